@@ -1,0 +1,194 @@
+"""Types of the Rust extension.
+
+Cities are slots 0..n-1, and a tour is bytes: its slots as little-endian u32. Lengths of type int
+are fixed point; times `unit` they are in the problem's own terms. Iterations count from 1 over the
+whole run, and "at iteration t" means with t iterations done. Bad arguments raise ValueError. Only
+the functions that take or give arrays import numpy.
+"""
+
+from collections.abc import Sequence
+from typing import Self, final
+
+import numpy as np
+from numpy.typing import NDArray
+
+__version__: str
+MAX_CITIES: int
+MAX_MATRIX_CITIES: int
+MAX_MAGNITUDE: float
+"""The largest absolute value of a coordinate or a finite cost."""
+
+def reslot(size: int, removed: Sequence[int], added: int) -> tuple[list[int], list[tuple[int, int]]]:
+    """Where an edit puts cities: the slots of the added ones, and (from, to) of those it moves.
+
+    The k-th city added takes the slot of the k-th removed, and further ones are appended. Where
+    the problem shrinks, its last cities move into the slots left empty.
+    """
+
+def total_diversity(arc_counts: Sequence[bytes]) -> float:
+    """Total diversity of one iteration, from every colony's arc counts in any order."""
+
+@final
+class Edit:
+    """A change in terms of slots."""
+
+    def __new__(
+        cls,
+        removed: Sequence[int],
+        added: Sequence[Sequence[float]],
+        arcs: Sequence[tuple[int, int, float]],
+    ) -> Self:
+        """`added` holds coordinates, or an empty sequence for each city added to a matrix.
+
+        `arcs` names slots as they are after the edit, and sets both directions of a symmetric
+        problem; `inf` closes an arc. A city added to a matrix has only the arcs given here.
+        """
+    def to_bytes(self) -> bytes: ...
+    @staticmethod
+    def from_bytes(data: bytes) -> Edit: ...
+
+@final
+class Costs:
+    """The cost of every arc."""
+
+    @staticmethod
+    def from_coordinates(points: NDArray[np.float64], metric: str) -> Costs:
+        """`metric` is "plane" (not rounded), "sphere" (latitude, longitude; kilometres) or TSPLIB's
+        EUC_2D, EUC_3D, CEIL_2D, MAN_2D, MAN_3D, MAX_2D, MAX_3D, ATT or GEO.
+        """
+    @staticmethod
+    def from_matrix(matrix: NDArray[np.float64], symmetric: bool) -> Costs:
+        """`inf` is a closed arc. The diagonal is ignored."""
+    @staticmethod
+    def from_bytes(data: bytes) -> Costs: ...
+    def to_bytes(self) -> bytes: ...
+    @property
+    def size(self) -> int: ...
+    @property
+    def symmetric(self) -> bool: ...
+    @property
+    def metric(self) -> str | None:
+        """None for a matrix."""
+    @property
+    def unit(self) -> float:
+        """What one step of a fixed-point length is worth: a power of two, which edits may alter."""
+    def coordinates(self) -> NDArray[np.float64] | None: ...
+    def matrix(self) -> NDArray[np.float64]:
+        """All n × n true costs. Refused past MAX_MATRIX_CITIES."""
+    def overrides(self) -> list[tuple[int, int, float]]:
+        """The arcs of a coordinate problem whose costs an edit has set."""
+    def cost(self, origin: int, destination: int) -> float: ...
+    def length(self, tour: bytes) -> float:
+        """The true length; `inf` if the tour uses a closed arc. Checks that it is a tour."""
+    def copy(self) -> Costs:
+        """Cheap: the data is shared until one of the two is edited."""
+    def apply(self, edit: Edit) -> None:
+        """Edit in place. A refused edit changes nothing."""
+
+@final
+class Parameters:
+    """What every colony of a run shares."""
+
+    def __new__(
+        cls,
+        *,
+        ants: int,
+        alpha: float,
+        beta: float,
+        rho: float,
+        candidates: int,
+        seed: int,
+        diversity_every: int = 0,
+    ) -> Self:
+        """Limits: 1..10,000 ants, alpha 0..10, beta 0..20, rho 1e-6..1, 1..256 candidates and a
+        seed of 64 bits.
+        """
+    def to_bytes(self) -> bytes: ...
+    @staticmethod
+    def from_bytes(data: bytes) -> Parameters: ...
+
+@final
+class Exchange:
+    """The migration rule."""
+
+    def __new__(cls, receivers: Sequence[Sequence[int]], interval: int) -> Self:
+        """Colony i sends to `receivers[i]` whenever `interval` divides the iteration; with an
+        interval of 0, whenever its own ants have improved its best-so-far tour.
+        """
+    def migrations(
+        self, iteration: int, lengths: Sequence[int], discoverers: Sequence[int]
+    ) -> list[tuple[int, int]]:
+        """The accepted (sender, receiver) pairs, ordered by receiver.
+
+        `lengths` are held after the iteration's ants and before any acceptance, and
+        `discoverers` are the colonies whose ants improved in it.
+        """
+
+@final
+class Steps:
+    """What happened in a call of `Colonies.run_in_step`, in order of iteration."""
+
+    @property
+    def iteration(self) -> int:
+        """The iteration reached."""
+    @property
+    def improvements(self) -> list[tuple[int, int, int]]:
+        """(iteration, colony, length), by a colony's own ants."""
+    @property
+    def migrations(self) -> list[tuple[int, int, int, int]]:
+        """(iteration, sender, receiver, length)."""
+    @property
+    def diversity(self) -> list[tuple[int, float]]: ...
+
+@final
+class Colonies:
+    """The colonies that one process holds, all in one environment. Long calls release the GIL.
+
+    Use one object from one thread at a time.
+    """
+
+    def __new__(cls, costs: Costs, parameters: Parameters, threads: int) -> Self:
+        """Starts with no colonies. Later edits of `costs` do not reach it."""
+    @property
+    def unit(self) -> float: ...
+    def found(self, colony: int) -> None:
+        """Start a colony at iteration 0."""
+    def restore(self, colony: int, snapshot: bytes) -> None:
+        """Take on, or replace, a colony from a snapshot made in this environment."""
+    def release(self, colony: int) -> None: ...
+    def snapshot(self, colony: int, iteration: int) -> bytes:
+        """The colony at `iteration`, with any migrant accepted there. Work done ahead is kept."""
+    def change(self, edit: Edit) -> None:
+        """Move every colony, at the iteration it has reached, to the next environment.
+
+        All earlier history is dropped, so take the arc counts first.
+        """
+    def iteration(self, colony: int) -> int: ...
+    def best_length(self, colony: int) -> int | None:
+        """At the iteration reached. None before the first."""
+    def best_tour(self, colony: int) -> bytes | None: ...
+    def run_in_step(self, exchange: Exchange, until: int, seconds: float) -> Steps:
+        """Iterate and migrate colonies 0..mu-1, up to `until` or for about `seconds`."""
+    def run_ahead(
+        self, until: int, seconds: float, colonies: Sequence[int] | None = None
+    ) -> list[tuple[int, int, list[tuple[int, int]]]]:
+        """Iterate each colony alone, keeping its history, up to `until` or for about `seconds`.
+
+        Gives (colony, iteration reached, [(iteration, length) of each improvement]) for the
+        colonies that were short of `until`. Each does at least one iteration.
+        """
+    def tour_at(self, colony: int, iteration: int) -> tuple[int, bytes]:
+        """The length and tour held at `iteration`, before any migrant accepted there.
+
+        Where the history starts at `iteration` (a restore, a change), the tour it starts with.
+        """
+    def accept(self, colony: int, iteration: int, tour: bytes, length: int) -> None:
+        """Accept a migrant at `iteration`, and drop all work done past it.
+
+        Refused, with nothing changed, unless it is a tour, of that length, and strictly shorter
+        than the one held then.
+        """
+    def forget(self, iteration: int) -> None:
+        """Free the history before `iteration`. That one and later ones stay within reach."""
+    def take_arc_counts(self, through: int) -> list[tuple[int, int, bytes]]:
+        """Hand over (iteration, colony, counts) of the measured iterations up to `through`."""
