@@ -1,0 +1,1 @@
+"""Problems, the files they come from, and the changes they go through."""

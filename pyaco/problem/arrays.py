@@ -1,0 +1,89 @@
+"""From users' arrays to checked ids and the core's costs."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from pyaco import _core
+from pyaco.errors import InputError
+from pyaco.problem.metrics import AXES, check_on_globe
+from pyaco.problem.values import CityId, bounded_number, check_size, city_id, located, shown
+
+
+def coordinate_costs(
+    array: ArrayLike, metric: str, ids: Iterable[CityId] | None
+) -> tuple[tuple[CityId, ...], _core.Costs]:
+    if metric not in AXES:
+        raise InputError(f"unknown metric {shown(metric)}; choose from {', '.join(AXES)}")
+    axes = AXES[metric]
+    points = _table(array, "the coordinates")
+    check_size(len(points), matrix=False)
+    if points.shape[1] != len(axes):
+        raise InputError(
+            f"the metric {metric} takes a row of {', '.join(axes)} for each city, "
+            f"but the rows have {points.shape[1]} numbers"
+        )
+    names = _checked_ids(ids, len(points))
+    for row, column in np.argwhere(~(np.abs(points) <= _core.MAX_MAGNITUDE)):
+        bounded_number(float(points[row, column]), f"{axes[column]} of city {shown(names[row])}")
+    if metric == "sphere":
+        for row in np.abs(points).argmax(axis=0):
+            with located(f"city {shown(names[row])}"):
+                check_on_globe(points[row].tolist())
+    return names, _core.Costs.from_coordinates(points, metric)
+
+
+def matrix_costs(
+    array: ArrayLike, symmetric: bool | None, ids: Iterable[CityId] | None
+) -> tuple[tuple[CityId, ...], _core.Costs]:
+    matrix = _table(array, "the costs")
+    size, columns = matrix.shape
+    if size != columns:
+        raise InputError(f"a cost matrix must be square, not {size} × {columns}")
+    check_size(size, matrix=True)
+    names = _checked_ids(ids, size)
+    matrix = matrix.copy()
+    np.fill_diagonal(matrix, 0)
+
+    def first_cost(where: NDArray[np.bool_]) -> str:
+        row, column = divmod(int(where.argmax()), size)
+        return (
+            f"the cost from {shown(names[row])} to {shown(names[column])} is {matrix[row, column]}"
+        )
+
+    valid = (matrix >= 0) & ((matrix <= _core.MAX_MAGNITUDE) | np.isposinf(matrix))
+    if not valid.all():
+        raise InputError(f"{first_cost(~valid)}, not between 0 and {_core.MAX_MAGNITUDE:g}")
+    one_way = matrix != matrix.T
+    if symmetric is None:
+        symmetric = not one_way.any()
+    elif symmetric and one_way.any():
+        raise InputError(
+            f"the problem is said to be symmetric, but {first_cost(one_way)} and the way back is not"
+        )
+    return names, _core.Costs.from_matrix(matrix, symmetric)
+
+
+def _table(array: ArrayLike, what: str) -> NDArray[np.float64]:
+    try:
+        table = np.ascontiguousarray(array, dtype=np.float64)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{what} must be numbers, in rows of equal length") from None
+    if table.ndim != 2:
+        raise InputError(f"{what} must have a row for each city, not the shape {table.shape}")
+    return table
+
+
+def _checked_ids(ids: Iterable[CityId] | None, size: int) -> tuple[CityId, ...]:
+    if ids is None:
+        return tuple(range(size))
+    names = tuple(map(city_id, ids))
+    if len(names) != size:
+        raise InputError(f"there are {len(names)} ids for {size} cities")
+    seen = set()
+    for name in names:
+        if name in seen:
+            raise InputError(f"id {shown(name)} is used twice")
+        seen.add(name)
+    return names

@@ -1,0 +1,128 @@
+"""A change to a problem, in the user's own ids, and its form as one line of JSON."""
+
+import json
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+from pyaco.errors import InputError
+from pyaco.problem.metrics import GLOBE, PLANE, SPACE
+from pyaco.problem.values import CityId, bounded_number, city_id, plain, shown
+
+_FORMAT_VERSION = 1
+_KEYS = ("remove", "add", "costs")
+
+
+class City(NamedTuple):
+    """A city to add. One for a matrix problem has no axes and no point."""
+
+    id: CityId
+    axes: tuple[str, ...]
+    point: tuple[float, ...]
+
+
+@dataclass(frozen=True, init=False)
+class Change:
+    """Cities to remove, then cities to add, then arcs whose costs to set (None closes one).
+
+    The arguments are shaped as in a changes file:
+
+        Change(remove=[35], add=[{"id": 201, "x": 3019, "y": 1063}], costs=[(7, 12, 480)])
+    """
+
+    remove: tuple[CityId, ...]
+    add: tuple[City, ...]
+    costs: tuple[tuple[CityId, CityId, float | None], ...]
+
+    def __init__(
+        self,
+        remove: Iterable[CityId] | None = None,
+        add: Iterable[City | Mapping[str, object]] | None = None,
+        costs: Iterable[Iterable[CityId | float | None]] | None = None,
+    ) -> None:
+        object.__setattr__(self, "remove", tuple(map(city_id, _items(remove, '"remove"'))))
+        object.__setattr__(self, "add", tuple(map(_city, _items(add, '"add"'))))
+        object.__setattr__(self, "costs", tuple(map(_arc, _items(costs, '"costs"'))))
+
+    @classmethod
+    def from_json(cls, line: str) -> Self:
+        try:
+            fields = json.loads(line, object_pairs_hook=_without_repeats)
+        except InputError:
+            raise
+        except json.JSONDecodeError as error:
+            raise InputError(
+                f"not one JSON object on one line: {error.msg} (column {error.colno})"
+            ) from None
+        except (ValueError, RecursionError):
+            raise InputError("the JSON has too long a number or too deep a nesting") from None
+        if not isinstance(fields, dict):
+            raise InputError(f"a change is a JSON object, not {shown(fields)}")
+        if (version := fields.pop("version", _FORMAT_VERSION)) != _FORMAT_VERSION:
+            raise InputError(
+                f"this pyaco reads changes of version {_FORMAT_VERSION}, not {shown(version)}"
+            )
+        for key in fields:
+            if key not in _KEYS:
+                raise InputError(f"unknown key {shown(key)}; a change has {', '.join(_KEYS)}")
+        return cls(**fields)
+
+    def to_json(self) -> str:
+        """One line, without its newline, from which `from_json` gives this change back exactly."""
+        added = [
+            {"id": city.id, **dict(zip(city.axes, map(plain, city.point), strict=True))}
+            for city in self.add
+        ]
+        arcs = [[*ends, None if cost is None else plain(cost)] for *ends, cost in self.costs]
+        parts = zip(_KEYS, (self.remove, added, arcs), strict=True)
+        return json.dumps({key: part for key, part in parts if part})
+
+
+def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
+    fields = {}
+    for key, value in pairs:
+        if key in fields:
+            raise InputError(f"the key {shown(key)} is given twice")
+        fields[key] = value
+    return fields
+
+
+def _items(value: object, what: str) -> tuple[object, ...]:
+    if value is None:
+        return ()
+    if isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable):
+        raise InputError(f"{what} must be a list, not {shown(value)}")
+    return tuple(value)
+
+
+def _city(fields: object) -> City:
+    if isinstance(fields, City):
+        return fields
+    if not isinstance(fields, Mapping) or "id" not in fields:
+        raise InputError(f'a city to add is an object with an "id", not {shown(fields)}')
+    city = city_id(fields["id"])
+    given = [key for key in fields if key != "id"]
+    for axes in (PLANE, GLOBE, SPACE, ()):
+        if set(given) == set(axes):
+            point = (bounded_number(fields[key], f"{key} of city {shown(city)}") for key in axes)
+            return City(city, axes, tuple(point))
+    raise InputError(
+        f"city {shown(city)} has the keys {shown(given)}; "
+        "beside its id a city takes x and y (and z), or lat and lon"
+    )
+
+
+def _arc(value: object) -> tuple[CityId, CityId, float | None]:
+    parts = tuple(value) if isinstance(value, Iterable) else ()
+    if len(parts) != 3 or isinstance(value, str | Mapping):
+        raise InputError(f'an entry of "costs" is [from, to, cost], not {shown(value)}')
+    origin, destination = map(city_id, parts[:2])
+    what = f"the cost from {shown(origin)} to {shown(destination)}"
+    if origin == destination:
+        raise InputError(f"{what} cannot be set: an arc joins two different cities")
+    if parts[2] is None:
+        return origin, destination, None
+    cost = bounded_number(parts[2], what)
+    if cost < 0:
+        raise InputError(f"{what} is negative ({plain(cost)}); null closes an arc")
+    return origin, destination, cost

@@ -1,0 +1,112 @@
+"""The one place where a user's file becomes text, and where files are written."""
+
+import codecs
+import contextlib
+import gzip
+import io
+import os
+import re
+import zlib
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+
+from pyaco.errors import InputError
+
+MAX_FILE_BYTES = 256 * 2**20
+
+_GZIP_MARK = b"\x1f\x8b"
+# UTF-32 comes first because its little-endian mark starts with UTF-16's.
+_BYTE_ORDER_MARKS = {
+    "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
+    "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
+    "utf-8": (codecs.BOM_UTF8,),
+}
+
+
+def read_text(path: str | os.PathLike[str]) -> str:
+    """The file's text, as `decode` gives it. Errors leave naming the file to the caller."""
+    try:
+        with Path(path).expanduser().open("rb") as file:
+            _check_length(os.fstat(file.fileno()).st_size)
+            data = file.read(MAX_FILE_BYTES + 1)
+    except FileNotFoundError:
+        raise InputError("no such file") from None
+    except OSError as error:
+        raise InputError(f"cannot read it: {error.strerror}") from None
+    except (ValueError, RuntimeError) as error:
+        raise InputError(str(error)) from None
+    return decode(data)
+
+
+def decode(data: bytes) -> str:
+    """Unpack gzip, find the encoding, and end every line with a line feed alone."""
+    _check_length(len(data))
+    if data.startswith(_GZIP_MARK):
+        try:
+            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_FILE_BYTES + 1)
+        except (OSError, EOFError, zlib.error):
+            raise InputError("the gzip data is damaged or cut off") from None
+        _check_length(len(data))
+    text = _characters(data)
+    if "\0" in text:
+        raise InputError("this is not a text file")
+    # Files joined together have marks in the middle, and DOS tools end a file with Ctrl-Z.
+    text = text.replace("\ufeff", "").removesuffix("\x1a")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
+    """The lines that are not blank, trimmed, with their numbers from 1."""
+    number, position = 1, 0
+    for line in re.finditer(r"\S.*", text):
+        number += text.count("\n", position, line.start())
+        position = line.end()
+        yield number, line[0].rstrip()
+
+
+def write_atomically(files: Mapping[Path, bytes]) -> None:
+    """Write all the files aside before any takes its place, making folders as needed."""
+    drafts = {path: path.with_name(f".{path.name}.{os.urandom(6).hex()}") for path in files}
+    try:
+        for path, draft in drafts.items():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            draft.write_bytes(files[path])
+        for path, draft in drafts.items():
+            draft.replace(path)
+    except OSError as error:
+        in_the_way = isinstance(error, FileExistsError)
+        cause = f"{error.filename} is not a folder" if in_the_way else error.strerror
+        raise InputError(f"cannot write {path}: {cause}") from None
+    finally:
+        for draft in drafts.values():
+            with contextlib.suppress(OSError):
+                draft.unlink()
+
+
+def _check_length(length: int) -> None:
+    if length > MAX_FILE_BYTES:
+        raise InputError(f"the file holds more than the limit of {MAX_FILE_BYTES >> 20} MiB")
+
+
+def _characters(data: bytes) -> str:
+    if encoding := _evident_encoding(data):
+        try:
+            return data.decode(encoding)
+        except UnicodeDecodeError:
+            raise InputError(f"this is not text, or its {encoding.upper()} is damaged") from None
+    for encoding in ("utf-8", "cp1252"):
+        with contextlib.suppress(UnicodeDecodeError):
+            return data.decode(encoding)
+    return data.decode("latin-1")
+
+
+def _evident_encoding(data: bytes) -> str | None:
+    for encoding, marks in _BYTE_ORDER_MARKS.items():
+        if data.startswith(marks):
+            return encoding
+    # Without a mark, UTF-16 shows by the zero byte beside each digit and Latin letter.
+    head = data[:1024]
+    for encoding, high_bytes in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
+        if 2 * high_bytes.count(0) > len(high_bytes):
+            return encoding
+    return None

@@ -1,0 +1,24 @@
+"""The ways of turning coordinates into costs, and the coordinates that each one takes."""
+
+from collections.abc import Sequence
+
+from pyaco.errors import InputError
+
+PLANE = ("x", "y")
+SPACE = ("x", "y", "z")
+GLOBE = ("lat", "lon")
+
+AXES: dict[str, tuple[str, ...]] = {
+    "plane": PLANE,
+    "sphere": GLOBE,
+    **dict.fromkeys(("EUC_2D", "CEIL_2D", "MAN_2D", "MAX_2D", "ATT", "GEO"), PLANE),
+    **dict.fromkeys(("EUC_3D", "MAN_3D", "MAX_3D"), SPACE),
+}
+
+
+def check_on_globe(point: Sequence[float]) -> None:
+    latitude, longitude = point
+    if abs(latitude) > 90:
+        raise InputError(f"latitude {latitude} is out of range; the columns may be swapped")
+    if abs(longitude) > 360:
+        raise InputError(f"longitude {longitude} is out of range")

@@ -1,0 +1,135 @@
+"""A travelling-salesman problem at one moment."""
+
+from __future__ import annotations
+
+import struct
+from collections.abc import Callable, Iterable
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from pyaco import _core
+from pyaco.errors import InputError
+from pyaco.problem.editing import translate
+from pyaco.problem.values import CityId, plain, shown
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+    from pyaco.problem.changes import Change
+
+__all__ = ["CityId", "Problem"]
+
+
+class Problem:
+    """Cities under the user's own ids, and the cost of every arc between them. Immutable.
+
+    Make one with `pyaco.read`, `from_coordinates` or `from_matrix`.
+    """
+
+    def __init__(self, name: str, ids: tuple[CityId, ...], costs: _core.Costs) -> None:
+        self._name = "".join(letter if letter.isprintable() else " " for letter in name).strip()
+        self._ids = ids
+        self._costs = costs
+
+    @classmethod
+    def from_coordinates(
+        cls,
+        array: ArrayLike,
+        *,
+        metric: str = "plane",
+        ids: Iterable[CityId] | None = None,
+        name: str = "coordinates",
+    ) -> Problem:
+        """A problem with one row of coordinates for each city. Ids default to 0, 1, 2, ...
+
+        `metric` is "plane" (x, y; not rounded), "sphere" (latitude, longitude; kilometres), or a
+        TSPLIB type such as "EUC_2D".
+        """
+        from pyaco.problem.arrays import coordinate_costs
+
+        return cls(name, *coordinate_costs(array, metric, ids))
+
+    @classmethod
+    def from_matrix(
+        cls,
+        array: ArrayLike,
+        *,
+        symmetric: bool | None = None,
+        ids: Iterable[CityId] | None = None,
+        name: str = "matrix",
+    ) -> Problem:
+        """A problem where `array[i][j]` is the cost from i to j. Ids default to 0, 1, 2, ...
+
+        `inf` closes an arc, and the diagonal is ignored. Unless told, the problem is symmetric if
+        the matrix is.
+        """
+        from pyaco.problem.arrays import matrix_costs
+
+        return cls(name, *matrix_costs(array, symmetric, ids))
+
+    @property
+    def name(self) -> str:
+        return self._name
+
+    @property
+    def ids(self) -> tuple[CityId, ...]:
+        """The id of the city in each of the core's slots."""
+        return self._ids
+
+    @property
+    def costs(self) -> _core.Costs:
+        """A cheap copy, so that editing it leaves this problem as it is."""
+        return self._costs.copy()
+
+    @property
+    def size(self) -> int:
+        return len(self._ids)
+
+    @property
+    def symmetric(self) -> bool:
+        return self._costs.symmetric
+
+    def length(self, tour: Iterable[CityId]) -> int | float:
+        """The length of a tour of ids, the way back included; `inf` if it uses a closed arc."""
+        return plain(self._costs.length(self.tour_bytes(tour)))
+
+    def tour_ids(self, tour: bytes) -> list[CityId]:
+        """The ids along one of the core's tours."""
+        return [self._ids[slot] for slot in struct.unpack(f"<{self.size}I", tour)]
+
+    def tour_bytes(self, ids: Iterable[CityId]) -> bytes:
+        """The core's form of a tour, which must name every city once."""
+        unvisited = dict(self._slots)
+        slots = []
+        for city in ids:
+            if city not in unvisited:
+                fault = " twice" if city in self._slots else ", which is not in the problem"
+                raise InputError(f"the tour visits city {shown(city)}{fault}")
+            slots.append(unvisited.pop(city))
+        if unvisited:
+            raise InputError(f"the tour leaves out city {shown(next(iter(unvisited)))}")
+        return struct.pack(f"<{self.size}I", *slots)
+
+    def changed(self, change: Change) -> tuple[Problem, _core.Edit]:
+        """The problem after a change, and the edit that takes the core there."""
+        costs = self.costs
+        ids, edit = translate(change, self._slots, self._ids, costs)
+        try:
+            costs.apply(edit)
+        except ValueError as error:
+            raise InputError(str(error)) from None
+        return Problem(self._name, ids, costs), edit
+
+    @cached_property
+    def _slots(self) -> dict[CityId, int]:
+        return {city: slot for slot, city in enumerate(self._ids)}
+
+    def __reduce__(self) -> tuple[Callable[..., Problem], tuple[object, ...]]:
+        return _unpickle, (self._name, self._ids, self._costs.to_bytes())
+
+    def __repr__(self) -> str:
+        return f"<Problem {self._name!r}: {self.size} cities, {self._costs.metric or 'matrix'}>"
+
+
+def _unpickle(name: str, ids: tuple[CityId, ...], costs: bytes) -> Problem:
+    return Problem(name, ids, _core.Costs.from_bytes(costs))

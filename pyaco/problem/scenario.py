@@ -1,0 +1,123 @@
+"""The environments of a run: a starting problem and the changes that follow."""
+
+import itertools
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Self
+
+from pyaco import _core
+from pyaco.errors import InputError
+from pyaco.problem.changes import Change
+from pyaco.problem.files import numbered_lines, read_text, write_atomically
+from pyaco.problem.generator import SEED_LIMIT, swap_count, swaps
+from pyaco.problem.problem import Problem
+from pyaco.problem.tsplib.writer import tsplib_text
+from pyaco.problem.values import located, shown
+
+MAX_ENVIRONMENTS = 100_000
+MAX_SWAPS = 10_000_000
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """`start` is environment 1, and each change leads to the next."""
+
+    start: Problem
+    changes: Sequence[Change]
+
+    @classmethod
+    def generate(cls, problem: Problem, *, magnitude: float, environments: int, seed: int) -> Self:
+        """Environment T is the problem after T changes, each of ⌈magnitude·n⌉ cities."""
+        _check_count(environments)
+        if not 0 <= magnitude <= 1:
+            raise InputError(f"the magnitude must be from 0 to 1, not {shown(magnitude)}")
+        if not 0 <= seed < SEED_LIMIT:
+            raise InputError(f"the environment seed must be from 0 to 2^64 - 1, not {shown(seed)}")
+        count = swap_count(float(magnitude), problem.size)
+        if count == 0:
+            return cls(_afresh(problem), (Change(),) * (environments - 1))
+        if count * environments > MAX_SWAPS:
+            raise InputError(
+                f"{environments:,} environments would swap {count * environments:,} cities, and "
+                f"the limit is {MAX_SWAPS:,}; take fewer, or a smaller magnitude"
+            )
+        first, *later = itertools.islice(swaps(problem, count, int(seed)), environments)
+        return cls(_afresh(problem.changed(first)[0]), tuple(later))
+
+    @classmethod
+    def replay(
+        cls,
+        problem: Problem,
+        changes: str | os.PathLike[str] | Sequence[Change],
+        environments: int | None = None,
+    ) -> Self:
+        """Environment 1 is the problem itself. All changes are checked now, even unused ones."""
+        checked = []
+        current = problem
+        for place, given in _placed(changes):
+            with located(place):
+                change = given if isinstance(given, Change) else Change.from_json(given)
+                current, _ = current.changed(change)
+                checked.append(change)
+                _check_count(len(checked) + 1)
+        available = len(checked) + 1
+        if environments is None:
+            environments = available
+        _check_count(environments)
+        if environments > available:
+            raise InputError(
+                f"{environments} environments were asked for, but the changes make only {available}"
+            )
+        return cls(problem, tuple(checked[: environments - 1]))
+
+    def __len__(self) -> int:
+        return len(self.changes) + 1
+
+    def environments(self) -> Iterator[tuple[Problem, _core.Edit | None]]:
+        """Each environment's problem, with the edit that led to it."""
+        problem = self.start
+        yield problem, None
+        for change in self.changes:
+            problem, edit = problem.changed(change)
+            yield problem, edit
+
+    def write(self, directory: str | os.PathLike[str]) -> None:
+        """Write start.tsp and changes.jsonl, whose replay is this scenario to the last bit."""
+        lines = "".join(f"{change.to_json()}\n" for change in self.changes)
+        folder = Path(directory)
+        write_atomically(
+            {
+                folder / "start.tsp": tsplib_text(self.start).encode(),
+                folder / "changes.jsonl": lines.encode(),
+            }
+        )
+
+
+def _check_count(environments: int) -> None:
+    if not 1 <= environments <= MAX_ENVIRONMENTS:
+        raise InputError(
+            f"there must be from 1 to {MAX_ENVIRONMENTS:,} environments, not {shown(environments)}"
+        )
+
+
+def _placed(
+    changes: str | os.PathLike[str] | Sequence[Change],
+) -> Iterable[tuple[str, Change | str]]:
+    """Each change or line, with the words that tell a user where it is."""
+    if not isinstance(changes, str | os.PathLike):
+        return ((f"change {number}", change) for number, change in enumerate(changes, 1))
+    path = os.fspath(changes)
+    with located(path):
+        text = read_text(path)
+    return ((f"{path}: line {number}", line) for number, line in numbered_lines(text))
+
+
+def _afresh(problem: Problem) -> Problem:
+    """The problem as start.tsp will give it: the fixed-point unit may remember earlier edits."""
+    costs = problem.costs
+    points = costs.coordinates()
+    if points is None or costs.metric is None or costs.overrides():
+        return problem
+    return Problem(problem.name, problem.ids, _core.Costs.from_coordinates(points, costs.metric))

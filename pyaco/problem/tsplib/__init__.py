@@ -1,0 +1,1 @@
+"""The TSPLIB file format."""

@@ -1,0 +1,65 @@
+"""Checks of the single values that users give: ids, coordinates and costs."""
+
+import reprlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from numbers import Integral, Real
+
+from pyaco import _core
+from pyaco.errors import InputError
+
+CityId = int | str
+
+_ID_LIMIT = 10**18
+_LARGEST_EXACT_INTEGER = 2**53
+
+
+def shown(value: object) -> str:
+    """A user's value as a message may quote it: short, and with control characters escaped."""
+    if isinstance(value, int) and value.bit_length() > 128:
+        return "a huge number"
+    return reprlib.repr(value)
+
+
+@contextmanager
+def located(place: object) -> Iterator[None]:
+    """Say where an InputError arose."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def plain(number: float) -> int | float:
+    """The number as an int where it is whole, so that it prints without ".0"."""
+    whole = number.is_integer() and abs(number) < _LARGEST_EXACT_INTEGER
+    return int(number) if whole else number
+
+
+def city_id(value: object) -> CityId:
+    if isinstance(value, float):
+        value = plain(value)
+    if isinstance(value, int | Integral) and not isinstance(value, bool):
+        if abs(int(value)) < _ID_LIMIT:
+            return int(value)
+    elif isinstance(value, str) and value and value.encode(errors="replace").decode() == value:
+        return str(value)
+    raise InputError(f"an id is a name or a whole number of up to 18 digits, not {shown(value)}")
+
+
+def bounded_number(value: object, what: str) -> float:
+    if isinstance(value, bool) or not isinstance(value, float | Real):
+        raise InputError(f"{what} must be a number, not {shown(value)}")
+    limit = _core.MAX_MAGNITUDE
+    if value != value or value < -limit or not value <= limit:
+        raise InputError(f"{what} must be a number within ±{limit:g}, not {shown(value)}")
+    return float(value)
+
+
+def check_size(size: int, *, matrix: bool) -> None:
+    limit = _core.MAX_MATRIX_CITIES if matrix else _core.MAX_CITIES
+    if size < 1:
+        raise InputError("a problem needs at least one city")
+    if size > limit:
+        kind = "a cost matrix" if matrix else "coordinates"
+        raise InputError(f"{size:,} cities are too many: the limit with {kind} is {limit:,}")
