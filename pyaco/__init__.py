@@ -1,0 +1,50 @@
+"""Multi-colony MAX-MIN Ant System for travelling-salesman problems that change as they are solved."""
+
+# Every worker process imports this file, so the exports load on first use, and `typing` not at all.
+TYPE_CHECKING = False
+
+if TYPE_CHECKING:
+    from pyaco._core import __version__ as __version__
+    from pyaco.cluster.orchestration import orchestrate as orchestrate
+    from pyaco.errors import InputError as InputError
+    from pyaco.errors import RunError as RunError
+    from pyaco.problem.changes import Change as Change
+    from pyaco.problem.problem import Problem as Problem
+    from pyaco.problem.reading import read as read
+    from pyaco.problem.scenario import Scenario as Scenario
+    from pyaco.search.result import Environment as Environment
+    from pyaco.search.result import Interrupted as Interrupted
+    from pyaco.search.result import Migration as Migration
+    from pyaco.search.result import Progress as Progress
+    from pyaco.search.result import Result as Result
+    from pyaco.search.run import run as run
+    from pyaco.search.settings import Settings as Settings
+else:
+    _HOMES = {
+        "Change": "problem.changes",
+        "Environment": "search.result",
+        "InputError": "errors",
+        "Interrupted": "search.result",
+        "Migration": "search.result",
+        "Problem": "problem.problem",
+        "Progress": "search.result",
+        "Result": "search.result",
+        "RunError": "errors",
+        "Scenario": "problem.scenario",
+        "Settings": "search.settings",
+        "__version__": "_core",
+        "orchestrate": "cluster.orchestration",
+        "read": "problem.reading",
+        "run": "search.run",
+    }
+    __all__ = list(_HOMES)
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'pyaco' has no attribute {name!r}")
+        from importlib import import_module
+
+        return getattr(import_module(f"pyaco.{_HOMES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return sorted(_HOMES)

@@ -1,0 +1,1 @@
+"""Settings, topologies, schedules, the in-process run and its result."""

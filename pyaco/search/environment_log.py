@@ -1,0 +1,91 @@
+"""The facts of one environment, and the metrics that follow from them."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+from pyaco.problem.changes import Change
+from pyaco.problem.problem import Problem
+from pyaco.search.result import Curve, Environment, Migration
+
+
+class EnvironmentLog:
+    """Keeps lengths in fixed point, so that no sum depends on how facts were batched."""
+
+    def __init__(self, problem: Problem, start: int, lengths: Sequence[int | None]) -> None:
+        self.tour: bytes | None = None
+        self._problem = problem
+        self._unit = problem.costs.unit
+        self._start = self._end = start
+        self._held = {colony: held for colony, held in enumerate(lengths) if held is not None}
+        self._points = [(start, colony, held) for colony, held in self._held.items()]
+        self._migrations: list[tuple[int, int, int, int]] = []
+        self._colonies = len(lengths)
+
+    @property
+    def iterations(self) -> int:
+        return self._end - self._start
+
+    def extend(
+        self,
+        iteration: int,
+        improvements: Sequence[tuple[int, int, int]],
+        migrations: Sequence[tuple[int, int, int, int]],
+    ) -> None:
+        accepted = [(at, receiver, length) for at, _, receiver, length in migrations]
+        # The sort is stable, so within an iteration migration follows the ants.
+        points = sorted([*improvements, *accepted], key=lambda point: point[0])
+        self._held.update((colony, length) for _, colony, length in points)
+        self._points.extend(points)
+        self._migrations.extend(migrations)
+        self._end = iteration
+
+    def leader(self) -> int:
+        return min(self._held, key=lambda colony: (self._held[colony], colony), default=0)
+
+    def best_length(self) -> float | None:
+        return self._scaled(min(self._held.values())) if self._held else None
+
+    def area(self) -> Fraction:
+        """The exact sum, over the iterations, of the shortest length held after each."""
+        total, best, since = 0, None, self._start + 1
+        for iteration, _, length in self._points:
+            if best is None or length < best:
+                if best is not None and iteration > since:
+                    total += best * (iteration - since)
+                best, since = length, max(since, iteration)
+        return (total + (best or 0) * (self._end + 1 - since)) * Fraction(self._unit)
+
+    def migrations(self) -> list[Migration]:
+        return [
+            Migration(iteration, sender, receiver, self._scaled(length))
+            for iteration, sender, receiver, length in self._migrations
+        ]
+
+    def environment(self, change: Change | None) -> Environment:
+        """`change` is the one that led here."""
+        assert self.tour is not None
+        problem = self._problem
+        tour = problem.tour_ids(self.tour)
+        points = problem.costs.coordinates()
+        return Environment(
+            first_iteration=self._start + 1,
+            last_iteration=self._end,
+            best_length=problem.length(tour),
+            offline_performance=float(self.area() / self.iterations),
+            best_tour=tour,
+            cities=problem.ids,
+            coordinates=None if points is None else tuple(map(tuple, points.tolist())),
+            added=tuple(city.id for city in change.add) if change else (),
+            removed=tuple(change.remove) if change else (),
+            curves=self._curves(),
+        )
+
+    def _curves(self) -> tuple[Curve, ...]:
+        curves: list[dict[int, float]] = [{} for _ in range(self._colonies)]
+        for iteration, colony, length in self._points:
+            curves[colony][iteration] = self._scaled(length)
+        return tuple(tuple(curve.items()) for curve in curves)
+
+    def _scaled(self, length: int) -> float:
+        value = length * self._unit
+        return int(value) if value.is_integer() else value

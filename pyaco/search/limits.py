@@ -1,0 +1,30 @@
+"""Ranges of numbers that check a value and can describe themselves."""
+
+from numbers import Integral, Real
+from typing import Any, NamedTuple
+
+from pyaco.errors import InputError
+
+
+class Range(NamedTuple):
+    """Both ends are included."""
+
+    kind: type[int] | type[float]
+    low: float
+    high: float
+
+    def __str__(self) -> str:
+        noun = "a whole number" if self.kind is int else "a number"
+        return f"{noun} from {self.low:,} to {self.high:,}"
+
+    def check(self, name: str, value: Any) -> Any:
+        """The value as a plain int or float, which numpy's scalars are not."""
+        numeric = isinstance(value, Integral if self.kind is int else Real)
+        if not numeric or isinstance(value, bool) or not self.low <= value <= self.high:
+            raise InputError(f"{name} must be {self}, not {value!r}")
+        return self.kind(value)
+
+
+ITERATIONS = Range(int, 1, 10**9)
+SEEDS = Range(int, 0, 2**64 - 1)
+THREADS = Range(int, 1, 1024)
