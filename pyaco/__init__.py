@@ -1,4 +1,4 @@
-"""Multi-colony MAX-MIN Ant System for travelling-salesman problems that change as they are solved."""
+"""Multi-colony MAX-MIN Ant System for travelling-salesman problems that keep changing."""
 
 # Every worker process imports this file, so the exports load on first use, and `typing` not at all.
 TYPE_CHECKING = False

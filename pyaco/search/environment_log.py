@@ -5,6 +5,7 @@ from fractions import Fraction
 
 from pyaco.problem.changes import Change
 from pyaco.problem.problem import Problem
+from pyaco.problem.values import plain
 from pyaco.search.result import Curve, Environment, Migration
 
 
@@ -87,5 +88,4 @@ class EnvironmentLog:
         return tuple(tuple(curve.items()) for curve in curves)
 
     def _scaled(self, length: int) -> float:
-        value = length * self._unit
-        return int(value) if value.is_integer() else value
+        return plain(length * self._unit)

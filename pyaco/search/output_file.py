@@ -28,6 +28,13 @@ def check_writable(path: str | os.PathLike[str]) -> None:
         raise InputError(f"cannot write {path}: {error.strerror}") from None
 
 
+def check_not_an_input(path: str | os.PathLike[str], *inputs: str | os.PathLike[str]) -> None:
+    for source in inputs:
+        with suppress(OSError, RuntimeError):
+            if Path(path).is_file() and Path(path).samefile(Path(source).expanduser()):
+                raise InputError(f"cannot write {path}: it is one of this command's inputs")
+
+
 def write_atomically(path: str | os.PathLike[str], text: str) -> None:
     """A failure is an OSError. A symbolic link is followed, and a file keeps its permissions."""
     if _is_stream(Path(path)):

@@ -1,5 +1,7 @@
 """Everything that determines a result, with its default, its limits and its explanation."""
 
+# ruff: noqa: RUF009 (`_setting` only wraps `field`)
+
 import os
 from dataclasses import dataclass, field, fields
 from typing import Any

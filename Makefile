@@ -1,0 +1,56 @@
+# Needs Python 3.11 or later, Rust and make. Everything else goes into .venv.
+PYTHON ?= python3
+ARGS ?= --mu 16 --topology compl
+
+BIN := .venv/bin
+INSTALLED := .venv/.installed
+BUILT := .venv/.built
+# The folders are listed too, so that removing a file also causes a build.
+SOURCES := Cargo.toml Cargo.lock pyproject.toml $(shell find rust)
+
+export PYO3_PYTHON := $(CURDIR)/$(BIN)/python
+
+.PHONY: run test lint lock build
+
+run: build
+	$(BIN)/pyaco orchestrate $(ARGS)
+
+test: build
+	cargo test --locked
+	$(BIN)/pytest
+
+lint: build
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	cargo fmt --all --check
+	cargo clippy --locked --workspace --all-targets -- -D warnings
+	$(BIN)/mypy
+	$(BIN)/python -m mypy.stubtest pyaco._core
+
+lock: | $(BIN)/pip
+	$(BIN)/python -m pip install --quiet uv
+	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --all-extras --group dev \
+		--no-annotate --custom-compile-command "make lock" pyproject.toml -o requirements.lock
+	cargo update --workspace
+
+# Bytecode is written here because every worker would otherwise compile the sources again
+# wherever Python may not cache them.
+build: $(BUILT)
+	@$(BIN)/python -m compileall -q pyaco
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
+		{ echo "pyaco needs Python 3.11 or later; name one with make PYTHON=..." >&2; exit 1; }
+	$(PYTHON) -m venv .venv
+
+$(INSTALLED): requirements.lock | $(BIN)/pip
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -r requirements.lock
+	@touch $@
+
+# The extension lies outside .venv, so it can be cleaned away while the stamp stays.
+$(BUILT): $(INSTALLED) $(SOURCES) $(if $(wildcard pyaco/_core*.so),,missing-extension)
+	env -u CONDA_PREFIX VIRTUAL_ENV="$(CURDIR)/.venv" $(BIN)/maturin develop --release
+	@touch $@
+
+.PHONY: missing-extension
+missing-extension:

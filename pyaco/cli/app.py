@@ -1,0 +1,64 @@
+"""The commands, and the exit status of each way in which they can end."""
+
+from typing import Annotated
+
+import typer
+
+from pyaco.cli import scenario, search, terminal
+from pyaco.errors import InputError, RunError
+
+# Plain help, because Rich alone takes longer to import than all the rest.
+app = typer.Typer(
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+app.command(short_help="Search with colonies in worker processes.")(search.orchestrate)
+app.command(short_help="The same search in one process, on threads.")(search.run)
+app.command(short_help="Write generated environments to files.")(scenario.scenario)
+
+
+@app.callback(invoke_without_command=True)
+def _root(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Show the version and exit.")] = False,
+) -> None:
+    """Multi-colony MAX-MIN Ant System for travelling-salesman problems that change while they are
+    being solved.
+
+    Try: pyaco orchestrate --mu 16 --topology compl
+    """
+    if version:
+        from pyaco import __version__
+
+        terminal.show(f"pyaco {__version__}")
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        terminal.show(context.get_help())
+
+
+def invoke() -> int:
+    terminal.tolerate_any_encoding()
+    try:
+        return int(app(prog_name="pyaco", standalone_mode=False) or 0)
+    except InputError as error:
+        return _fail(str(error), 2)
+    except RunError as error:
+        return _fail(str(error), 1)
+    except MemoryError:
+        return _fail("out of memory; try fewer colonies, ants or environments", 1)
+    except OSError as error:
+        terminal.discard_unwritable_output()
+        return _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error), 1)
+    except Exception as error:
+        # The class of a usage error differs between versions of Typer; this method does not.
+        if not hasattr(error, "format_message"):
+            raise
+        command = getattr(getattr(error, "ctx", None), "command_path", "pyaco")
+        return _fail(f"{error.format_message()} (see '{command} --help')", 2)
+
+
+def _fail(message: str, status: int) -> int:
+    terminal.say(f"pyaco: error: {message}")
+    return status

@@ -1,0 +1,69 @@
+"""Options that several commands share. Those that are settings are derived from Settings."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import Field, fields
+from typing import Annotated, Any, TypeVar
+
+import typer
+
+from pyaco.search.settings import Settings
+
+Command = TypeVar("Command", bound=Callable[..., None])
+
+InstanceArgument = Annotated[
+    str,
+    typer.Argument(
+        metavar="INSTANCE",
+        help="A problem's file, random:N for N generated cities, or a TSPLIB name such as kroA200, "
+        "looked for in $PYACO_INSTANCES, then in the cache, then downloaded.",
+    ),
+]
+ThreadsOption = Annotated[
+    int | None,
+    typer.Option(
+        "--threads",
+        metavar="N",
+        help="Threads to search on. By default the usable cores, shared among local workers. "
+        "Never changes the result.",
+    ),
+]
+OutOption = Annotated[
+    str | None,
+    typer.Option(
+        "--out",
+        metavar="FILE",
+        help="Save the whole run as JSON, with its cities, curves and migrations; also on Ctrl-C.",
+    ),
+]
+JsonOption = Annotated[
+    bool, typer.Option("--json", help="Print one JSON object instead of the summary.")
+]
+
+
+def with_settings(*names: str) -> Callable[[Command], Command]:
+    """Give a command an option for each named setting, or for all, received as `**options`."""
+
+    def decorate(command: Command) -> Command:
+        instance, *own, _ = inspect.signature(command).parameters.values()
+        chosen = [setting for setting in fields(Settings) if not names or setting.name in names]
+        signature = inspect.Signature([instance, *map(_parameter, chosen), *own])
+        vars(command)["__signature__"] = signature
+        return command
+
+    return decorate
+
+
+def _parameter(setting: Field[Any]) -> inspect.Parameter:
+    limits = setting.metadata["limits"]
+    option = typer.Option(
+        "--" + setting.name.replace("_", "-"),
+        metavar=setting.metadata["metavar"],
+        help=setting.metadata["help"],
+    )
+    return inspect.Parameter(
+        setting.name,
+        inspect.Parameter.KEYWORD_ONLY,
+        default=setting.default,
+        annotation=Annotated[(limits.kind if limits else str) | None, option],
+    )

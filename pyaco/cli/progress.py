@@ -1,0 +1,51 @@
+"""The live display, shown only on a terminal."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from pyaco.cli.summary import duration, length
+from pyaco.search.result import Progress
+
+
+@contextmanager
+def live_progress() -> Iterator[Callable[[Progress], None] | None]:
+    """Gives the callback that feeds the display, and wipes the display at the end."""
+    if sys.stderr is None or not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console, Group
+    from rich.live import Live
+    from rich.progress_bar import ProgressBar
+    from rich.table import Table
+    from rich.text import Text
+
+    def update(progress: Progress) -> None:
+        bar = Table.grid(padding=(0, 1))
+        bar.add_row(ProgressBar(progress.iterations, progress.iteration, 40), Text(_pace(progress)))
+        live.update(Group(bar, Text(_state(progress))))
+
+    console = Console(stderr=True)
+    with Live(
+        Text("Starting"),
+        console=console,
+        transient=True,
+        refresh_per_second=8,
+        redirect_stdout=False,
+    ) as live:
+        yield update
+
+
+def _pace(progress: Progress) -> str:
+    left = progress.seconds_left
+    share = f"{100 * progress.iteration // progress.iterations:3}%"
+    return share if left is None else f"{share}  {duration(left)} left"
+
+
+def _state(progress: Progress) -> str:
+    best = "-" if progress.best_length is None else length(progress.best_length)
+    return (
+        f"environment {progress.environment}/{progress.environments}  "
+        f"iteration {progress.iteration:,}/{progress.iterations:,}  "
+        f"best {best}  migrations {progress.migrations:,}"
+    )

@@ -1,0 +1,37 @@
+"""The command `scenario`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from pyaco.cli import terminal
+from pyaco.cli.options import InstanceArgument, with_settings
+from pyaco.search.settings import DEFAULT_INSTANCE, Settings
+
+
+@with_settings("magnitude", "environments", "environment_seed")
+def scenario(
+    instance: InstanceArgument = DEFAULT_INSTANCE,
+    *,
+    out: Annotated[str, typer.Option("--out", metavar="DIR", help="The folder to write into.")],
+    **options: Any,
+) -> None:
+    """Write generated environments for another solver or for replay: environment 1 as start.tsp,
+    and the changes that lead to the others as changes.jsonl.
+
+    'pyaco run DIR/start.tsp --changes DIR/changes.jsonl' then gives the result of the generated
+    run, to the last bit.
+    """
+    import shlex
+
+    from pyaco.problem.instances import load_instance
+    from pyaco.search.job import make_scenario
+    from pyaco.search.output_file import check_not_an_input
+
+    settings = Settings(**options)
+    start, changes = (str(Path(out, name)) for name in ("start.tsp", "changes.jsonl"))
+    check_not_an_input(start, instance)
+    make_scenario(load_instance(instance), settings).write(out)
+    replay = shlex.join(["pyaco", "run", start, "--changes", changes])
+    terminal.show(f"Wrote the environments. To replay them:\n{terminal.printable(replay)}")

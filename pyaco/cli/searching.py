@@ -1,0 +1,46 @@
+"""What `orchestrate` and `run` both do around the search."""
+
+import json
+
+import typer
+
+from pyaco.cli import terminal
+from pyaco.cli.engines import Engine
+from pyaco.cli.progress import live_progress
+from pyaco.cli.signals import StopSignals
+from pyaco.cli.summary import summary
+from pyaco.errors import RunError
+from pyaco.search.job import Job
+from pyaco.search.output_file import check_not_an_input, check_writable
+from pyaco.search.result import Result
+from pyaco.search.settings import Settings
+from pyaco.search.topologies import TOPOLOGIES
+
+
+def search(
+    engine: Engine, instance: str, settings: Settings, out: str | None, as_json: bool
+) -> None:
+    if out is not None:
+        check_writable(out)
+        links = None if settings.topology in TOPOLOGIES else settings.topology
+        check_not_an_input(out, *filter(None, (instance, settings.changes, links)))
+    job = Job.prepare(instance, settings)
+    with StopSignals() as signals:
+        with live_progress() as on_progress:
+            result = engine(job, on_progress, signals)
+        # Saving and printing can each fail, and neither may prevent the other.
+        try:
+            if out is not None:
+                _save(result, out)
+        finally:
+            if result.interrupted:
+                terminal.say("pyaco: interrupted")
+            terminal.show(json.dumps(result.to_dict()) if as_json else summary(result))
+    raise typer.Exit(signals.status)
+
+
+def _save(result: Result, out: str) -> None:
+    try:
+        result.save(out)
+    except OSError as error:
+        raise RunError(f"cannot write {out}: {error.strerror}") from None

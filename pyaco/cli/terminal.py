@@ -1,0 +1,47 @@
+"""Results go to standard output, and messages to standard error."""
+
+import io
+import os
+import sys
+from contextlib import suppress
+
+from pyaco.errors import RunError
+
+
+def printable(text: str) -> str:
+    """Spell out control characters, so that a name from a file cannot drive the terminal."""
+    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
+
+
+def show(text: str) -> None:
+    """Print a result. A reader that has gone is left to Typer, which ends quietly with status 1."""
+    try:
+        print(text, flush=True)
+    except OSError as error:
+        discard_unwritable_output()
+        if isinstance(error, BrokenPipeError):
+            raise
+        raise RunError(f"cannot write to standard output: {error.strerror}") from None
+
+
+def say(message: str) -> None:
+    if sys.stderr is not None:
+        try:
+            print("\n".join(map(printable, message.split("\n"))), file=sys.stderr, flush=True)
+        except OSError:
+            discard_unwritable_output()
+
+
+def discard_unwritable_output() -> None:
+    """Otherwise Python tries again at exit, complains, and changes the status."""
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        try:
+            stream.flush()
+        except OSError:
+            with suppress(OSError):
+                os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
+def tolerate_any_encoding() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")

@@ -1,0 +1,72 @@
+import os
+from pathlib import Path
+
+import pytest
+
+ENDLESS = "random:30 --frequency 1000000000"
+BRIEF = "random:30 --frequency 5"
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("orchestrate --mu 6 --topology cube", "power of two"),
+        ("orchestrate --magnitude 2", "magnitude must be a number from 0 to 1, not 2"),
+        ("orchestrate --changes changes.jsonl", "999"),
+        ("orchestrate --workers -1", "workers"),
+        ("run --threads 0", "threads must be"),
+        ("run --rho nan", "rho"),
+        ("run --mu many", "--mu"),
+        ("run --colonies 3", "No such option"),
+        ("run --mu", "requires an argument"),
+        ("walk", "No such command"),
+        ("run missing.tsp", "missing.tsp"),
+        (f"run {ENDLESS} --out missing/run.json", "there is no folder"),
+        (f"run {ENDLESS} --out .", "it is a folder"),
+        (f"run {ENDLESS} --out {'x' * 300}", "cannot write"),
+        ("run --changes changes.jsonl --out ./changes.jsonl", "one of this command's inputs"),
+        ("scenario", "--out"),
+        ("scenario --out changes.jsonl", "not a folder"),
+    ],
+)
+def test_bad_input_gets_one_line_and_status_2(pyaco, tmp_path, line, cause):
+    (tmp_path / "changes.jsonl").write_text('{"remove": [999]}')
+    status, out, err = pyaco(line)
+    assert (status, out) == (2, "")
+    (message,) = err.splitlines()
+    assert message.startswith("pyaco: error: ")
+    assert cause in message
+    assert [path.read_text() for path in tmp_path.iterdir()] == ['{"remove": [999]}']
+
+
+@pytest.mark.parametrize("line", ["--help", f"run {BRIEF} --out run.json"])
+def test_a_closed_pipe_is_quiet_and_costs_no_saved_run(pyaco, tmp_path, line):
+    reading, writing = os.pipe()
+    os.close(reading)
+    status, _, err = pyaco(line, stdout=writing)
+    os.close(writing)
+    assert (status, err) == (1, "")
+    assert (tmp_path / "run.json").exists() == ("--out" in line)
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="no /dev/full here")
+def test_a_full_disk_on_standard_output(pyaco, tmp_path):
+    with Path("/dev/full").open("w") as full:
+        status, _, err = pyaco(f"run {BRIEF} --out run.json", stdout=full)
+    assert status == 1
+    assert err == "pyaco: error: cannot write to standard output: No space left on device\n"
+    assert (tmp_path / "run.json").exists()
+
+
+def test_the_result_is_printed_even_if_it_cannot_be_saved(start, tmp_path):
+    (tmp_path / "gone").mkdir()
+    os.mkfifo(tmp_path / "changes")
+    process = start(f"run {BRIEF} --changes changes --out gone/run.json")
+    # The pipe opens only after --out has been checked.
+    with (tmp_path / "changes").open("w") as changes:
+        (tmp_path / "gone").rmdir()
+        changes.write("{}\n")
+    out, err = process.communicate()
+    assert process.returncode == 1
+    assert "Offline performance" in out
+    assert err.startswith("pyaco: error: cannot write gone/run.json")

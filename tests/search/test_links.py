@@ -1,0 +1,76 @@
+from contextlib import suppress
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from pyaco import InputError, run
+from pyaco.search.links import read_receivers
+
+
+@pytest.fixture(scope="module")
+def read(tmp_path_factory):
+    path = tmp_path_factory.mktemp("links") / "links.txt"
+
+    def read(content):
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return read_receivers(str(path), 3)
+
+    return read
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "0 1\n0 2\n2 1\n",
+        "# a comment\n\n2 -> 1  # another\n0->2\n0\t1\n0 1",
+        'Links for run 2\r\n"from";"to"\r\n"0";"1";\r\n;;\r\n0;2\r\n2.0;1.0\r\n',
+        "to,from\n1,0\n2,0\n1,2\n",
+        "0,1\n0,2\n2,1\n".encode("utf-16"),
+        "# Zürich\n0,1\n0,2\n2,1\n".encode("cp1252"),
+    ],
+)
+def test_spellings(read, content):
+    assert read(content) == [[1, 2], [], [1]]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("0 1\n\n1 3\n", "line 3: there is no colony 3; with mu = 3 they count from 0 to 2"),
+        ("-1 0", "line 1: there is no colony -1"),
+        ("1 1", "line 1: colony 1 cannot send to itself"),
+        ("0 1 2", "line 1: a link is"),
+        ("O 1\n1 2", "line 1: a link is"),
+        ("0 to 1\n1 2", "line 1: a link is"),
+        ("0-1\n1 2", "line 1: a link is"),
+        ("0 1\nfrom to", "line 2: a link is"),
+        ("0 1.5", "line 1: a link is"),
+        ("# nothing", "no links"),
+    ],
+)
+def test_faults(read, content, message):
+    with pytest.raises(InputError, match=f"links.txt: {message}"):
+        read(content)
+
+
+@given(st.binary() | st.text("012 \n,#->.x"))
+def test_any_bytes_give_links_or_a_message(read, content):
+    with suppress(InputError):
+        for sender, receivers in enumerate(read(content)):
+            assert set(receivers) <= {0, 1, 2} - {sender}
+
+
+def test_a_misspelt_name_lists_the_topologies():
+    with pytest.raises(InputError, match=r"pir, ring, cube, compl .* no file 'rnig'"):
+        run(topology="rnig")
+
+
+def test_a_file_of_a_ring_is_the_ring(tmp_path):
+    (tmp_path / "ring.txt").write_text("0 1\n1 2\n2 0\n")
+    named, filed = (
+        run("random:40", mu=3, frequency=30, topology=topology)
+        for topology in ("ring", tmp_path / "ring.txt")
+    )
+    assert named.migrations
+    assert (filed.migrations, filed.environments) == (named.migrations, named.environments)

@@ -1,0 +1,88 @@
+import math
+from dataclasses import fields
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from pyaco import InputError, Settings, run
+from pyaco.search.job import Job
+from pyaco.search.schedules import interval
+from pyaco.search.topologies import named_receivers
+
+LIMITS = {each.name: each.metadata["limits"] for each in fields(Settings)}
+NUMERIC = [name for name, limits in LIMITS.items() if limits]
+
+
+def test_the_defaults_are_the_papers():
+    job = Job.prepare("random:30")
+    assert job.settings == Settings(
+        mu=4, topology="compl", schedule="automatic", magnitude=0.1, frequency=300,
+        environments=10, seed=0, environment_seed=0, ants=25, alpha=1, beta=5, rho=0.8,
+        candidates=20, diversity_every=0,
+    )  # fmt: skip
+    assert (job.iterations, job.interval) == (3000, 0)
+
+
+@pytest.mark.parametrize("name", NUMERIC)
+def test_values_past_a_limit_are_refused_by_name(name):
+    limits = LIMITS[name]
+    for value in (limits.low - 1, limits.high + 1, math.nan, math.inf, 10**400, "3", True, [1]):
+        with pytest.raises(InputError, match=f"^{name} must be a"):
+            Settings(**{name: value})
+
+
+@pytest.mark.parametrize("name", sorted(set(NUMERIC) - {"frequency"}))
+@pytest.mark.parametrize("end", ["low", "high"])
+def test_a_search_runs_at_each_limit(name, end):
+    options = {"mu": 1, "topology": "ring", "frequency": 1, "environments": 2, "ants": 2}
+    result = run("random:5", **options | {name: getattr(LIMITS[name], end)})
+    assert not result.interrupted
+    assert 0 < result.offline_performance < math.inf
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"mu": 6, "topology": "cube"}, "power of two, such as 4 or 8, not 6"),
+        ({"mu": 2.5}, "mu must be a whole number"),
+        ({"mu": None}, "mu must be a whole number"),
+        ({"topology": 3}, "topology must be pir, ring, cube, compl or a file"),
+        ({"schedule": "often"}, "schedule must be automatic, short, long or a whole number"),
+        ({"schedule": 0}, "schedule must be"),
+        ({"changes": 3}, "changes must be a file's path"),
+    ],
+)
+def test_bad_settings(options, message):
+    with pytest.raises(InputError, match=message):
+        Settings(**options)
+
+
+def test_spellings_of_one_setting_are_equal():
+    spelt = Settings(mu=np.int64(8), topology="Cube", schedule="50", changes=Path("a"), alpha=1)
+    assert spelt == Settings(mu=8, topology="cube", schedule=50, changes="a")
+    assert (type(spelt.mu), type(spelt.alpha)) == (int, float)
+    assert Settings(topology=Path("ring")).topology == "./ring"
+
+
+def test_too_many_held_cities_are_refused():
+    with pytest.raises(InputError, match="with 20,000 cities, mu can be at most 1,000"):
+        Job.prepare("random:20000", mu=1001)
+    with pytest.raises(InputError, match="environments can be at most 1,000"):
+        Job.prepare("random:20000", environments=1001)
+
+
+def test_topologies():
+    assert named_receivers("pir", 3) == [[], [], []]
+    assert named_receivers("ring", 3) == [[1], [2], [0]]
+    assert named_receivers("compl", 3) == [[1, 2], [0, 2], [0, 1]]
+    assert named_receivers("cube", 4) == [[1, 2], [0, 3], [0, 3], [1, 2]]
+    assert named_receivers("cube", 8)[5] == [1, 4, 7]
+    for name in ("pir", "ring", "cube", "compl"):
+        assert named_receivers(name, 1) == [[]]
+
+
+def test_schedules():
+    schedules = ("automatic", "short", "long", 7)
+    assert [interval(each, 2099) for each in schedules] == [0, 20, 209, 7]
+    assert [interval(each, 9) for each in schedules] == [0, 1, 1, 7]
