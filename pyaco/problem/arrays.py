@@ -59,9 +59,7 @@ def matrix_costs(
     if symmetric is None:
         symmetric = not one_way.any()
     elif symmetric and one_way.any():
-        raise InputError(
-            f"the problem is said to be symmetric, but {first_cost(one_way)} and the way back is not"
-        )
+        raise InputError(f"declared symmetric, but {first_cost(one_way)} and the way back differs")
     return names, _core.Costs.from_matrix(matrix, symmetric)
 
 

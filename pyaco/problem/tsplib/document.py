@@ -22,6 +22,7 @@ WEIGHT_TYPES = {metric: metric for metric in AXES} | {
 
 _HEADERS = ("NAME", "TYPE", "DIMENSION", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT")
 _SECTIONS = (COORDINATES, WEIGHTS, IDS, "DISPLAY_DATA_SECTION")
+_LINE_OVERHEAD = 32
 _KEYWORD = re.compile(r"([A-Za-z]\w*)\s*([:=]?)\s*(.*)")
 
 
@@ -62,7 +63,11 @@ def scan(text: str) -> Document:
         raise InputError("this is not a TSPLIB file: it has no DIMENSION or NODE_COORD_SECTION")
     document = Document()
     rows: list[Line] | None = None
+    size = used = 0
     for number, line in numbered_lines(text):
+        used += len(line) + _LINE_OVERHEAD
+        if used > _allowance(size, matrix=WEIGHTS in document.sections):
+            raise document.fault("DIMENSION", f"by line {number} the file is far too long for that")
         match = _KEYWORD.match(line)
         key, colon, value = (match[1].upper(), match[2], match[3]) if match else ("", "", "")
         if key == "EOF":
@@ -78,12 +83,17 @@ def scan(text: str) -> Document:
             earlier = document.headers.setdefault(key, (number, value))
             if key != "NAME" and earlier[1].upper() != value.upper():
                 raise InputError(f"line {number}: {key} contradicts line {earlier[0]}")
-            if key == "DIMENSION" and colon:
-                document.dimension()
+            if key == "DIMENSION":
+                size = document.dimension()
         elif rows is not None and not colon and not line.startswith("#"):
             rows.append((number, line))
     _check_kind(document)
     return document
+
+
+def _allowance(size: int, *, matrix: bool) -> int:
+    """More characters than a true file has, so that a false DIMENSION cannot fill the memory."""
+    return 2**20 + 512 * size + (64 * size * size if matrix else 0)
 
 
 def _check_kind(document: Document) -> None:

@@ -32,12 +32,10 @@ def read_tsplib(text: str, default_name: str) -> Problem:
 
     metric = _METRICS[weight_type]
     size = document.dimension()
-    lines = document.section(COORDINATES)
-    if len(lines) > _core.MAX_CITIES:
-        raise InputError(f"DIMENSION is {size} but there are {len(lines)} lines of cities")
-    points = parse_section(COORDINATES, _cities(split_rows(lines), AXES[metric])).node_coords
-    if len(points) != size:
-        raise InputError(f"DIMENSION is {size} but there are {len(points)} cities")
+    cities = _cities(split_rows(document.section(COORDINATES)), AXES[metric])
+    if len(cities) != size:
+        raise InputError(f"DIMENSION is {size} but there are {len(cities)} cities")
+    points = parse_section(COORDINATES, cities).node_coords
     ids = _own_ids(document, list(points))
     return Problem.from_coordinates(list(points.values()), metric=metric, ids=ids, name=name)
 

@@ -25,7 +25,7 @@ def tsplib_text(problem: Problem) -> str:
     else:
         if costs.overrides():
             raise InputError(
-                f"{problem.name} has both coordinates and set costs, which a TSPLIB file cannot hold"
+                f"{problem.name} has both coordinates and set costs, which TSPLIB cannot hold"
             )
         if all(isinstance(city, int) for city in problem.ids):
             labels = problem.ids

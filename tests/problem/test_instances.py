@@ -1,0 +1,125 @@
+import contextlib
+import gzip
+import threading
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+import pytest
+
+from pyaco.errors import InputError
+from pyaco.problem import download
+from pyaco.problem.generator import random_problem
+from pyaco.problem.instances import load_instance
+from pyaco.problem.tsplib.writer import tsplib_text
+
+
+def problem_file(size):
+    return gzip.compress(tsplib_text(random_problem(size)).encode(), mtime=0)
+
+
+@pytest.fixture(autouse=True)
+def cache(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PYACO_CACHE", str(tmp_path / "cache"))
+    return tmp_path / "cache" / "tsplib"
+
+
+@pytest.fixture
+def served(monkeypatch):
+    """Maps a path on a local server to (body, promised length, whether it then falls silent)."""
+    replies = {}
+    finished = threading.Event()
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            if self.path not in replies:
+                self.send_error(404)
+                return
+            body, length, stalls = replies[self.path]
+            self.send_response(200)
+            self.send_header("Content-Length", str(length or len(body)))
+            self.end_headers()
+            with contextlib.suppress(ConnectionError):
+                self.wfile.write(body)
+            if stalls:
+                finished.wait()
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        monkeypatch.setenv("PYACO_TSPLIB_URL", f"http://127.0.0.1:{server.server_port}/")
+        yield replies
+        finished.set()
+        server.shutdown()
+
+
+def test_random_cities():
+    assert load_instance("random:30").ids == tuple(range(1, 31))
+
+
+@pytest.mark.parametrize(
+    ("instance", "cause"),
+    [
+        ("random:", "number of cities"),
+        ("random:-3", "number of cities"),
+        ("random:0", "at least one"),
+        ("random:999999999999", "too many"),
+        ("kroA200.tsp", "kroA200.tsp: no such file$"),
+        ("stops", "no such file, and not"),
+        (".", "cannot read it"),
+        ("", "an instance is"),
+        (200, "an instance is"),
+    ],
+)
+def test_refuses(instance, cause):
+    with pytest.raises(InputError, match=cause):
+        load_instance(instance)
+
+
+def test_a_name_is_a_file_then_the_users_folder_then_the_cache(tmp_path, cache, monkeypatch):
+    monkeypatch.setenv("PYACO_INSTANCES", str(tmp_path / "own"))
+    places = [cache / "abC1.tsp.gz", tmp_path / "own" / "abc1.atsp", tmp_path / "abC1"]
+    for size, path in enumerate(places, 3):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(problem_file(size))
+        assert load_instance("abC1").size == size
+
+
+@pytest.mark.parametrize("kind", ["tsp", "atsp"])
+def test_downloads_once(kind, served):
+    served[f"/{kind}/abc5.{kind}.gz"] = (problem_file(5), None, False)
+    assert load_instance("abc5").size == 5
+    served.clear()
+    assert load_instance("abc5").size == 5
+
+
+def test_downloads_without_a_usable_cache(served, cache):
+    cache.parent.write_text("a file in the way")
+    served["/tsp/abc5.tsp.gz"] = (problem_file(5), None, False)
+    assert load_instance("abc5").size == 5
+
+
+@pytest.mark.parametrize(
+    ("reply", "limits", "cause"),
+    [
+        (None, {}, "no such problem"),
+        ((b"<html>Please log in</html>", None, False), {}, "not a TSPLIB file"),
+        ((b"NAME", 99, False), {}, "cut off"),
+        ((b"NAME", 99, True), {"SILENCE_SECONDS": 0.1}, "timed out"),
+        ((b"NAME", None, False), {"TOTAL_SECONDS": -1}, "timed out"),
+        ((b"NAME", None, False), {"MAX_DOWNLOAD_BYTES": 3}, "over the limit"),
+    ],
+)
+def test_a_bad_reply_is_named_and_not_cached(reply, limits, cause, served, cache, monkeypatch):
+    for name, limit in limits.items():
+        monkeypatch.setattr(download, name, limit)
+    if reply:
+        served["/tsp/abc5.tsp.gz"] = reply
+    with pytest.raises(InputError, match=cause):
+        load_instance("abc5")
+    assert not cache.exists()
+
+
+def test_offline_says_where_to_put_the_file(cache, monkeypatch):
+    monkeypatch.setattr(download, "SILENCE_SECONDS", 0.5)
+    with pytest.raises(InputError) as refusal:
+        load_instance("kroA200")
+    assert f"Put kroA200.tsp in {cache}" in str(refusal.value)
