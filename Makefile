@@ -43,8 +43,9 @@ $(BIN)/pip:
 		{ echo "pyaco needs Python 3.11 or later; name one with make PYTHON=..." >&2; exit 1; }
 	$(PYTHON) -m venv .venv
 
+# maturin passes --group to pip, which has that option from 25.1.
 $(INSTALLED): requirements.lock | $(BIN)/pip
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check -r requirements.lock
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check "pip>=25.1" -r requirements.lock
 	@touch $@
 
 # The extension lies outside .venv, so it can be cleaned away while the stamp stays.
