@@ -1,0 +1,1 @@
+"""Colonies in worker processes, led by a controller. The only package that knows ZeroMQ."""

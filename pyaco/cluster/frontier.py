@@ -1,0 +1,86 @@
+"""The line between final and provisional work, and each colony's state on both sides of it."""
+
+from collections import deque
+
+from pyaco._core import Costs
+from pyaco.cluster.messages import Accept, Find, ProtocolError, Repaired, Report
+from pyaco.cluster.planning import Improvement, plan
+from pyaco.search.job import Job
+
+
+class Frontier:
+    def __init__(self, job: Job, costs: Costs) -> None:
+        self.final = 0
+        self.end = job.frequency
+        """The environment's last iteration."""
+        self.costs = costs
+        self.lengths = [0] * job.mu
+        self.tours = [b""] * job.mu
+        """Held at `final`. Empty before the first iteration, and from a change to its repair."""
+        self._job = job
+        self._reached = [0] * job.mu
+        self._finds: list[deque[Find]] = [deque() for _ in range(job.mu)]
+        self._accepted_at = [0] * job.mu
+
+    def note_report(self, report: Report) -> None:
+        colony, revision, reached, finds = report
+        known = self._reached[colony]
+        if revision < self._accepted_at[colony] or reached <= known:
+            return
+        if reached > self.end or revision > self.final:
+            raise ProtocolError(f"colony {colony} reports work that was not ordered")
+        # A rebuilt colony repeats what its predecessor reported.
+        fresh = [find for find in finds if find[0] > known]
+        earlier = self._finds[colony]
+        held = earlier[-1][1] if earlier else self.lengths[colony] if known else None
+        if not known and not (fresh and fresh[0][0] == 1):
+            raise ProtocolError(f"colony {colony} reports no first tour")
+        if known and not earlier and not self.tours[colony]:
+            raise ProtocolError(f"colony {colony} reports work before its repair")
+        for iteration, length, tour in fresh:
+            if not known < iteration <= reached or (held is not None and length >= held):
+                raise ProtocolError(f"colony {colony} reports an impossible improvement")
+            self._check(length, tour)
+            known, held = iteration, length
+        earlier.extend(fresh)
+        self._reached[colony] = reached
+
+    def note_repair(self, repair: Repaired) -> None:
+        colony, iteration, length, tour = repair
+        if iteration == self.final > 0 and not self.tours[colony]:
+            self._check(length, tour)
+            self.lengths[colony], self.tours[colony] = length, tour
+
+    def advance(self) -> tuple[list[Improvement], list[Accept]] | None:
+        """Move `final` as far as the reports allow, and give what happened on the way."""
+        reached, job = min(self._reached), self._job
+        if reached == self.final:
+            return None
+        self.final, improvements, pairs = plan(
+            job.exchange, job.interval, self.lengths, self._finds, self.final, reached
+        )
+        for _, colony, length, tour in improvements:
+            self._finds[colony].popleft()
+            self.lengths[colony], self.tours[colony] = length, tour
+        accepts = [
+            Accept(self.final, receiver, sender, self.lengths[sender], self.tours[sender])
+            for sender, receiver in pairs
+        ]
+        for _, receiver, _, length, tour in accepts:
+            self.lengths[receiver], self.tours[receiver] = length, tour
+            self._finds[receiver].clear()
+            self._reached[receiver] = self._accepted_at[receiver] = self.final
+        return improvements, accepts
+
+    def change(self, costs: Costs) -> None:
+        self.costs = costs
+        self.end += self._job.frequency
+        self.tours = [b""] * self._job.mu
+
+    def _check(self, length: int, tour: bytes) -> None:
+        if not 0 <= length < 1 << 63:
+            raise ProtocolError("a reported length is out of range")
+        try:
+            self.costs.length(tour)
+        except ValueError as error:
+            raise ProtocolError(f"a reported tour is none: {error}") from error

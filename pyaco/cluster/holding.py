@@ -1,0 +1,70 @@
+"""The colonies of one worker, and what it has yet to tell the controller about them."""
+
+from pyaco._core import Colonies, Costs, Edit, Parameters
+from pyaco.cluster import messages as m
+
+_SLICE_SECONDS = 0.002
+"""The longest that an order waits for a computing worker, one iteration aside."""
+
+
+class Holding:
+    def __init__(self, setup: m.Setup, outbox: list[m.Message]) -> None:
+        self._outbox = outbox
+        self._colonies = Colonies(
+            Costs.from_bytes(setup.costs), Parameters.from_bytes(setup.parameters), setup.threads
+        )
+        for colony, snapshot in setup.snapshots:
+            if snapshot:
+                self._colonies.restore(colony, snapshot)
+            else:
+                self._colonies.found(colony)
+        self._reached = {colony: setup.iteration for colony, _ in setup.snapshots}
+        self._revision = dict(self._reached)
+        self._unreported: dict[int, list[m.Find]] = {}
+        self.reached = setup.iteration
+        """By the colony that is furthest behind."""
+
+    def run(self, until: int) -> None:
+        """Work toward `until` for one slice of time."""
+        colonies = self._colonies
+        for colony, reached, improvements in colonies.run_ahead(until, _SLICE_SECONDS):
+            self._reached[colony] = reached
+            finds = self._unreported.setdefault(colony, [])
+            for iteration, length in improvements:
+                finds.append((iteration, length, colonies.tour_at(colony, iteration)[1]))
+        self.reached = min(self._reached.values())
+
+    def report(self) -> None:
+        for colony, finds in self._unreported.items():
+            revision, reached = self._revision[colony], self._reached[colony]
+            self._outbox.append(m.Report(colony, revision, reached, tuple(finds)))
+        self._unreported.clear()
+
+    def settle(self, final: int) -> None:
+        for iteration, colony, arcs in self._colonies.take_arc_counts(final):
+            self._outbox.append(m.Counts(colony, iteration, arcs))
+        self._colonies.forget(final)
+
+    def migrant(self, order: m.Publish) -> m.Migrant:
+        _, tour = self._colonies.tour_at(order.colony, order.iteration)
+        return m.Migrant(order.iteration, order.colony, tour)
+
+    def accept(self, order: m.Accept, tour: bytes) -> None:
+        iteration, colony = order.iteration, order.colony
+        self._colonies.accept(colony, iteration, tour, order.length)
+        self._reached[colony] = self._revision[colony] = self.reached = iteration
+        self._unreported.pop(colony, None)
+
+    def change(self, order: m.Change) -> None:
+        self.settle(order.iteration)
+        self._unreported.clear()
+        self._colonies.change(Edit.from_bytes(order.edit))
+        for colony in self._reached:
+            length, tour = self._colonies.tour_at(colony, order.iteration)
+            self._outbox.append(m.Repaired(colony, order.iteration, length, tour))
+
+    def save(self, order: m.Save) -> None:
+        self.settle(order.iteration)
+        for colony in self._reached:
+            state = self._colonies.snapshot(colony, order.iteration)
+            self._outbox.append(m.Snapshot(colony, order.number, state))

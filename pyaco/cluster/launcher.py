@@ -1,0 +1,111 @@
+"""Starts and stops local workers, through the nursery process."""
+
+import asyncio
+import os
+import selectors
+import signal
+import subprocess
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+
+from pyaco.errors import RunError
+
+_NURSERY = [sys.executable, "-P", "-m", "pyaco.cluster.nursery"]
+_OBEY_SECONDS = 2.0
+_EXIT_SECONDS = 0.5
+
+
+class Launcher:
+    def __init__(self) -> None:
+        if not hasattr(os, "fork"):
+            raise RunError("local workers need Linux, macOS or WSL; `run` gives the same result")
+        self.on_exit: Callable[[str, str], None] = lambda name, reason: None
+        """Called with a worker's name and how it ended."""
+        self._loop = asyncio.get_running_loop()
+        self._running: set[str] = set()
+        self._started = 0
+        self._nursery: subprocess.Popen[bytes] | None = None
+        self._open()
+
+    def start(self, address: str, key: str) -> str:
+        """Start a worker for the controller at `address`, and give its name."""
+        if self._nursery is None:
+            self._open()
+        name = str(self._started)
+        self._started += 1
+        self._running.add(name)
+        self._tell(f"start {name} {address} {key}")
+        return name
+
+    def stop(self, name: str) -> None:
+        if name in self._running:
+            self._tell(f"stop {name}")
+            self._loop.call_later(_OBEY_SECONDS, self._insist, name)
+
+    def close(self) -> None:
+        """Returns once every worker has ended. It does not await, so it cannot be cancelled."""
+        self._running.clear()
+        if self._nursery is None:
+            return
+        self._input.close()
+        with selectors.DefaultSelector() as selector:
+            selector.register(self._output, selectors.EVENT_READ)
+            while selector.select(_EXIT_SECONDS) and self._output.read(1 << 16):
+                pass
+        self._discard_nursery()
+
+    def _open(self) -> None:
+        try:
+            # In a process group of their own, workers get no Ctrl-C from the terminal.
+            self._nursery = subprocess.Popen(
+                _NURSERY,
+                bufsize=0,
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                process_group=0,
+                env={**os.environ, "PYTHONPATH": os.pathsep.join(map(str, sys.path))},
+            )
+        except OSError as error:
+            raise RunError(f"could not start the workers: {error}") from error
+        assert self._nursery.stdin
+        assert self._nursery.stdout
+        self._input, self._output, self._unread = self._nursery.stdin, self._nursery.stdout, b""
+        self._loop.add_reader(self._output, self._read)
+
+    def _tell(self, line: str) -> None:
+        with suppress(BrokenPipeError):  # `_read` is about to find the nursery gone.
+            self._input.write(f"{line}\n".encode())
+
+    def _read(self) -> None:
+        if not (data := self._output.read(1 << 16)):
+            self._lose_all("ended with its parent process")
+            return
+        *lines, self._unread = (self._unread + data).split(b"\n")
+        for line in lines:
+            name, _, status = line.decode(errors="replace").partition(" ")
+            if name in self._running:
+                self._running.remove(name)
+                how = f"signal {status[1:]}" if status.startswith("-") else f"status {status}"
+                self.on_exit(name, f"ended with {how}")
+
+    def _insist(self, name: str) -> None:
+        if name in self._running:
+            self._lose_all("was stopped with its frozen parent process")
+
+    def _lose_all(self, reason: str) -> None:
+        self._discard_nursery()
+        lost, self._running = self._running, set()
+        for name in sorted(lost):
+            self.on_exit(name, reason)
+
+    def _discard_nursery(self) -> None:
+        nursery, self._nursery = self._nursery, None
+        assert nursery
+        self._loop.remove_reader(self._output)
+        # Until it is waited for, its id cannot pass to another process.
+        with suppress(ProcessLookupError, PermissionError):
+            os.killpg(nursery.pid, signal.SIGKILL)
+        nursery.wait()
+        self._input.close()
+        self._output.close()

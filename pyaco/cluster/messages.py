@@ -1,0 +1,130 @@
+"""Every message of the protocol. docs/protocol.md tells when each is sent.
+
+The annotations are the schema: the codec checks each field against them.
+"""
+
+from typing import NamedTuple
+
+Find = tuple[int, int, bytes]
+"""(iteration, length, tour) of an improvement by a colony's own ants."""
+Publisher = tuple[str, str]
+"""(address, password) of the socket where a worker publishes tours."""
+
+
+class ProtocolError(ValueError):
+    """A message of the wrong size or shape, or one that makes no sense."""
+
+
+# From a worker to the controller.
+
+
+class Hello(NamedTuple):
+    version: str
+    publisher: Publisher
+
+
+class Failed(NamedTuple):
+    reason: str
+
+
+class Report(NamedTuple):
+    """Provisional work, which knows of all migrants up to the iteration `revision`."""
+
+    colony: int
+    revision: int
+    reached: int
+    finds: tuple[Find, ...]
+
+
+class Repaired(NamedTuple):
+    colony: int
+    iteration: int
+    length: int
+    tour: bytes
+
+
+class Counts(NamedTuple):
+    colony: int
+    iteration: int
+    arcs: bytes
+
+
+class Snapshot(NamedTuple):
+    colony: int
+    number: int
+    state: bytes
+
+
+class Missing(NamedTuple):
+    colony: int
+    iteration: int
+
+
+# From the controller to a worker. Each order's `iteration` is final.
+
+
+class Setup(NamedTuple):
+    """Replaces all that the worker holds. An empty snapshot founds the colony."""
+
+    iteration: int
+    costs: bytes
+    parameters: bytes
+    threads: int
+    snapshots: tuple[tuple[int, bytes], ...]
+
+
+class Advance(NamedTuple):
+    iteration: int
+    until: int
+
+
+class Publish(NamedTuple):
+    iteration: int
+    colony: int
+
+
+class Accept(NamedTuple):
+    """An empty `tour` is to come from the sender."""
+
+    iteration: int
+    colony: int
+    sender: int
+    length: int
+    tour: bytes
+
+
+class Change(NamedTuple):
+    iteration: int
+    edit: bytes
+
+
+class Save(NamedTuple):
+    iteration: int
+    number: int
+
+
+class Wire(NamedTuple):
+    """The publishers to connect to, and the colonies to subscribe to."""
+
+    publishers: tuple[Publisher, ...]
+    senders: tuple[int, ...]
+
+
+# From worker to worker, or relayed by the controller.
+
+
+class Migrant(NamedTuple):
+    iteration: int
+    sender: int
+    tour: bytes
+
+
+Order = Advance | Publish | Accept | Change | Save
+News = Hello | Failed | Report | Repaired | Counts | Snapshot | Missing
+Message = News | Order | Setup | Wire | Migrant
+
+KINDS: tuple[type[Message], ...] = (
+    *(Hello, Failed, Report, Repaired, Counts, Snapshot, Missing),
+    *(Setup, Advance, Publish, Accept, Change, Save, Wire, Migrant),
+)
+"""A message's tag is its place here. Hello and Failed keep tag and shape in every version."""

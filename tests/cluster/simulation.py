@@ -1,0 +1,113 @@
+"""The real controller and workers, on a seeded network that has no sockets and no clock."""
+
+import random
+from collections import Counter
+
+from pyaco.cluster.capacity import place
+from pyaco.cluster.codec import topic
+from pyaco.cluster.controller import Controller
+from pyaco.cluster.messages import Wire
+from pyaco.cluster.worker import Worker
+from pyaco.search.recorder import Recorder
+
+
+class Links:
+    def __init__(self, simulation, name):
+        self.simulation, self.name, self.wired = simulation, name, Wire((), ())
+
+    def send(self, frame):
+        self.simulation.post("news", self.name, frame)
+
+    def publish(self, frame):
+        for name, links in self.simulation.links.items():
+            topics = tuple(map(topic, links.wired.senders))
+            if (self.name, "") in links.wired.publishers and frame.startswith(topics):
+                self.simulation.post("tour", name, frame)
+
+    def wire(self, wire):
+        self.wired = wire
+
+    def warn(self, text):
+        self.simulation.warnings.append(text)
+
+
+class Simulation:
+    """Each step delivers a random frame in flight, or lets a random worker work."""
+
+    def __init__(self, job, workers, seed=0, *, loss=0.0, repeats=0.0, ticks=0.0, deaths=0.0):
+        self.random = random.Random(seed)
+        self.loss, self.repeats, self.ticks, self.deaths = loss, repeats, ticks, deaths
+        self.controller = Controller(job, Recorder(job), place(job.mu, workers), 1)
+        self.workers, self.links, self.in_flight, self.warnings = {}, {}, [], []
+        self.runnable, self.frozen = set(), set()
+        self.counts = Counter()
+        for _ in range(workers):
+            self.start_worker()
+
+    def alter(self, kind, name, frame):
+        """Tests replace this. None loses the frame."""
+        return frame
+
+    def post(self, kind, name, frame):
+        self.counts[kind] += 1
+        frame = self.alter(kind, name, frame)
+        if frame is not None and self.random.random() >= self.loss:
+            self.in_flight.append((kind, name, frame))
+
+    def start_worker(self):
+        name = str(self.counts["started"])
+        self.counts["started"] += 1
+        self.controller.crew.expect(name)
+        self.links[name] = Links(self, name)
+        self.workers[name] = Worker(self.links[name], (name, ""))
+
+    def run(self, until=lambda: False):
+        self.step_until(lambda: self.controller.finished or until())
+        return self.controller.ledger.result()
+
+    def step_until(self, condition):
+        for _ in range(200_000):
+            if condition():
+                return
+            self.step()
+        raise AssertionError("the protocol is stuck")
+
+    def step(self):
+        runnable = sorted(self.runnable - self.frozen)
+        choices = len(self.in_flight) + len(runnable)
+        if self.random.random() < self.deaths:
+            self.controller.lose(self.random.choice(sorted(self.workers)), "was killed")
+        elif not choices or self.random.random() < self.ticks:
+            self.tick()
+        elif (choice := self.random.randrange(choices)) < len(runnable):
+            if not self.workers[runnable[choice]].work():
+                self.runnable.remove(runnable[choice])
+        else:
+            self.deliver(choice - len(runnable))
+        for name, frame in self.controller.flush():
+            self.post("order", name, frame)
+        while self.controller.dismissed:
+            name = self.controller.dismissed.pop()
+            del self.workers[name], self.links[name]
+            self.runnable.discard(name)
+            self.start_worker()
+
+    def deliver(self, index):
+        kind, name, frame = self.in_flight[index]
+        if self.random.random() >= self.repeats:
+            del self.in_flight[index]
+        if kind == "news":
+            self.controller.receive(name, frame)
+        elif name in self.workers and name not in self.frozen:
+            worker = self.workers[name]
+            (worker.receive if kind == "order" else worker.overhear)(frame)
+            self.runnable.add(name)
+
+    def tick(self):
+        self.counts["tick"] += 1
+        for name, worker in self.workers.items():
+            if name not in self.frozen:
+                self.controller.crew.hear(name)
+                worker.ask()
+                worker.tick()
+        self.controller.tick()

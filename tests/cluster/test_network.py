@@ -1,0 +1,48 @@
+from contextlib import ExitStack, closing
+
+import pytest
+import zmq
+
+from pyaco.cluster.network import LOOPBACK, Network, listen_to, new_key
+
+KEY = new_key()
+
+
+@pytest.fixture
+def networks():
+    """A server's, one with the same key, and one with another."""
+    with ExitStack() as stack:
+        yield [stack.enter_context(closing(Network(key))) for key in (KEY, KEY, new_key())]
+
+
+def test_only_the_key_reaches_the_controller(networks):
+    host, ours, theirs = networks
+    server, address = host.router(LOOPBACK)
+    wrong_key, public_half, no_key = (theirs.dealer(name) for name in "abc")
+    public_half.curve_serverkey = zmq.curve_public(KEY.encode())
+    no_key.plain_server = False
+    assert no_key.mechanism == zmq.NULL
+    for client in [wrong_key, public_half, no_key, ours.dealer("rightful")]:
+        client.connect(address)
+        if client.poll(100, zmq.POLLOUT):
+            client.send(b"news")
+    assert server.poll(10_000)
+    assert server.recv_multipart() == [b"rightful", b"news"]
+    assert not server.poll(200)
+
+
+def test_only_the_password_reads_tours(networks):
+    host, ours, theirs = networks
+    server, address = host.publisher()
+    rightful, wrong_password, no_password = (ours.subscriber() for _ in range(3))
+    no_password.connect(address)
+    listen_to(wrong_password, address, theirs.password)
+    listen_to(rightful, address, host.password)
+    listen_to(rightful, theirs.publisher()[1], theirs.password)
+    for client in (wrong_password, no_password, rightful):
+        client.subscribe(b"")
+    while not rightful.poll(20):
+        server.send(b"tour")
+    for stranger in (wrong_password, no_password):
+        server.send(b"tour")
+        assert not stranger.poll(100)
