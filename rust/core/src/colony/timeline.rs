@@ -1,0 +1,138 @@
+//! A colony that runs ahead of the others, and goes back when a migrant turns out to be due.
+
+use super::{Colony, Snapshot};
+use crate::costs::Length;
+use crate::diversity::ArcCounts;
+use crate::environment::Environment;
+use crate::error::{Error, Result, ensure};
+use crate::tour::Tour;
+
+/// Iterations between snapshots. The gap grows with their number, which bounds their memory.
+const SNAPSHOT_GAP: u64 = 16;
+
+struct Held {
+    since: u64,
+    tour: Tour,
+    migrant: bool,
+}
+
+pub struct Timeline {
+    pub colony: Colony,
+    /// One follows each acceptance, so that no replay crosses one.
+    snapshots: Vec<Snapshot>,
+    held: Vec<Held>,
+    arc_counts: Vec<(u64, ArcCounts)>,
+}
+
+impl Timeline {
+    pub fn new(colony: Colony) -> Self {
+        let mut timeline =
+            Self { colony, snapshots: Vec::new(), held: Vec::new(), arc_counts: Vec::new() };
+        timeline.restart();
+        timeline
+    }
+
+    /// Drops the history, after the colony was moved on by other means.
+    pub fn restart(&mut self) {
+        self.snapshots = vec![self.colony.snapshot()];
+        self.arc_counts.clear();
+        self.held.clear();
+        self.note_best(false);
+    }
+
+    fn note_best(&mut self, migrant: bool) {
+        let since = self.colony.iteration();
+        self.held.extend(self.colony.best().map(|tour| Held {
+            since,
+            tour: tour.clone(),
+            migrant,
+        }));
+    }
+
+    /// One iteration. Gives the new length if the ants improved the best-so-far tour.
+    pub fn advance(&mut self, environment: &Environment, threads: usize) -> Option<Length> {
+        let outcome = self.colony.iterate(environment, threads);
+        let iteration = self.colony.iteration();
+        self.arc_counts.extend(outcome.arc_counts.map(|counts| (iteration, counts)));
+        let latest = self.snapshots[self.snapshots.len() - 1].iteration;
+        if iteration - latest >= SNAPSHOT_GAP << (self.snapshots.len() / 32) {
+            self.snapshots.push(self.colony.snapshot());
+        }
+        outcome.improved.then(|| {
+            self.note_best(false);
+            self.colony.best_length()
+        })
+    }
+
+    /// How many snapshots are from `iteration` or before: at least one.
+    fn snapshots_through(&self, iteration: u64) -> Result<usize> {
+        let count = self.snapshots.partition_point(|snapshot| snapshot.iteration <= iteration);
+        ensure!(count > 0, "iteration {iteration} is forgotten");
+        ensure!(iteration <= self.colony.iteration(), "iteration {iteration} is not reached");
+        Ok(count)
+    }
+
+    /// The tour held at `iteration`, before any migrant accepted there.
+    pub fn tour_at(&self, iteration: u64) -> Result<&Tour> {
+        self.snapshots_through(iteration)?;
+        let before =
+            |held: &&Held| held.since < iteration || (held.since == iteration && !held.migrant);
+        let held = self.held.iter().rfind(before);
+        held.map(|held| &held.tour)
+            .ok_or_else(|| Error(format!("no tour at iteration {iteration}")))
+    }
+
+    pub fn snapshot_at(&self, environment: &Environment, iteration: u64) -> Result<Snapshot> {
+        let count = self.snapshots_through(iteration)?;
+        if iteration == self.colony.iteration() {
+            return Ok(self.colony.snapshot());
+        }
+        let mut colony = Colony::restored(environment, &self.snapshots[count - 1]);
+        replay(&mut colony, environment, iteration);
+        Ok(colony.snapshot())
+    }
+
+    /// Accepts a migrant at `iteration`, and drops all work done past it.
+    pub fn accept(
+        &mut self,
+        environment: &Environment,
+        iteration: u64,
+        migrant: &Tour,
+    ) -> Result<()> {
+        let count = self.snapshots_through(iteration)?;
+        migrant.check(&environment.costs)?;
+        let held = self.held.partition_point(|held| held.since <= iteration);
+        let shorter = self.held[..held].last().is_none_or(|held| migrant.length < held.tour.length);
+        ensure!(shorter, "the migrant is no shorter than the colony's own tour");
+
+        self.held.truncate(held);
+        self.snapshots.truncate(count);
+        self.arc_counts.retain(|counts| counts.0 <= iteration);
+        if iteration < self.colony.iteration() {
+            self.colony.rewind(environment, &self.snapshots[count - 1]);
+            replay(&mut self.colony, environment, iteration);
+        }
+        self.colony.accept(environment, migrant);
+        self.snapshots.push(self.colony.snapshot());
+        self.note_best(true);
+        Ok(())
+    }
+
+    /// Frees what only iterations before `iteration` need.
+    pub fn forget(&mut self, iteration: u64) {
+        let old = self.snapshots.partition_point(|snapshot| snapshot.iteration <= iteration);
+        self.snapshots.drain(..old.saturating_sub(1));
+        let old = self.held.partition_point(|held| held.since < self.snapshots[0].iteration);
+        self.held.drain(..old.saturating_sub(1));
+    }
+
+    pub fn take_arc_counts(&mut self, through: u64) -> impl Iterator<Item = (u64, ArcCounts)> {
+        self.arc_counts.drain(..self.arc_counts.partition_point(|counts| counts.0 <= through))
+    }
+}
+
+fn replay(colony: &mut Colony, environment: &Environment, until: u64) {
+    while colony.iteration() < until {
+        colony.iterate(environment, 1);
+    }
+}

@@ -1,0 +1,182 @@
+//! The cost of every arc, from coordinates or a matrix.
+
+mod edit;
+mod matrix;
+mod metric;
+mod nearest;
+mod points;
+mod scale;
+mod stored;
+
+pub use edit::{Edit, Reslotting};
+pub use metric::{Metric, Point};
+pub use points::Points;
+pub use scale::{Length, Scale};
+
+use crate::error::{Result, ensure};
+use matrix::Matrix;
+
+pub const MAX_CITIES: usize = 250_000;
+pub const MAX_MATRIX_CITIES: usize = 5_000;
+/// Squares of coordinates this large are still finite.
+pub const MAX_MAGNITUDE: f64 = 1e150;
+
+#[derive(Clone)]
+enum Source {
+    Points(Points),
+    Matrix(Matrix),
+}
+
+#[derive(Clone)]
+pub struct Costs {
+    source: Source,
+    size: usize,
+    symmetric: bool,
+    /// The greatest finite cost ever given outright. It never falls, which spares edits a scan.
+    dearest_given: f64,
+    scale: Scale,
+}
+
+fn check_cost(cost: f64) -> Result<()> {
+    ensure!(
+        (0.0..=MAX_MAGNITUDE).contains(&cost) || cost == f64::INFINITY,
+        "a cost must be from 0 to {MAX_MAGNITUDE:e}, not {cost:e}"
+    );
+    Ok(())
+}
+
+fn check_coordinates(coordinates: &[f64]) -> Result<()> {
+    let valid = coordinates.iter().all(|value| value.abs() <= MAX_MAGNITUDE);
+    ensure!(valid, "a coordinate must be a number within ±{MAX_MAGNITUDE:e}");
+    Ok(())
+}
+
+fn check_size(size: usize, limit: usize) -> Result<()> {
+    ensure!(size > 0, "there are no cities");
+    ensure!(size <= limit, "{size} cities are more than the limit of {limit}");
+    Ok(())
+}
+
+fn dearest_of(costs: impl Iterator<Item = f64>) -> f64 {
+    costs.filter(|cost| cost.is_finite()).fold(0.0, f64::max)
+}
+
+impl Costs {
+    /// `coordinates` holds `dimensions` numbers for each city.
+    pub fn from_coordinates(coordinates: &[f64], dimensions: usize, metric: &str) -> Result<Self> {
+        let (kind, needed) = Metric::named(metric)?;
+        ensure!(
+            dimensions == needed && coordinates.len().is_multiple_of(needed),
+            "{metric} takes {needed} coordinates for each city"
+        );
+        let size = coordinates.len() / needed;
+        check_size(size, MAX_CITIES)?;
+        check_coordinates(coordinates)?;
+        let points = coordinates.chunks(needed);
+        let points = points.map(|point| [point[0], point[1], point.get(2).copied().unwrap_or(0.0)]);
+        Ok(Self::new(Source::Points(Points::new(kind, needed, points.collect())), size, true, 0.0))
+    }
+
+    /// `cells` is row by row. Infinity closes an arc, and the diagonal is ignored.
+    pub fn from_matrix(size: usize, mut cells: Vec<f64>, symmetric: bool) -> Result<Self> {
+        check_size(size, MAX_MATRIX_CITIES)?;
+        ensure!(cells.len() == size * size, "the matrix is not square");
+        cells.iter_mut().step_by(size + 1).for_each(|cell| *cell = 0.0);
+        cells.iter().try_for_each(|&cost| check_cost(cost))?;
+        let mirrored = |a: usize| (0..a).all(|b| cells[a * size + b] == cells[b * size + a]);
+        ensure!(!symmetric || (0..size).all(mirrored), "the matrix is not symmetric");
+        let dearest = dearest_of(cells.iter().copied());
+        Ok(Self::new(Source::Matrix(Matrix::new(size, cells)), size, symmetric, dearest))
+    }
+
+    fn new(source: Source, size: usize, symmetric: bool, dearest_given: f64) -> Self {
+        let mut costs = Self { source, size, symmetric, dearest_given, scale: Scale::new(1, 0.0) };
+        costs.rescale();
+        costs
+    }
+
+    fn rescale(&mut self) {
+        let bound =
+            self.points().map_or(0.0, |points| points.metric.bound(points.bounding_box().1));
+        self.scale = Scale::new(self.size, bound.max(self.dearest_given));
+    }
+
+    #[inline]
+    pub fn size(&self) -> usize {
+        self.size
+    }
+
+    #[inline]
+    pub fn symmetric(&self) -> bool {
+        self.symmetric
+    }
+
+    #[inline]
+    pub fn scale(&self) -> Scale {
+        self.scale
+    }
+
+    #[inline]
+    pub fn points(&self) -> Option<&Points> {
+        match &self.source {
+            Source::Points(points) => Some(points),
+            Source::Matrix(_) => None,
+        }
+    }
+
+    /// The cost between two different cities, in the problem's own terms.
+    #[inline]
+    pub fn true_cost(&self, from: u32, to: u32) -> f64 {
+        match &self.source {
+            Source::Points(points) => points.cost(from as usize, to as usize),
+            Source::Matrix(matrix) => matrix.cost(from as usize, to as usize),
+        }
+    }
+
+    /// The cost between two different cities.
+    #[inline]
+    pub fn cost(&self, from: u32, to: u32) -> Length {
+        self.scale.fix(self.true_cost(from, to))
+    }
+
+    /// Checks an edit, and says where it would put the cities.
+    pub fn plan(&self, edit: &Edit) -> Result<Reslotting> {
+        let reslotting = Reslotting::new(self.size, &edit.removed, edit.added.len())?;
+        let dimensions = self.points().map_or(0, |points| points.dimensions);
+        check_size(reslotting.size, if dimensions == 0 { MAX_MATRIX_CITIES } else { MAX_CITIES })?;
+        for point in &edit.added {
+            ensure!(point.len() == dimensions, "an added city takes {dimensions} coordinates");
+            check_coordinates(point)?;
+        }
+        for &(from, to, cost) in &edit.arcs {
+            ensure!((from.max(to) as usize) < reslotting.size, "an arc names an unknown city");
+            ensure!(from != to, "an arc must join two different cities");
+            check_cost(cost)?;
+        }
+        Ok(reslotting)
+    }
+
+    /// A refused edit changes nothing.
+    pub fn apply(&mut self, edit: &Edit) -> Result<Reslotting> {
+        let reslotting = self.plan(edit)?;
+        match &mut self.source {
+            Source::Points(points) => {
+                points.reslot(&reslotting, &edit.added);
+                edit.arcs.iter().for_each(|&(from, to, cost)| points.set(from, to, cost));
+            }
+            Source::Matrix(matrix) => {
+                matrix.reslot(&reslotting);
+                for &(from, to, cost) in &edit.arcs {
+                    matrix.set(from as usize, to as usize, cost);
+                    if self.symmetric {
+                        matrix.set(to as usize, from as usize, cost);
+                    }
+                }
+            }
+        }
+        self.size = reslotting.size;
+        self.dearest_given = self.dearest_given.max(dearest_of(edit.arcs.iter().map(|arc| arc.2)));
+        self.rescale();
+        Ok(reslotting)
+    }
+}

@@ -1,0 +1,96 @@
+//! Total diversity: the mean, over ordered pairs of ants, of 1 − (arcs in common)/n.
+//!
+//! An arc that c ants use is common to c(c − 1) ordered pairs, so counting arcs is enough.
+
+use serde::{Deserialize, Serialize};
+
+use crate::encoding::{decode, encode};
+use crate::error::Result;
+use crate::kernel::Walk;
+use crate::tour::arcs;
+
+/// An entry packs an arc's two cities above its count, so that sorting brings equal arcs together.
+const COUNT_BITS: u32 = 28;
+const CITY_BITS: u32 = 18;
+const _: () = assert!(crate::costs::MAX_CITIES <= 1 << CITY_BITS);
+
+/// How often the ants of one colony used each arc in one iteration.
+#[derive(Default, Serialize, Deserialize)]
+pub struct ArcCounts {
+    size: u32,
+    ants: u32,
+    entries: Vec<u64>,
+}
+
+fn count_of(entry: u64) -> u64 {
+    entry & ((1 << COUNT_BITS) - 1)
+}
+
+fn same_arc(first: u64, second: u64) -> bool {
+    first >> COUNT_BITS == second >> COUNT_BITS
+}
+
+impl ArcCounts {
+    pub fn new(walks: &[Walk], guide: &[u32], symmetric: bool) -> Self {
+        let entry = |from: u32, to: u32, count: i32| {
+            let (from, to) = if symmetric { (from.min(to), from.max(to)) } else { (from, to) };
+            (u64::from(from) << CITY_BITS | u64::from(to)) << COUNT_BITS | count as u64
+        };
+        let mut entries = Vec::with_capacity(2 * guide.len());
+        // The uses of the guide's arcs, as differences, so that a run costs O(1).
+        let mut steps = vec![0; guide.len()];
+        let mut use_between = |first: u32, last: u32| {
+            steps[first.min(last) as usize] += 1;
+            steps[first.max(last) as usize] -= 1;
+        };
+        for walk in walks {
+            walk.runs.iter().for_each(|run| use_between(run.first, run.last));
+            for (from, to) in walk.joints() {
+                if from + 1 == to || (symmetric && to + 1 == from) {
+                    use_between(from, to);
+                } else {
+                    entries.push(entry(guide[from as usize], guide[to as usize], 1));
+                }
+            }
+        }
+        let mut uses = 0;
+        for ((from, to), step) in arcs(guide).zip(steps) {
+            uses += step;
+            entries.extend((uses > 0).then(|| entry(from, to, uses)));
+        }
+        entries.sort_unstable();
+        entries.dedup_by(|later, earlier| {
+            let same = same_arc(*later, *earlier);
+            *earlier += if same { count_of(*later) } else { 0 };
+            same
+        });
+        Self { size: guide.len() as u32, ants: walks.len() as u32, entries }
+    }
+
+    pub fn to_bytes(&self) -> Vec<u8> {
+        encode(self)
+    }
+
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
+        decode(bytes, "arc counts")
+    }
+}
+
+/// 0 where there is no pair of ants, or only one tour.
+pub fn total_diversity(colonies: &[ArcCounts]) -> f64 {
+    let ants: f64 = colonies.iter().map(|counts| f64::from(counts.ants)).sum();
+    let size = colonies.first().map_or(0, |counts| counts.size);
+    if ants < 2.0 || size == 0 {
+        return 0.0;
+    }
+    let mut entries: Vec<u64> =
+        colonies.iter().flat_map(|counts| &counts.entries).copied().collect();
+    // The stable sort merges the colonies' sorted lists.
+    #[expect(clippy::stable_sort_primitive)]
+    entries.sort();
+    let uses = entries
+        .chunk_by(|&a, &b| same_arc(a, b))
+        .map(|arc| arc.iter().copied().map(count_of).sum::<u64>());
+    let shared: u128 = uses.map(|uses| u128::from(uses) * u128::from(uses.saturating_sub(1))).sum();
+    1.0 - shared as f64 / (f64::from(size) * ants * (ants - 1.0))
+}

@@ -1,0 +1,47 @@
+//! An ant's tour, as runs of consecutive positions on the guide.
+
+use crate::costs::Length;
+
+/// Both ends are included, and `first > last` runs backward.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Run {
+    pub first: u32,
+    pub last: u32,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Walk {
+    pub runs: Vec<Run>,
+    pub length: Length,
+}
+
+impl Walk {
+    #[inline]
+    pub fn push(&mut self, first: usize, last: usize) {
+        self.runs.push(Run { first: first as u32, last: last as u32 });
+    }
+
+    /// The arcs between runs, as positions, the one that closes the tour included.
+    pub fn joints(&self) -> impl Iterator<Item = (u32, u32)> {
+        let following = self.runs.iter().skip(1).chain(self.runs.first());
+        self.runs.iter().zip(following).map(|(run, next)| (run.last, next.first))
+    }
+
+    /// Whether it has exactly the arcs of the guide.
+    pub fn retraces(&self, size: usize, symmetric: bool) -> bool {
+        let follows = |from: u32, to: u32| from + 1 == to || (to == 0 && from as usize + 1 == size);
+        self.joints().all(|(from, to)| follows(from, to) || (symmetric && follows(to, from)))
+    }
+
+    pub fn write_cities(&self, guide: &[u32], cities: &mut Vec<u32>) {
+        cities.clear();
+        for run in &self.runs {
+            let (first, last) = (run.first as usize, run.last as usize);
+            if first <= last {
+                cities.extend_from_slice(&guide[first..=last]);
+            } else {
+                cities.extend(guide[last..=first].iter().rev());
+            }
+        }
+    }
+}

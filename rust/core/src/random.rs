@@ -1,0 +1,52 @@
+//! Random streams. The generator is spelt out because every result is defined by its bits.
+
+/// `SplitMix64` (Steele, Lea and Flood, 2014).
+#[derive(Clone, Copy)]
+pub struct Stream(u64);
+
+const GOLDEN_GAMMA: u64 = 0x9e37_79b9_7f4a_7c15;
+
+#[inline]
+fn mix(mut bits: u64) -> u64 {
+    bits = (bits ^ (bits >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    bits = (bits ^ (bits >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+    bits ^ (bits >> 31)
+}
+
+impl Stream {
+    pub fn new(seed: u64) -> Self {
+        Self(mix(seed.wrapping_add(GOLDEN_GAMMA)))
+    }
+
+    /// An independent stream for each key, so that the order of work cannot matter.
+    #[inline]
+    #[must_use]
+    pub fn branch(self, key: u64) -> Self {
+        Self(mix(self.0 ^ mix(key.wrapping_add(GOLDEN_GAMMA))))
+    }
+
+    #[inline]
+    pub fn bits(&mut self) -> u64 {
+        self.0 = self.0.wrapping_add(GOLDEN_GAMMA);
+        mix(self.0)
+    }
+
+    #[inline]
+    pub fn below(&mut self, bound: usize) -> usize {
+        ((u128::from(self.bits()) * bound as u128) >> 64) as usize
+    }
+
+    /// Uniform on (0, 1), ends excluded.
+    #[inline]
+    pub fn unit(&mut self) -> f64 {
+        ((self.bits() >> 11) as i64 | 1) as f64 / (1_u64 << 53) as f64
+    }
+
+    /// Two independent uniforms on [0, 1).
+    #[inline]
+    pub fn unit_pair(&mut self) -> (f32, f32) {
+        let bits = self.bits();
+        let scale = |bits: u64| (bits & 0xff_ffff) as i32 as f32 / (1 << 24) as f32;
+        (scale(bits >> 40), scale(bits))
+    }
+}

@@ -1,0 +1,85 @@
+//! Tours: checking, measuring, and repair after a change.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use crate::costs::{Costs, Length, Reslotting};
+use crate::error::{Result, ensure};
+
+/// Cheap to clone, since colonies and their histories share tours.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Tour {
+    pub cities: Arc<[u32]>,
+    pub length: Length,
+}
+
+/// The arcs of a closed tour. A single city has none.
+pub fn arcs(cities: &[u32]) -> impl Iterator<Item = (u32, u32)> {
+    let next = cities.iter().cycle().skip(1);
+    cities.iter().zip(next).map(|(&from, &to)| (from, to)).filter(|(from, to)| from != to)
+}
+
+pub fn check_permutation(cities: &[u32], size: usize) -> Result<()> {
+    ensure!(cities.len() == size, "a tour has {} cities, not {size}", cities.len());
+    let mut seen = vec![false; size];
+    for &city in cities {
+        ensure!((city as usize) < size, "a tour has an unknown city");
+        ensure!(!std::mem::replace(&mut seen[city as usize], true), "a tour visits a city twice");
+    }
+    Ok(())
+}
+
+/// The length in the problem's own terms; infinite over a closed arc.
+pub fn true_length(costs: &Costs, cities: &[u32]) -> Result<f64> {
+    check_permutation(cities, costs.size())?;
+    // A fixed order of sums gives every rotation and direction of a tour the same length.
+    let mut parts: Vec<_> = arcs(cities).map(|(from, to)| costs.true_cost(from, to)).collect();
+    parts.sort_unstable_by(f64::total_cmp);
+    Ok(parts.iter().fold(0.0, |sum, part| sum + part))
+}
+
+impl Tour {
+    pub fn measured(costs: &Costs, cities: &[u32]) -> Self {
+        Self {
+            length: arcs(cities).map(|(from, to)| costs.cost(from, to)).sum(),
+            cities: cities.into(),
+        }
+    }
+
+    /// For a tour from outside.
+    pub fn check(&self, costs: &Costs) -> Result<()> {
+        check_permutation(&self.cities, costs.size())?;
+        let measured = Self::measured(costs, &self.cities).length;
+        ensure!(measured == self.length, "a tour does not have the length claimed for it");
+        Ok(())
+    }
+
+    /// Cuts out the removed cities, and puts each added one, in order, where it adds least.
+    #[must_use]
+    pub fn repaired(&self, costs: &Costs, reslotting: &Reslotting) -> Self {
+        let survivors = reslotting.survivors();
+        let mut cities: Vec<_> =
+            self.cities.iter().filter_map(|&city| survivors[city as usize]).collect();
+        let mut added = reslotting.added.iter().copied();
+        cities.extend(added.by_ref().take(2_usize.saturating_sub(cities.len())));
+        let mut onward: Vec<_> = arcs(&cities).map(|(from, to)| costs.cost(from, to)).collect();
+        for city in added {
+            let mut cheapest = (Length::MAX, 0, 0, 0);
+            let mut arriving = costs.cost(cities[0], city);
+            for (position, direct) in onward.iter().enumerate() {
+                let next = *cities.get(position + 1).unwrap_or(&cities[0]);
+                let leaving = costs.cost(city, next);
+                if arriving + leaving - direct < cheapest.0 {
+                    cheapest = (arriving + leaving - direct, position, arriving, leaving);
+                }
+                arriving = if costs.symmetric() { leaving } else { costs.cost(next, city) };
+            }
+            let (_, position, arriving, leaving) = cheapest;
+            cities.insert(position + 1, city);
+            onward[position] = arriving;
+            onward.insert(position + 1, leaving);
+        }
+        Self { cities: cities.into(), length: onward.iter().sum() }
+    }
+}

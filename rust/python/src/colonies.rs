@@ -1,0 +1,164 @@
+use pyaco_core::costs::Length;
+use pyaco_core::parameters;
+use pyaco_core::tour::Tour;
+use pyo3::prelude::*;
+
+use crate::convert::{OrRaise, duration, tour_from_bytes, tour_to_bytes};
+use crate::costs::{Costs, Edit};
+use crate::exchange::Exchange;
+
+#[pyclass(frozen, module = "pyaco._core")]
+pub struct Parameters(parameters::Parameters);
+
+#[pymethods]
+impl Parameters {
+    #[new]
+    #[pyo3(signature = (*, ants, alpha, beta, rho, candidates, seed, diversity_every = 0))]
+    fn new(
+        ants: usize,
+        alpha: f64,
+        beta: f64,
+        rho: f64,
+        candidates: usize,
+        seed: u64,
+        diversity_every: u64,
+    ) -> PyResult<Self> {
+        let parameters =
+            parameters::Parameters { ants, alpha, beta, rho, candidates, seed, diversity_every };
+        parameters.checked().map(Self).or_raise()
+    }
+
+    fn to_bytes(&self) -> Vec<u8> {
+        self.0.to_bytes()
+    }
+
+    #[staticmethod]
+    fn from_bytes(data: &[u8]) -> PyResult<Self> {
+        parameters::Parameters::from_bytes(data).map(Self).or_raise()
+    }
+}
+
+#[pyclass(frozen, get_all, module = "pyaco._core")]
+pub struct Steps {
+    iteration: u64,
+    improvements: Vec<(u64, u32, Length)>,
+    migrations: Vec<(u64, u32, u32, Length)>,
+    diversity: Vec<(u64, f64)>,
+}
+
+type Advance = (u32, u64, Vec<(u64, Length)>);
+
+#[pyclass(module = "pyaco._core")]
+pub struct Colonies(pyaco_core::colonies::Colonies);
+
+impl Colonies {
+    fn best(&self, colony: u32) -> PyResult<Option<&Tour>> {
+        Ok(self.0.timeline(colony).or_raise()?.colony.best())
+    }
+}
+
+#[pymethods]
+impl Colonies {
+    #[new]
+    fn new(py: Python, costs: &Costs, parameters: &Parameters, threads: usize) -> PyResult<Self> {
+        py.detach(|| pyaco_core::colonies::Colonies::new(costs.0.clone(), parameters.0, threads))
+            .map(Self)
+            .or_raise()
+    }
+
+    #[getter]
+    fn unit(&self) -> f64 {
+        self.0.costs().scale().unit()
+    }
+
+    fn found(&mut self, py: Python, colony: u32) {
+        py.detach(|| self.0.found(colony));
+    }
+
+    fn restore(&mut self, colony: u32, snapshot: &[u8]) -> PyResult<()> {
+        self.0.restore(colony, snapshot).or_raise()
+    }
+
+    fn release(&mut self, colony: u32) -> PyResult<()> {
+        self.0.release(colony).or_raise()
+    }
+
+    fn snapshot(&self, py: Python, colony: u32, iteration: u64) -> PyResult<Vec<u8>> {
+        py.detach(|| self.0.snapshot(colony, iteration)).or_raise()
+    }
+
+    fn change(&mut self, py: Python, edit: &Edit) -> PyResult<()> {
+        py.detach(|| self.0.change(&edit.0)).or_raise()
+    }
+
+    fn iteration(&self, colony: u32) -> PyResult<u64> {
+        Ok(self.0.timeline(colony).or_raise()?.colony.iteration())
+    }
+
+    fn best_length(&self, colony: u32) -> PyResult<Option<Length>> {
+        Ok(self.best(colony)?.map(|tour| tour.length))
+    }
+
+    fn best_tour(&self, colony: u32) -> PyResult<Option<Vec<u8>>> {
+        Ok(self.best(colony)?.map(|tour| tour_to_bytes(&tour.cities)))
+    }
+
+    fn run_in_step(
+        &mut self,
+        py: Python,
+        exchange: &Exchange,
+        until: u64,
+        seconds: f64,
+    ) -> PyResult<Steps> {
+        let pyaco_core::in_step::Steps { iteration, improvements, migrations, diversity } =
+            py.detach(|| self.0.run_in_step(&exchange.0, until, duration(seconds))).or_raise()?;
+        Ok(Steps { iteration, improvements, migrations, diversity })
+    }
+
+    #[pyo3(signature = (until, seconds, colonies = None))]
+    fn run_ahead(
+        &mut self,
+        py: Python,
+        until: u64,
+        seconds: f64,
+        colonies: Option<Vec<u32>>,
+    ) -> PyResult<Vec<Advance>> {
+        let advances = py
+            .detach(|| self.0.run_ahead(until, duration(seconds), colonies.as_deref()))
+            .or_raise()?;
+        Ok(advances
+            .into_iter()
+            .map(|done| (done.colony, done.iteration, done.improvements))
+            .collect())
+    }
+
+    fn tour_at(&self, colony: u32, iteration: u64) -> PyResult<(Length, Vec<u8>)> {
+        let tour =
+            self.0.timeline(colony).and_then(|timeline| timeline.tour_at(iteration)).or_raise()?;
+        Ok((tour.length, tour_to_bytes(&tour.cities)))
+    }
+
+    fn accept(
+        &mut self,
+        py: Python,
+        colony: u32,
+        iteration: u64,
+        tour: &[u8],
+        length: Length,
+    ) -> PyResult<()> {
+        let migrant = Tour { cities: tour_from_bytes(tour)?.into(), length };
+        py.detach(|| self.0.accept(colony, iteration, &migrant)).or_raise()
+    }
+
+    fn forget(&mut self, iteration: u64) {
+        self.0.forget(iteration);
+    }
+
+    fn take_arc_counts(&mut self, through: u64) -> Vec<(u64, u32, Vec<u8>)> {
+        let taken = self.0.take_arc_counts(through);
+        taken
+            .into_iter()
+            .map(|(iteration, colony, counts)| (iteration, colony, counts.to_bytes()))
+            .collect()
+    }
+}

@@ -1,0 +1,27 @@
+//! Python bindings: conversion only. `pyaco/_core.pyi` documents them.
+#![expect(clippy::needless_pass_by_value, reason = "PyO3 extracts arguments by value")]
+
+mod colonies;
+mod convert;
+mod costs;
+mod exchange;
+
+#[pyo3::pymodule]
+mod _core {
+    #[pymodule_export]
+    use crate::colonies::{Colonies, Parameters, Steps};
+    #[pymodule_export]
+    use crate::costs::{Costs, Edit, reslot};
+    #[pymodule_export]
+    use crate::exchange::{Exchange, total_diversity};
+
+    #[pymodule_export]
+    #[expect(non_upper_case_globals)]
+    const __version__: &str = env!("CARGO_PKG_VERSION");
+    #[pymodule_export]
+    const MAX_CITIES: usize = pyaco_core::costs::MAX_CITIES;
+    #[pymodule_export]
+    const MAX_MATRIX_CITIES: usize = pyaco_core::costs::MAX_MATRIX_CITIES;
+    #[pymodule_export]
+    const MAX_MAGNITUDE: f64 = pyaco_core::costs::MAX_MAGNITUDE;
+}
