@@ -11,6 +11,8 @@ from pyaco.search.topologies import TOPOLOGY_CHOICES
 
 MAX_CHARACTERS = 16_000_000
 _SEPARATORS = re.compile(r"""(?:->|→|[\s,;|"'])+""")
+# A spreadsheet's error, such as #N/A or #REF!, is a damaged link and no comment.
+_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?]).*")
 _COLONY = re.compile(r"[-+]?\d{1,18}(?:\.0*)?")
 _RECEIVER_HEADINGS = {"to", "receiver", "target", "destination"}
 
@@ -34,7 +36,7 @@ def read_receivers(path: str, mu: int) -> list[list[int]]:
 def _links(text: str, mu: int) -> Iterator[tuple[int, int]]:
     started = receiver_first = False
     for number, line in numbered_lines(text):
-        words = [word for word in _SEPARATORS.split(line.partition("#")[0]) if word]
+        words = [word for word in _SEPARATORS.split(_COMMENT.sub("", line)) if word]
         if not words:
             continue
         if not started and _is_heading(words):

@@ -45,6 +45,7 @@ def test_spellings(read, content):
         ("0 to 1\n1 2", "line 1: a link is"),
         ("0-1\n1 2", "line 1: a link is"),
         ("0 1\nfrom to", "line 2: a link is"),
+        ("from,to\n#REF!,1\n1,2", "line 2: a link is"),
         ("0 1.5", "line 1: a link is"),
         ("# nothing", "no links"),
     ],
