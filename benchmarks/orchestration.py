@@ -95,9 +95,10 @@ def compare(topology: str, arguments: list[str], repeats: int) -> None:
     wall = [median(pair[side].wall for pair in pairs) for side in range(2)]
     cpu = [median(pair[side].cpu for pair in pairs) for side in range(2)]
     peaks = worker_peaks(arguments)
+    memory = f"{min(peaks):.1f} to {max(peaks):.1f}" if peaks else "too brief to see"
     print(
         f"| {topology} | {wall[0]:.2f} | {wall[1]:.2f} | {wall[1] / wall[0]:.2f} | {cpu[0]:.2f} "
-        f"| {cpu[1]:.2f} | {len(peaks)} | {min(peaks):.1f} to {max(peaks):.1f} |",
+        f"| {cpu[1]:.2f} | {len(peaks)} | {memory} |",
         flush=True,
     )
 

@@ -2,17 +2,15 @@
 
 from pyaco.search.job import Job
 
-_ROUND_STEPS = 80_000
+_ROUND_STEPS = 100_000
 """An order and its report cost about as much as this many ant steps."""
 _MAX_STEPS = 40_000_000
 _MAX_ITERATIONS = 1024
 """These two bound the history that a worker keeps, and the time between its reports."""
 _MIN_ITERATIONS = 2
-import os
-
-_K = float(os.environ.get("K", 2))
-_A = float(os.environ.get("A", 1))
-_H = float(os.environ.get("H", 0.5))
+_GAP_PER_CALM = 4
+_OVERLAP = 0.25
+"""The share of a window left when it is renewed, to keep a worker busy while others catch up."""
 
 
 class Window:
@@ -20,7 +18,7 @@ class Window:
 
     With a round that costs c iterations and a migrant every g, a window of w costs c/w + w/2g for
     each iteration, which is least at w = sqrt(2cg). Migrants come in bursts, after a change or a
-    discovery, so the time since the last one stands in for g.
+    discovery, so g is taken to be a multiple of the calm since the last one.
     """
 
     def __init__(self, job: Job, colonies: int, receives: bool) -> None:
@@ -42,12 +40,11 @@ class Window:
             return None
         width = self._widest
         if self._receives:
-            calm = final - self._disturbed + _A
-            width = min(width, max(_MIN_ITERATIONS, int((_K * self._round * calm) ** 0.5)))
+            gap = _GAP_PER_CALM * (final - self._disturbed) + 1
+            width = min(width, max(_MIN_ITERATIONS, int((2 * self._round * gap) ** 0.5)))
         until = final + width
         if self._interval:  # Nothing before the next send can be lost.
             until = min(until + -until % self._interval, final + self._widest)
         until = min(until, end)
-        # Renewing early keeps the worker busy while slower ones catch up.
-        self._renewal = end if until == end else until - int((until - final) * _H)
+        self._renewal = end if until == end else until - int((until - final) * _OVERLAP)
         return until
