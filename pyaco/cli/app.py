@@ -19,10 +19,14 @@ app.command(short_help="The same search in one process, on threads.")(search.run
 app.command(short_help="Write generated environments to files.")(scenario.scenario)
 
 
-@app.callback(invoke_without_command=True)
+# Typer's own --help, when absent here, makes it import its validators before a command's --help.
+@app.callback(invoke_without_command=True, add_help_option=False)
 def _root(
     context: typer.Context,
     version: Annotated[bool, typer.Option("--version", help="Show the version and exit.")] = False,
+    show_help: Annotated[
+        bool, typer.Option("-h", "--help", help="Show this message and exit.")
+    ] = False,
 ) -> None:
     """Multi-colony MAX-MIN Ant System for travelling-salesman problems that change while they are
     being solved.
@@ -34,8 +38,9 @@ def _root(
 
         terminal.show(f"pyaco {__version__}")
         raise typer.Exit
-    if context.invoked_subcommand is None:
+    if show_help or context.invoked_subcommand is None:
         terminal.show(context.get_help())
+        raise typer.Exit
 
 
 def invoke() -> int:

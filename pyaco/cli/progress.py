@@ -39,7 +39,9 @@ def live_progress() -> Iterator[Callable[[Progress], None] | None]:
 def _pace(progress: Progress) -> str:
     left = progress.seconds_left
     share = f"{100 * progress.iteration // progress.iterations:3}%"
-    return share if left is None else f"{share}  {duration(left)} left"
+    # The first iterations are far slower than the rest, so an estimate from them would alarm.
+    too_early = 50 * progress.iteration < progress.iterations and progress.seconds < 10
+    return share if left is None or too_early else f"{share}  {duration(left)} left"
 
 
 def _state(progress: Progress) -> str:

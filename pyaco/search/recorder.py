@@ -52,7 +52,7 @@ class Recorder:
         return self._logs[-1].leader()
 
     def end_environment(self, tour: bytes) -> None:
-        """Takes the leader's tour, also where the environment was cut short."""
+        """Takes the leader's tour. The environment may still go on, and be ended again."""
         self._logs[-1].tour = tour
         self._ended = time.perf_counter()
 

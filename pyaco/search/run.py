@@ -1,9 +1,10 @@
 """The search in one process, on threads."""
 
+import operator
 import signal
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from pyaco import _core
@@ -12,9 +13,12 @@ from pyaco.search.job import Instance, Job
 from pyaco.search.recorder import Recorder
 from pyaco.search.result import Interrupted, Progress, Result
 from pyaco.search.settings import DEFAULT_INSTANCE, Settings
+from pyaco.search.stopping import AbandonedError, deferred_interrupt, unless_stopped
 
-# Python sees a signal only between calls into the core.
+# Progress is reported, and a request to stop honoured, between slices.
 _SLICE_SECONDS = 0.05
+_QUICK_CITIES = 2_000
+_QUICK_ANT_STEPS = 200_000
 
 
 def run(
@@ -35,9 +39,11 @@ def run(
     threads = resolve_threads(threads)
     job = Job.prepare(instance, settings, **options)
     recorder = Recorder(job, on_progress)
-    with _deferred_interrupt() as pressed:
+    with deferred_interrupt() as pressed:
         try:
             _search(job, threads, recorder, lambda: bool(pressed or (stop and stop.is_set())))
+        except AbandonedError:
+            pass
         except KeyboardInterrupt:
             pressed.append(signal.SIGINT)
         result = recorder.result()
@@ -47,39 +53,37 @@ def run(
 
 
 def _search(job: Job, threads: int, recorder: Recorder, stopped: Callable[[], bool]) -> None:
-    colonies = _core.Colonies(job.scenario.start.costs, job.parameters, threads)
-    for colony in range(job.mu):
-        if stopped():
-            return
-        colonies.found(colony)
+    call: Callable[[Callable[[], Any]], Any]
+    call = operator.call if _is_quick(job) else partial(unless_stopped, stopped)
+    colonies: _core.Colonies = call(partial(_found_colonies, job, threads))
     iteration = 0
     for problem, edit in job.scenario.environments():
         if edit is not None:
-            colonies.change(edit)
+            call(partial(colonies.change, edit))
         recorder.begin_environment(problem, [colonies.best_length(c) for c in range(job.mu)])
         end = iteration + job.frequency
-        try:
-            while iteration < end and not stopped():
-                steps = colonies.run_in_step(job.exchange, end, _SLICE_SECONDS)
-                iteration = steps.iteration
+        advance = partial(colonies.run_in_step, job.exchange, end, _SLICE_SECONDS)
+        while iteration < end and not stopped():
+            steps: _core.Steps = call(advance)
+            iteration = steps.iteration
+            try:
                 recorder.record(iteration, steps.improvements, steps.migrations, steps.diversity)
-        finally:
-            if (tour := colonies.best_tour(recorder.leader())) is not None:
-                recorder.end_environment(tour)
+            finally:
+                # Any slice may be the last: the callback can raise, and the next be abandoned.
+                if (tour := colonies.best_tour(recorder.leader())) is not None:
+                    recorder.end_environment(tour)
         if stopped():
             return
 
 
-@contextmanager
-def _deferred_interrupt() -> Iterator[list[int]]:
-    """Note Ctrl-C instead of raising it, which could lose iterations the core has just done."""
-    pressed: list[int] = []
-    in_main_thread = threading.current_thread() is threading.main_thread()
-    if not in_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
-        yield pressed
-        return
-    signal.signal(signal.SIGINT, lambda number, frame: pressed.append(number))
-    try:
-        yield pressed
-    finally:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
+def _is_quick(job: Job) -> bool:
+    """Whether an iteration is too short to be worth a thread that could be abandoned."""
+    size = job.scenario.start.size
+    return size <= _QUICK_CITIES and job.mu * job.settings.ants * size <= _QUICK_ANT_STEPS
+
+
+def _found_colonies(job: Job, threads: int) -> _core.Colonies:
+    colonies = _core.Colonies(job.scenario.start.costs, job.parameters, threads)
+    for colony in range(job.mu):
+        colonies.found(colony)
+    return colonies

@@ -20,7 +20,7 @@ def test_help_lists_every_setting_and_imports_nothing_heavy(pyaco, command):
         assert f"--{setting.name.replace('_', '-')} " in out
     imported = {line.rpartition("|")[2].strip() for line in err.splitlines()}
     assert "typer" in imported
-    assert not imported & {"numpy", "rich", "zmq", "asyncio", "tsplib95"}
+    assert not imported & {"numpy", "rich", "zmq", "asyncio", "tsplib95", "pydantic"}
 
 
 def test_help_in_an_encoding_without_greek(pyaco):

@@ -49,7 +49,6 @@ def test_a_signal_prints_and_saves_the_best_so_far(start, tmp_path, command, num
     out, _ = process.communicate(timeout=10)
     screen.close()
     assert process.returncode == status
-    assert " left" in screen.text
     assert "Traceback" not in screen.text
     saved = Result.load(tmp_path / "run.json")
     (environment,) = saved.environments

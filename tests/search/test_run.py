@@ -52,6 +52,12 @@ def test_only_settings_change_a_result():
     assert run("random:50", SMALL, seed=1).environments != results[0].environments
 
 
+def test_a_search_that_could_be_abandoned_gives_the_same_result(monkeypatch):
+    direct = run("random:50", SMALL)
+    monkeypatch.setattr("pyaco.search.run._QUICK_CITIES", 0)
+    assert run("random:50", SMALL) == direct
+
+
 def test_measuring_diversity_leaves_the_search_alone():
     plain, measured = (run("random:50", SMALL, diversity_every=every) for every in (0, 10))
     assert (measured.environments, measured.migrations) == (plain.environments, plain.migrations)

@@ -1,0 +1,56 @@
+"""Ends an in-process search promptly, and between two consistent states."""
+
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future
+from contextlib import contextmanager
+from typing import TypeVar
+
+_POLL_SECONDS = 0.05
+_GRACE_SECONDS = 0.5
+
+_Value = TypeVar("_Value")
+
+
+class AbandonedError(Exception):
+    """A call outlasted a request to stop. It goes on in the background, so leave its data alone."""
+
+
+def unless_stopped(stopped: Callable[[], bool], call: Callable[[], _Value]) -> _Value:
+    """Make a call that cannot be interrupted, such as one iteration on a very large problem."""
+    outcome: Future[_Value] = Future()
+
+    def work() -> None:
+        try:
+            outcome.set_result(call())
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    # Not an executor, whose threads Python waits for at exit.
+    thread = threading.Thread(target=work, name="pyaco-search", daemon=True)
+    thread.start()
+    deadline = None
+    while not outcome.done():
+        if deadline is None:
+            deadline = time.monotonic() + _GRACE_SECONDS if stopped() else None
+        elif time.monotonic() > deadline:
+            raise AbandonedError
+        thread.join(_POLL_SECONDS)
+    return outcome.result()
+
+
+@contextmanager
+def deferred_interrupt() -> Iterator[list[int]]:
+    """Note Ctrl-C instead of raising it, which could lose iterations the core has just done."""
+    pressed: list[int] = []
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    if not in_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield pressed
+        return
+    signal.signal(signal.SIGINT, lambda number, frame: pressed.append(number))
+    try:
+        yield pressed
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
