@@ -16,7 +16,7 @@ from contextlib import closing, suppress
 from statistics import median
 from typing import Any, NamedTuple
 
-import psutil  # type: ignore[import-untyped, unused-ignore]
+import psutil
 
 from pyaco.cluster.launcher import Launcher
 from pyaco.cluster.network import LOOPBACK, Network, new_key

@@ -12,13 +12,30 @@ from typing import Self, final
 import numpy as np
 from numpy.typing import NDArray
 
+__all__ = [
+    "MAX_CITIES",
+    "MAX_MAGNITUDE",
+    "MAX_MATRIX_CITIES",
+    "Colonies",
+    "Costs",
+    "Edit",
+    "Exchange",
+    "Parameters",
+    "Steps",
+    "__version__",
+    "reslot",
+    "total_diversity",
+]
+
 __version__: str
 MAX_CITIES: int
 MAX_MATRIX_CITIES: int
 MAX_MAGNITUDE: float
 """The largest absolute value of a coordinate or a finite cost."""
 
-def reslot(size: int, removed: Sequence[int], added: int) -> tuple[list[int], list[tuple[int, int]]]:
+def reslot(
+    size: int, removed: Sequence[int], added: int
+) -> tuple[list[int], list[tuple[int, int]]]:
     """Where an edit puts cities: the slots of the added ones, and (from, to) of those it moves.
 
     The k-th city added takes the slot of the k-th removed, and further ones are appended. Where

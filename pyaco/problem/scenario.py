@@ -16,7 +16,7 @@ from pyaco.problem.problem import Problem
 from pyaco.problem.tsplib.writer import tsplib_text
 from pyaco.problem.values import located, shown
 
-MAX_ENVIRONMENTS = 100_000
+MAX_ENVIRONMENTS = 10_000
 MAX_SWAPS = 10_000_000
 
 

@@ -65,3 +65,36 @@ impl Exchange {
         Ok((0..).zip(offers).filter_map(|(receiver, offer)| Some((offer?.1, receiver))).collect())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use ntest::timeout;
+
+    use super::Exchange;
+
+    fn complete(interval: u64) -> Exchange {
+        let others = |colony| (0..4).filter(|&other| other != colony).collect();
+        Exchange::new((0..4).map(others).collect(), interval).unwrap()
+    }
+
+    #[test]
+    #[timeout(10_000)]
+    fn the_lowest_sender_of_the_shortest_tour_wins_and_equal_tours_are_refused() {
+        assert_eq!(complete(0).migrations(1, &[9, 5, 5, 7], &[3, 2, 1]).unwrap(), [(1, 0), (1, 3)]);
+    }
+
+    #[test]
+    #[timeout(10_000)]
+    fn the_automatic_schedule_sends_only_discoveries() {
+        assert_eq!(complete(0).migrations(1, &[9, 5, 6, 7], &[3]).unwrap(), [(3, 0)]);
+    }
+
+    #[test]
+    #[timeout(10_000)]
+    fn a_timed_schedule_sends_everything_on_time_only() {
+        let ring = Exchange::new(vec![vec![1], vec![2], vec![0]], 10).unwrap();
+        assert_eq!(ring.migrations(19, &[5, 6, 7], &[0]).unwrap(), []);
+        assert_eq!(ring.migrations(20, &[5, 6, 7], &[]).unwrap(), [(0, 1), (1, 2)]);
+        assert_eq!([19, 20].map(|iteration| ring.next_chance(iteration)), [20, 30]);
+    }
+}

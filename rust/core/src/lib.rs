@@ -15,6 +15,8 @@ pub mod in_step;
 mod kernel;
 pub mod parameters;
 pub mod random;
+#[cfg(test)]
+mod testing;
 mod threads;
 pub mod tour;
 

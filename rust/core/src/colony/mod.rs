@@ -1,6 +1,8 @@
 //! One colony: MAX-MIN Ant System (Stützle and Hoos, 2000).
 
 mod snapshot;
+#[cfg(test)]
+mod tests;
 mod timeline;
 mod trails;
 

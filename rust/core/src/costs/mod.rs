@@ -7,6 +7,8 @@ mod nearest;
 mod points;
 mod scale;
 mod stored;
+#[cfg(test)]
+mod tests;
 
 pub use edit::{Edit, Reslotting};
 pub use metric::{Metric, Point};

@@ -3,7 +3,7 @@
 //! An [`Avx2`] exists only where the processor has the instructions, so its methods may use them.
 #![expect(unsafe_code, reason = "vector instructions are chosen at run time")]
 
-#[expect(clippy::wildcard_imports, reason = "intrinsics")]
+#[allow(clippy::wildcard_imports, reason = "intrinsics")]
 use std::arch::x86_64::*;
 
 use bytemuck::cast;

@@ -1,0 +1,69 @@
+//! Problems and changes for the tests.
+
+use std::sync::Arc;
+
+use proptest::test_runner::{Config, RngSeed};
+
+use crate::costs::{Costs, Edit};
+use crate::environment::Environment;
+use crate::parameters::Parameters;
+use crate::random::Stream;
+
+pub fn seeded(cases: u32) -> Config {
+    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+}
+
+pub fn random_points(size: usize, metric: &str, extent: f64, stream: &mut Stream) -> Costs {
+    let dimensions = if metric.ends_with("3D") { 3 } else { 2 };
+    let coordinates: Vec<_> = (0..dimensions * size).map(|_| stream.unit() * extent).collect();
+    Costs::from_coordinates(&coordinates, dimensions, metric).unwrap()
+}
+
+pub fn random_matrix(size: usize, symmetric: bool, stream: &mut Stream) -> Costs {
+    let mut cells: Vec<_> = (0..size * size).map(|_| 10.0 + 20.0 * stream.unit()).collect();
+    for (from, to) in (0..size).flat_map(|from| (0..from).map(move |to| (from, to))) {
+        if symmetric {
+            cells[from * size + to] = cells[to * size + from];
+        }
+    }
+    Costs::from_matrix(size, cells, symmetric).unwrap()
+}
+
+/// Points, a symmetric matrix or an asymmetric one.
+pub fn random_costs(size: usize, stream: &mut Stream) -> Costs {
+    match stream.below(3) {
+        0 => random_points(size, "EUC_2D", 1000.0, stream),
+        kind => random_matrix(size, kind == 1, stream),
+    }
+}
+
+pub fn environment(costs: Costs, parameters: Parameters) -> Environment {
+    Environment::new(Arc::new(costs), parameters)
+}
+
+pub fn shuffled(size: usize, stream: &mut Stream) -> Vec<u32> {
+    let mut cities: Vec<_> = (0..size as u32).collect();
+    for last in 1..size {
+        cities.swap(last, stream.below(last + 1));
+    }
+    cities
+}
+
+/// Removes and adds a few cities, leaving at least `fewest`, and sets or closes a few arcs.
+pub fn random_edit(costs: &Costs, fewest: usize, stream: &mut Stream) -> Edit {
+    let mut removed = shuffled(costs.size(), stream);
+    removed.truncate(stream.below(5));
+    let kept = costs.size() - removed.len();
+    let size = fewest.max(kept + stream.below(5));
+    let dimensions = costs.points().map_or(0, |points| points.dimensions);
+    let added =
+        (kept..size).map(|_| (0..dimensions).map(|_| 1500.0 * stream.unit()).collect()).collect();
+    let mut arcs: Vec<_> = (0..stream.below(2 * size))
+        .map(|_| (stream.below(size) as u32, stream.below(size) as u32, 1.0 / stream.unit()))
+        .filter(|arc| arc.0 != arc.1)
+        .collect();
+    if let Some(arc) = arcs.first_mut() {
+        arc.2 = f64::INFINITY;
+    }
+    Edit { removed, added, arcs }
+}
