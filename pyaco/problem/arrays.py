@@ -43,8 +43,6 @@ def matrix_costs(
         raise InputError(f"a cost matrix must be square, not {size} × {columns}")
     check_size(size, matrix=True)
     names = _checked_ids(ids, size)
-    matrix = matrix.copy()
-    np.fill_diagonal(matrix, 0)
 
     def first_cost(where: NDArray[np.bool_]) -> str:
         row, column = divmod(int(where.argmax()), size)
@@ -52,10 +50,14 @@ def matrix_costs(
             f"the cost from {shown(names[row])} to {shown(names[column])} is {matrix[row, column]}"
         )
 
-    valid = (matrix >= 0) & ((matrix <= _core.MAX_MAGNITUDE) | np.isposinf(matrix))
+    valid = matrix <= _core.MAX_MAGNITUDE
+    valid |= matrix == np.inf
+    valid &= matrix >= 0
+    np.fill_diagonal(valid, True)
     if not valid.all():
         raise InputError(f"{first_cost(~valid)}, not between 0 and {_core.MAX_MAGNITUDE:g}")
     one_way = matrix != matrix.T
+    np.fill_diagonal(one_way, False)
     if symmetric is None:
         symmetric = not one_way.any()
     elif symmetric and one_way.any():

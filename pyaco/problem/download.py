@@ -10,9 +10,10 @@ from urllib.error import HTTPError, URLError
 from urllib.request import urlopen
 
 from pyaco.errors import InputError
-from pyaco.problem.files import decode, write_atomically
+from pyaco.problem.files import decode, unpack
 from pyaco.problem.problem import Problem
 from pyaco.problem.reading import parse
+from pyaco.problem.writing import write_into
 
 TSPLIB_URL = "http://comopt.ifi.uni-heidelberg.de/software/TSPLIB95"
 MAX_DOWNLOAD_BYTES = 16 * 2**20
@@ -28,7 +29,7 @@ def download(name: str, cache: Path) -> Problem:
         file = f"{name}.{kind}.gz"
         try:
             data = _fetch(f"{base}/{kind}/{file}")
-            problem = parse(decode(data), name)
+            problem = parse(decode(unpack(data)), name)
         except HTTPError as error:
             error.close()
             if error.code == HTTPStatus.NOT_FOUND:
@@ -43,7 +44,7 @@ def download(name: str, cache: Path) -> Problem:
         else:
             # A read-only home folder should not stop the run.
             with contextlib.suppress(InputError):
-                write_atomically({cache / file: data})
+                write_into(cache, {file: data})
             return problem
         break
     raise InputError(

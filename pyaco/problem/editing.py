@@ -1,53 +1,71 @@
 """Check a change against a problem, and put it in terms of the core's slots."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
 
 from pyaco import _core
 from pyaco.errors import InputError
 from pyaco.problem.changes import Change, City
 from pyaco.problem.metrics import AXES, GLOBE, check_on_globe
-from pyaco.problem.values import CityId, check_size, located, shown
+from pyaco.problem.values import CityId, check_size, located, other_spelling, shown
+
+_Lookup = Callable[[CityId], int | None]
+
+
+class Plan(NamedTuple):
+    edit: _core.Edit
+    size: int
+    slots: dict[CityId, int | None]
+    """The new slot of each city that comes or is moved, and None for each that goes."""
 
 
 def translate(
-    change: Change, slots: Mapping[CityId, int], ids: Sequence[CityId], costs: _core.Costs
-) -> tuple[tuple[CityId, ...], _core.Edit]:
-    """The ids by slot after the change, and its edit. `slots` is the inverse of `ids`."""
-    metric = costs.metric
-    after = dict(slots)
+    change: Change,
+    slots: Mapping[CityId, int],
+    ids: Sequence[CityId],
+    metric: str | None,
+    symmetric: bool,
+) -> Plan:
+    """`slots` is the inverse of `ids`. Neither is copied or scanned."""
+    altered: dict[CityId, int | None] = {}
+
+    def after(city: CityId) -> int | None:
+        return altered[city] if city in altered else slots.get(city)
+
     removed = []
     for city in change.remove:
-        if city in slots and city not in after:
+        if city in altered:
             raise InputError(f"city {shown(city)} is removed twice")
-        removed.append(_slot(after, city, "remove"))
-        del after[city]
+        removed.append(slot_of(after, city, "remove"))
+        altered[city] = None
 
-    size = len(after) + len(change.add)
+    size = len(ids) - len(removed) + len(change.add)
     check_size(size, matrix=metric is None)
     added_slots, moves = _core.reslot(len(ids), removed, len(change.add))
-    after.update((ids[old], new) for old, new in moves)
+    altered.update((ids[old], new) for old, new in moves)
     for added, slot in zip(change.add, added_slots, strict=True):
-        if added.id in after:
+        if after(added.id) is not None:
             raise InputError(
                 f"cannot add city {shown(added.id)}: it is there already "
                 "(to move a city, remove and add it in one change)"
             )
         _check_position(added, metric)
-        after[added.id] = slot
+        altered[added.id] = slot
 
-    arcs = _arcs(change, after, costs.symmetric)
-    if metric is None and size > 1:
-        _check_connected(change.add, added_slots, arcs, costs.symmetric)
-    edit = _core.Edit(removed, [added.point for added in change.add], arcs)
-    return tuple(sorted(after, key=after.__getitem__)), edit
+    arcs = _arcs(change, after if altered else slots.get, symmetric)
+    if metric is None and size > 1 and change.add:
+        _check_connected(change.add, added_slots, arcs, symmetric)
+    return Plan(_core.Edit(removed, [added.point for added in change.add], arcs), size, altered)
 
 
-def _slot(slots: Mapping[CityId, int], city: CityId, action: str) -> int:
-    if city in slots:
-        return slots[city]
-    alike = next((other for other in slots if str(other) == str(city)), None)
-    hint = "" if alike is None else f" ({shown(alike)} is; a number and a name are different ids)"
+def slot_of(lookup: _Lookup, city: CityId, action: str) -> int:
+    if (slot := lookup(city)) is not None:
+        return slot
+    alike = other_spelling(city)
+    hint = ""
+    if lookup(alike) is not None:
+        hint = f" ({shown(alike)} is; a number and a name are different ids)"
     raise InputError(f"cannot {action} unknown city {shown(city)}: it is not in the problem{hint}")
 
 
@@ -61,12 +79,11 @@ def _check_position(city: City, metric: str | None) -> None:
             check_on_globe(city.point)
 
 
-def _arcs(
-    change: Change, slots: Mapping[CityId, int], symmetric: bool
-) -> list[tuple[int, int, float]]:
+def _arcs(change: Change, lookup: _Lookup, symmetric: bool) -> list[tuple[int, int, float]]:
     arcs: dict[tuple[int, int], float] = {}
     for origin, destination, given in change.costs:
-        start, end = (_slot(slots, city, "set a cost of") for city in (origin, destination))
+        start = slot_of(lookup, origin, "set a cost of")
+        end = slot_of(lookup, destination, "set a cost of")
         if symmetric and start > end:
             start, end = end, start
         cost = math.inf if given is None else given

@@ -1,4 +1,4 @@
-"""The one place where a user's file becomes text, and where files are written."""
+"""The one place where a user's file becomes text."""
 
 import codecs
 import contextlib
@@ -7,13 +7,15 @@ import io
 import os
 import re
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from pathlib import Path
 
 from pyaco.errors import InputError
 
 MAX_FILE_BYTES = 256 * 2**20
+MAX_GZIP_RATIO = 100
 
+_SMALL_BYTES = 32 * 2**20
 _GZIP_MARK = b"\x1f\x8b"
 # UTF-32 comes first because its little-endian mark starts with UTF-16's.
 _BYTE_ORDER_MARKS = {
@@ -25,6 +27,11 @@ _BYTE_ORDER_MARKS = {
 
 def read_text(path: str | os.PathLike[str]) -> str:
     """The file's text, as `decode` gives it. Errors leave naming the file to the caller."""
+    return decode(read_bytes(path))
+
+
+def read_bytes(path: str | os.PathLike[str]) -> bytes:
+    """The file's content, unpacked."""
     try:
         with Path(path).expanduser().open("rb") as file:
             _check_length(os.fstat(file.fileno()).st_size)
@@ -35,24 +42,23 @@ def read_text(path: str | os.PathLike[str]) -> str:
         raise InputError(f"cannot read it: {error.strerror}") from None
     except (ValueError, RuntimeError) as error:
         raise InputError(str(error)) from None
-    return decode(data)
+    return unpack(data)
+
+
+def unpack(data: bytes) -> bytes:
+    _check_length(len(data))
+    return _gunzip(data) if data.startswith(_GZIP_MARK) else data
 
 
 def decode(data: bytes) -> str:
-    """Unpack gzip, find the encoding, and end every line with a line feed alone."""
-    _check_length(len(data))
-    if data.startswith(_GZIP_MARK):
-        try:
-            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_FILE_BYTES + 1)
-        except (OSError, EOFError, zlib.error):
-            raise InputError("the gzip data is damaged or cut off") from None
-        _check_length(len(data))
+    """Find the encoding, and end every line with a line feed alone."""
     text = _characters(data)
     if "\0" in text:
-        raise InputError("this is not a text file")
+        advice = "; save a workbook as CSV, and unpack an archive" if data[:2] == b"PK" else ""
+        raise InputError(f"this is not a text file{advice}")
     # Files joined together have marks in the middle, and DOS tools end a file with Ctrl-Z.
     text = text.replace("\ufeff", "").removesuffix("\x1a")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
 def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
@@ -64,23 +70,22 @@ def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
         yield number, line[0].rstrip()
 
 
-def write_atomically(files: Mapping[Path, bytes]) -> None:
-    """Write all the files aside before any takes its place, making folders as needed."""
-    drafts = {path: path.with_name(f".{path.name}.{os.urandom(6).hex()}") for path in files}
+def _gunzip(data: bytes) -> bytes:
+    packed = io.BytesIO(data)
+    unpacked = io.BytesIO()
     try:
-        for path, draft in drafts.items():
-            path.parent.mkdir(parents=True, exist_ok=True)
-            draft.write_bytes(files[path])
-        for path, draft in drafts.items():
-            draft.replace(path)
-    except OSError as error:
-        in_the_way = isinstance(error, FileExistsError)
-        cause = f"{error.filename} is not a folder" if in_the_way else error.strerror
-        raise InputError(f"cannot write {path}: {cause}") from None
-    finally:
-        for draft in drafts.values():
-            with contextlib.suppress(OSError):
-                draft.unlink()
+        with gzip.GzipFile(fileobj=packed) as file:
+            while chunk := file.read(2**20):
+                unpacked.write(chunk)
+                _check_length(unpacked.tell())
+                if unpacked.tell() > max(_SMALL_BYTES, MAX_GZIP_RATIO * packed.tell()):
+                    raise InputError(
+                        f"the gzip data grows past the limit of {MAX_GZIP_RATIO} times its size; "
+                        "if you trust the file, unpack it first"
+                    )
+    except (OSError, EOFError, zlib.error):
+        raise InputError("the gzip data is damaged or cut off") from None
+    return unpacked.getvalue()
 
 
 def _check_length(length: int) -> None:

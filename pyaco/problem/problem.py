@@ -8,9 +8,9 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from pyaco import _core
-from pyaco.errors import InputError
-from pyaco.problem.editing import translate
-from pyaco.problem.values import CityId, plain, shown
+from pyaco.errors import InputError, RunError
+from pyaco.problem.roster import Roster
+from pyaco.problem.values import CityId, other_spelling, plain, shown, unpack_tour
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -93,12 +93,40 @@ class Problem:
         """The length of a tour of ids, the way back included; `inf` if it uses a closed arc."""
         return plain(self._costs.length(self.tour_bytes(tour)))
 
+    def find_city(self, text: str | int) -> CityId:
+        """The id that a word means: "7" is the number 7, unless a city has that very name."""
+        for city in (text, other_spelling(text.strip() if isinstance(text, str) else text)):
+            if city in self._slots:
+                return city
+        from difflib import get_close_matches
+
+        names = {str(city).casefold(): city for city in self._ids[:5000] if isinstance(city, str)}
+        close = get_close_matches(str(text)[:100].casefold(), names, n=1)
+        hint = f"; did you mean {shown(names[close[0]])}?" if close else ""
+        raise InputError(f"there is no city {shown(text)} in {self._name}{hint}")
+
+    def check_passable(
+        self, *, path: bool = False, start: CityId | None = None, end: CityId | None = None
+    ) -> None:
+        """Raise RunError if closed arcs evidently leave no tour, or no open `path`."""
+        from pyaco.problem.passability import obstacle
+
+        first, last = (
+            None if city is None else self._slots[self.find_city(city)] for city in (start, end)
+        )
+        if cause := obstacle(self._costs, self._ids, path=path, start=first, end=last):
+            raise RunError(f"{self._name} has no {'such path' if path else 'tour'}: {cause}")
+
     def tour_ids(self, tour: bytes) -> list[CityId]:
         """The ids along one of the core's tours."""
-        return [self._ids[slot] for slot in struct.unpack(f"<{self.size}I", tour)]
+        return unpack_tour(tour, self._ids)
 
     def tour_bytes(self, ids: Iterable[CityId]) -> bytes:
         """The core's form of a tour, which must name every city once."""
+        return struct.pack(f"<{self.size}I", *self.tour_slots(ids))
+
+    def tour_slots(self, ids: Iterable[CityId]) -> list[int]:
+        """Each city's place in `self.ids`, along a tour that must name every city once."""
         unvisited = dict(self._slots)
         slots = []
         for city in ids:
@@ -108,17 +136,18 @@ class Problem:
             slots.append(unvisited.pop(city))
         if unvisited:
             raise InputError(f"the tour leaves out city {shown(next(iter(unvisited)))}")
-        return struct.pack(f"<{self.size}I", *slots)
+        return slots
 
     def changed(self, change: Change) -> tuple[Problem, _core.Edit]:
         """The problem after a change, and the edit that takes the core there."""
-        costs = self.costs
-        ids, edit = translate(change, self._slots, self._ids, costs)
+        costs, roster = self.costs, Roster(self)
+        edit = roster.plan(change)
         try:
             costs.apply(edit)
         except ValueError as error:
             raise InputError(str(error)) from None
-        return Problem(self._name, ids, costs), edit
+        roster.commit()
+        return Problem(self._name, tuple(roster.ids), costs), edit
 
     @cached_property
     def _slots(self) -> dict[CityId, int]:

@@ -6,7 +6,6 @@ from pathlib import Path
 from pyaco.errors import InputError
 from pyaco.problem.files import read_text
 from pyaco.problem.problem import Problem
-from pyaco.problem.tsplib.reader import read_tsplib
 from pyaco.problem.values import located
 
 
@@ -22,4 +21,6 @@ def read(path: str | os.PathLike[str]) -> Problem:
 def parse(text: str, default_name: str) -> Problem:
     if not text or text.isspace():
         raise InputError("the file is empty")
+    from pyaco.problem.tsplib.reader import read_tsplib
+
     return read_tsplib(text, default_name)

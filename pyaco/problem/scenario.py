@@ -10,11 +10,12 @@ from typing import Self
 from pyaco import _core
 from pyaco.errors import InputError
 from pyaco.problem.changes import Change
-from pyaco.problem.files import numbered_lines, read_text, write_atomically
+from pyaco.problem.files import numbered_lines, read_text
 from pyaco.problem.generator import SEED_LIMIT, swap_count, swaps
 from pyaco.problem.problem import Problem
 from pyaco.problem.tsplib.writer import tsplib_text
 from pyaco.problem.values import located, shown
+from pyaco.problem.writing import write_into
 
 MAX_ENVIRONMENTS = 10_000
 MAX_SWAPS = 10_000_000
@@ -86,13 +87,8 @@ class Scenario:
     def write(self, directory: str | os.PathLike[str]) -> None:
         """Write start.tsp and changes.jsonl, whose replay is this scenario to the last bit."""
         lines = "".join(f"{change.to_json()}\n" for change in self.changes)
-        folder = Path(directory)
-        write_atomically(
-            {
-                folder / "start.tsp": tsplib_text(self.start).encode(),
-                folder / "changes.jsonl": lines.encode(),
-            }
-        )
+        files = {"start.tsp": tsplib_text(self.start).encode(), "changes.jsonl": lines.encode()}
+        write_into(Path(directory), files)
 
 
 def _check_count(environments: int) -> None:

@@ -1,7 +1,9 @@
 """Checks of the single values that users give: ids, coordinates and costs."""
 
+import re
 import reprlib
-from collections.abc import Iterator
+import struct
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from numbers import Integral, Real
 
@@ -21,6 +23,12 @@ def shown(value: object) -> str:
     return reprlib.repr(value)
 
 
+def named(city: CityId) -> str:
+    """An id within a sentence, quoted only where it has to be."""
+    text = str(city)
+    return text if text.isprintable() and len(text) <= 60 else shown(city)
+
+
 @contextmanager
 def located(place: object) -> Iterator[None]:
     """Say where an InputError arose."""
@@ -37,6 +45,8 @@ def plain(number: float) -> int | float:
 
 
 def city_id(value: object) -> CityId:
+    if type(value) is int and abs(value) < _ID_LIMIT:
+        return value
     if isinstance(value, float):
         value = plain(value)
     if isinstance(value, int | Integral) and not isinstance(value, bool):
@@ -45,6 +55,18 @@ def city_id(value: object) -> CityId:
     elif isinstance(value, str) and value and value.encode(errors="replace").decode() == value:
         return str(value)
     raise InputError(f"an id is a name or a whole number of up to 18 digits, not {shown(value)}")
+
+
+def other_spelling(city: CityId) -> CityId:
+    """The name "7" for the number 7, and the reverse. Any other name is returned as it is."""
+    if not isinstance(city, str):
+        return str(city)
+    return int(city) if re.fullmatch(r"0|-?[1-9][0-9]{0,17}", city) else city
+
+
+def unpack_tour(tour: bytes, ids: Sequence[CityId]) -> list[CityId]:
+    """The ids along one of the core's tours."""
+    return [ids[slot] for slot in struct.unpack(f"<{len(ids)}I", tour)]
 
 
 def bounded_number(value: object, what: str) -> float:

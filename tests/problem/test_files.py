@@ -4,6 +4,7 @@ import pytest
 
 from pyaco.errors import InputError
 from pyaco.problem import files
+from pyaco.problem.writing import replace_files, write_into
 
 TEXT = "NAME : Köln €\n1 2 3\n"
 
@@ -14,7 +15,7 @@ TEXT = "NAME : Köln €\n1 2 3\n"
     "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
 )
 def test_ordinary_spellings_give_the_same_text(encoding, newline, pack):
-    assert files.decode(pack(TEXT.replace("\n", newline).encode(encoding))) == TEXT
+    assert files.decode(files.unpack(pack(TEXT.replace("\n", newline).encode(encoding)))) == TEXT
 
 
 @pytest.mark.parametrize(
@@ -27,7 +28,7 @@ def test_ordinary_spellings_give_the_same_text(encoding, newline, pack):
 )
 def test_refuses_what_is_not_text(data, cause):
     with pytest.raises(InputError, match=cause):
-        files.decode(data)
+        files.decode(files.unpack(data))
 
 
 @pytest.mark.parametrize("pack", [bytes, gzip.compress])
@@ -43,10 +44,17 @@ def test_blank_lines_are_skipped_but_counted():
     assert list(files.numbered_lines("\n a b \n \t\n\nc")) == [(2, "a b"), (5, "c")]
 
 
+def test_a_gzip_bomb_is_refused_long_before_the_size_limit():
+    with pytest.raises(InputError, match="100 times its size"):
+        files.unpack(gzip.compress(b"1 " * 2**21) * 1000)
+
+
 def test_a_failed_write_changes_nothing(tmp_path):
     old = tmp_path / "old"
     old.write_text("kept")
+    with pytest.raises(NotADirectoryError):
+        replace_files({old: b"lost", old / "inside": b""})
     with pytest.raises(InputError, match="old is not a folder"):
-        files.write_atomically({old: b"lost", old / "inside": b""})
+        write_into(old, {"inside": b""})
     assert list(tmp_path.iterdir()) == [old]
     assert old.read_text() == "kept"

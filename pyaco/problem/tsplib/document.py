@@ -1,6 +1,7 @@
 """Sort the lines of a TSPLIB file into headers and sections, however they are spelt."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from pyaco.errors import InputError
@@ -13,8 +14,11 @@ Line = tuple[int, str]
 
 COORDINATES = "NODE_COORD_SECTION"
 WEIGHTS = "EDGE_WEIGHT_SECTION"
-# TSPLIB has no names for cities and no unrounded costs; these three words are pyaco's own.
+TOUR = "TOUR_SECTION"
+# TSPLIB has no names for cities, no closed arcs and no unrounded costs; these four words are
+# pyaco's own.
 IDS = "CITY_ID_SECTION"
+PARTIAL_MATRIX = "PARTIAL_MATRIX"
 WEIGHT_TYPES = {metric: metric for metric in AXES} | {
     "plane": "UNROUNDED_2D",
     "sphere": "GREAT_CIRCLE",
@@ -22,14 +26,24 @@ WEIGHT_TYPES = {metric: metric for metric in AXES} | {
 
 _HEADERS = ("NAME", "TYPE", "DIMENSION", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT")
 _SECTIONS = (COORDINATES, WEIGHTS, IDS, "DISPLAY_DATA_SECTION")
-_LINE_OVERHEAD = 32
-_KEYWORD = re.compile(r"([A-Za-z]\w*)\s*([:=]?)\s*(.*)")
+_MAX_WORDY_LINES = 20_000
+_BLOCK_CHARACTERS = 2**17
+_KEYWORD = re.compile(r"([A-Za-z]\w*)\s*([:=]?)\s*")
+_WORDY_LINE = re.compile(r"\n[^\S\n]*+[A-Za-z#]")
+_SPACE = re.compile(r"\s")
+_MARK = re.compile(
+    r"^[^\S\n]*+(?:DIMENSION\s*+[:=]|TYPE\s*+:\s*+(?:A?TSP|TOUR)\b|"
+    r"EDGE_WEIGHT_(?:TYPE|FORMAT|SECTION)|NODE_COORD_SECTION|TOUR_SECTION)",
+    re.IGNORECASE | re.MULTILINE,
+)
 
 
 @dataclass
 class Document:
+    text: str
     headers: dict[str, Line] = field(default_factory=dict)
-    sections: dict[str, list[Line]] = field(default_factory=dict)
+    sections: dict[str, list[tuple[int, int, int]]] = field(default_factory=dict)
+    """Stretches of the text, as (the number of the first line, start, end)."""
 
     def word(self, key: str) -> str | None:
         """A header's first word in capitals; TSPLIB's own files have remarks after some."""
@@ -43,10 +57,24 @@ class Document:
         number, value = self.headers[key]
         return InputError(f"line {number}: {key} is {shown(value)}; {advice}")
 
-    def section(self, key: str) -> list[Line]:
+    def blocks(self, key: str) -> Iterator[Line]:
+        """A section in pieces of many lines. Only a very long line is cut in the middle."""
         if key not in self.sections:
             raise InputError(f"{key} is missing")
-        return self.sections[key]
+        for number, start, end in self.sections[key]:
+            while start < end:
+                cut = min(start + _BLOCK_CHARACTERS, end)
+                if cut < end and (line_end := self.text.rfind("\n", start + 1, cut)) > 0:
+                    cut = line_end
+                else:
+                    cut = space.start() if (space := _SPACE.search(self.text, cut, end)) else end
+                block = self.text[start:cut]
+                yield number, block
+                number, start = number + block.count("\n"), cut
+
+    def lines(self, key: str) -> Iterator[Line]:
+        for block in self.blocks(key):
+            yield from lines_of(block)
 
     def dimension(self) -> int:
         word = self.word("DIMENSION") or ""
@@ -57,37 +85,55 @@ class Document:
         return int(word)
 
 
-def scan(text: str) -> Document:
+def lines_of(block: Line) -> Iterator[Line]:
+    first, text = block
+    return ((first + number - 1, line) for number, line in numbered_lines(text))
+
+
+def is_tsplib(text: str) -> bool:
+    return _MARK.search(text, 0, 2**16) is not None
+
+
+def scan(text: str, *, tour: bool = False) -> Document:
     """Comments, titles and unknown headers are dropped. An unknown section is refused."""
-    if not re.search("DIMENSION|EDGE_WEIGHT|NODE_COORD", text[: 2**20], re.IGNORECASE):
-        raise InputError("this is not a TSPLIB file: it has no DIMENSION or NODE_COORD_SECTION")
-    document = Document()
-    rows: list[Line] | None = None
-    size = used = 0
-    for number, line in numbered_lines(text):
-        used += len(line) + _LINE_OVERHEAD
-        if used > _allowance(size, matrix=WEIGHTS in document.sections):
-            raise document.fault("DIMENSION", f"by line {number} the file is far too long for that")
-        match = _KEYWORD.match(line)
-        key, colon, value = (match[1].upper(), match[2], match[3]) if match else ("", "", "")
+    document = Document(text)
+    stretches: list[tuple[int, int, int]] = []
+    number, start, size = 1, 0, 0
+    # Each round takes one line, and then leaps over those that start with no word.
+    for _ in range(_MAX_WORDY_LINES):
+        limit = len(text) if tour else _allowance(size, matrix=WEIGHTS in document.sections)
+        line_end = found if (found := text.find("\n", start)) >= 0 else len(text)
+        line = text[start : min(line_end, start + 4096)]
+        match = _KEYWORD.match(line, len(line) - len(line.lstrip()))
+        key, colon = (match[1].upper(), match[2]) if match else ("", "")
+        value = line[match.end() :].rstrip() if match else ""
+        data_start = line_end
         if key == "EOF":
             break
-        if key.endswith("_SECTION"):
-            _check_kind(document)
-            if key not in _SECTIONS:
-                raise InputError(f"line {number}: {shown(key)} is not supported")
-            if key in document.sections:
-                raise InputError(f"line {number}: {key} appears twice")
-            rows = document.sections[key] = [(number, value)] if value else []
+        if match and key.endswith("_SECTION"):
+            _check_section(document, key, number, tour)
+            stretches = document.sections[key] = []
+            data_start = start + match.end()
+            limit = max(limit, _allowance(size, matrix=key == WEIGHTS))
         elif key in _HEADERS and value:
             earlier = document.headers.setdefault(key, (number, value))
             if key != "NAME" and earlier[1].upper() != value.upper():
                 raise InputError(f"line {number}: {key} contradicts line {earlier[0]}")
             if key == "DIMENSION":
                 size = document.dimension()
-        elif rows is not None and not colon and not line.startswith("#"):
-            rows.append((number, line))
-    _check_kind(document)
+        elif not colon and not line.lstrip().startswith("#"):
+            data_start = start
+        wordy = _WORDY_LINE.search(text, line_end, limit)
+        if not wordy and len(text) > limit:
+            raise document.fault("DIMENSION", "the file is far too long for that")
+        end = wordy.start() if wordy else len(text)
+        stretches.append((number, data_start, end))
+        if not wordy:
+            break
+        number, start = number + text.count("\n", start, end) + 1, end + 1
+    else:
+        raise InputError(f"line {number}: over {_MAX_WORDY_LINES:,} lines hold words, not numbers")
+    _check_kind(document, tour)
     return document
 
 
@@ -96,6 +142,16 @@ def _allowance(size: int, *, matrix: bool) -> int:
     return 2**20 + 512 * size + (64 * size * size if matrix else 0)
 
 
-def _check_kind(document: Document) -> None:
-    if document.word("TYPE") not in (None, "TSP", "ATSP"):
+def _check_section(document: Document, key: str, number: int, tour: bool) -> None:
+    _check_kind(document, tour)
+    if key not in ((TOUR,) if tour else _SECTIONS):
+        raise InputError(f"line {number}: {shown(key)} is not supported")
+    if key in document.sections:
+        raise InputError(f"line {number}: {key} appears twice")
+
+
+def _check_kind(document: Document, tour: bool) -> None:
+    if tour and document.word("TYPE") not in (None, "TOUR"):
+        raise document.fault("TYPE", "a tour is needed here")
+    if not tour and document.word("TYPE") not in (None, "TSP", "ATSP"):
         raise document.fault("TYPE", "pyaco reads TSP and ATSP problems")

@@ -2,14 +2,20 @@
 
 import json
 import re
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 from pyaco import _core
 from pyaco.errors import InputError
 from pyaco.problem.metrics import AXES
+from pyaco.problem.numerals import is_number, is_plain
 from pyaco.problem.problem import Problem
 from pyaco.problem.tsplib.document import COORDINATES, IDS, WEIGHT_TYPES, Document, scan
-from pyaco.problem.tsplib.library import parse_section
-from pyaco.problem.tsplib.numbers import Row, is_number, split_rows
+from pyaco.problem.tsplib.library import BULK_CHARACTERS, parse_in_bulk, parse_section
+from pyaco.problem.tsplib.matrix import read_matrix
+from pyaco.problem.tsplib.numbers import Row, check_commas, normalised, split_rows
 from pyaco.problem.values import CityId, city_id, shown
 
 _METRICS = {word: metric for metric, word in WEIGHT_TYPES.items()}
@@ -21,8 +27,6 @@ def read_tsplib(text: str, default_name: str) -> Problem:
     name = document.headers["NAME"][1] if "NAME" in document.headers else default_name
     weight_type = document.word("EDGE_WEIGHT_TYPE")
     if weight_type == "EXPLICIT":
-        from pyaco.problem.tsplib.matrix import read_matrix
-
         matrix = read_matrix(document)
         symmetric = {"TSP": True, "ATSP": False}.get(document.word("TYPE") or "")
         ids = _own_ids(document, list(range(1, len(matrix) + 1)))
@@ -31,16 +35,49 @@ def read_tsplib(text: str, default_name: str) -> Problem:
         raise document.fault("EDGE_WEIGHT_TYPE", f"choose from {', '.join(_METRICS)}, EXPLICIT")
 
     metric = _METRICS[weight_type]
-    size = document.dimension()
-    cities = _cities(split_rows(document.section(COORDINATES)), AXES[metric])
-    if len(cities) != size:
-        raise InputError(f"DIMENSION is {size} but there are {len(cities)} cities")
-    points = parse_section(COORDINATES, cities).node_coords
-    ids = _own_ids(document, list(points))
-    return Problem.from_coordinates(list(points.values()), metric=metric, ids=ids, name=name)
+    axes = AXES[metric]
+    _check_line_count(document)
+    check_commas(document, COORDINATES)
+    numbers, points = _in_bulk(document, axes) or _one_by_one(document, axes)
+    _check_count(document, len(numbers))
+    ids = _own_ids(document, numbers)
+    return Problem.from_coordinates(points, metric=metric, ids=ids, name=name)
 
 
-def _cities(rows: list[Row], axes: tuple[str, ...]) -> list[Row]:
+def _check_count(document: Document, count: int) -> None:
+    if count != (size := document.dimension()):
+        raise InputError(f"DIMENSION is {size} but there are {count} cities")
+
+
+def _check_line_count(document: Document) -> None:
+    """Refuse a DIMENSION that is far too small before any number is converted."""
+    most = 4 * document.dimension() + 10_000
+    if sum(text.count("\n") for _, text in document.blocks(COORDINATES)) > most:
+        raise document.fault("DIMENSION", "the file is far too long for that")
+
+
+def _in_bulk(document: Document, axes: tuple[str, ...]) -> tuple[list[int], ArrayLike] | None:
+    """None where anything is amiss, which is then looked for line by line."""
+    if len(document.text) < BULK_CHARACTERS:
+        return None
+    text = "\n".join(map(normalised, document.blocks(COORDINATES)))
+    if not text.strip() or not is_plain(text):
+        return None
+    if (rows := parse_in_bulk(COORDINATES, text, f"i8,({len(axes)},)f8")) is None:
+        return None
+    numbers, points = rows["f0"].tolist(), rows["f1"]
+    sound = len(set(numbers)) == len(numbers) and np.abs(points).max() <= _core.MAX_MAGNITUDE
+    return (numbers, points) if sound else None
+
+
+def _one_by_one(document: Document, axes: tuple[str, ...]) -> tuple[list[int], ArrayLike]:
+    cities = _cities(split_rows(document.lines(COORDINATES)), axes)
+    _check_count(document, len(cities))
+    points = parse_section(COORDINATES, "\n".join(cities)).node_coords
+    return list(points), list(points.values())
+
+
+def _cities(rows: Iterable[Row], axes: tuple[str, ...]) -> list[str]:
     first_lines: dict[int, int] = {}
     cities = []
     for number, fields in rows:
@@ -61,7 +98,7 @@ def _cities(rows: list[Row], axes: tuple[str, ...]) -> list[Row]:
                     f"line {number}: city {city} has no valid {axis}: {shown(field)} is not a "
                     f"number within ±{_core.MAX_MAGNITUDE:g}"
                 )
-        cities.append((number, [whole[1], *point]))
+        cities.append(" ".join([whole[1], *point]))
     return cities
 
 
@@ -69,7 +106,7 @@ def _own_ids(document: Document, numbers: list[int]) -> list[CityId]:
     if IDS not in document.sections:
         return list(numbers)
     ids = []
-    for number, text in document.sections[IDS]:
+    for number, text in document.lines(IDS):
         try:
             ids.append(city_id(json.loads(text)))
         except (ValueError, RecursionError):

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from pyaco import _core
 from pyaco.errors import InputError
 from pyaco.problem.problem import Problem
-from pyaco.problem.tsplib.document import COORDINATES, IDS, WEIGHT_TYPES, WEIGHTS
+from pyaco.problem.tsplib.document import COORDINATES, IDS, PARTIAL_MATRIX, WEIGHT_TYPES, WEIGHTS
 from pyaco.problem.values import CityId, plain
 
 
@@ -18,10 +18,9 @@ def tsplib_text(problem: Problem) -> str:
     if points is None or costs.metric is None:
         matrix = costs.matrix()
         matrix.flat[:: problem.size + 1] = 0
-        if matrix.max() == math.inf:
-            raise InputError(f"{problem.name} has closed arcs, which a TSPLIB file cannot hold")
-        body = ["EDGE_WEIGHT_TYPE : EXPLICIT", "EDGE_WEIGHT_FORMAT : FULL_MATRIX", WEIGHTS]
-        body += map(_numbers, matrix.tolist())
+        layout = PARTIAL_MATRIX if matrix.max() == math.inf else "FULL_MATRIX"
+        body = ["EDGE_WEIGHT_TYPE : EXPLICIT", f"EDGE_WEIGHT_FORMAT : {layout}", WEIGHTS]
+        body += (_numbers(row.tolist()) for row in matrix)
     else:
         if costs.overrides():
             raise InputError(

@@ -1,0 +1,1 @@
+"""Tables of points or costs, as spreadsheets and scripts write them."""

@@ -1,0 +1,105 @@
+"""Split a table's text into rows of cells."""
+
+import csv
+import itertools
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from pyaco.errors import InputError
+
+Row = tuple[int, list[str]]
+"""A line's number and its cells, which may still have spaces around them."""
+
+MAX_LINES = 1_000_000
+MAX_LINE_CHARACTERS = 2**20
+SAMPLE_ROWS = 100
+
+# A space stands for any run of white space. Rarer separators come first, being surer signs.
+_SEPARATORS = "\t;|, "
+_EXCEL_HINT = re.compile(r'\s*"?sep=([^\n])"?[,;]*\n', re.IGNORECASE)
+_COMMENT = re.compile(r"\s*#+(?: +|$)")
+_CONTENT = re.compile(r'[^\s,;|"]')
+_RULE = re.compile(r"[\s|:+]*[-=]{3}[-=\s|:+]*")
+
+
+@dataclass(frozen=True)
+class Table:
+    text: str
+    separator: str
+    margin: int = 0
+    """The empty columns at the left, which rows leave out."""
+
+    def rows(self, *, after: int = 0, most: int = -1, comments: bool = False) -> Iterator[Row]:
+        """The rows that are not empty, past line `after`. Only `most` cells need be split off."""
+        lines = itertools.islice(self._lines(), after, None)
+        most = most if most < 0 else most + self.margin
+        for number, line in lines:
+            if comment := _COMMENT.match(line):
+                if not comments:
+                    continue
+                line = line[comment.end() :]
+            if not _CONTENT.search(line) or _RULE.fullmatch(line):
+                continue
+            if '"' in line:
+                cells = self._quoted(number, line, lines)
+            else:
+                cells = line.split(self.separator.strip(" ") or None, most)
+            if any(map(str.strip, cells[: self.margin])):
+                raise InputError(f"line {number}: there is a cell to the left of the table")
+            yield number, cells[self.margin :]
+
+    def sample(self, *, comments: bool = False) -> list[Row]:
+        """The first rows, trimmed. Quotes that do not suit this separator end it early."""
+        rows: list[Row] = []
+        size = 0
+        try:
+            for number, cells in itertools.islice(self.rows(comments=comments), SAMPLE_ROWS):
+                rows.append((number, [cell.strip() for cell in cells]))
+                if (size := size + len(cells)) > 20_000:
+                    break
+        except _QuotingError:
+            pass
+        return rows
+
+    def _lines(self) -> Iterator[tuple[int, str]]:
+        for number, line in enumerate(re.finditer(r"(?m)^.*", self.text), 1):
+            if line.end() - line.start() > MAX_LINE_CHARACTERS:
+                raise InputError(
+                    f"line {number}: a table's line has at most {MAX_LINE_CHARACTERS:,} characters"
+                )
+            yield number, line[0]
+
+    def _quoted(self, number: int, line: str, later: Iterator[tuple[int, str]]) -> list[str]:
+        """A quoted cell may go on over later lines."""
+        if self.separator == " ":
+            line = line.replace("\t", " ").strip()
+
+        def source() -> Iterator[str]:
+            yield line + "\n"
+            yield from (text + "\n" for _, text in later)
+            raise csv.Error
+
+        try:
+            return next(csv.reader(source(), delimiter=self.separator, skipinitialspace=True))
+        except csv.Error:
+            raise _QuotingError(f"line {number}: a quotation mark is never closed") from None
+
+
+class _QuotingError(InputError):
+    pass
+
+
+def readings(text: str) -> list[Table]:
+    """The text under each separator that it might have."""
+    if text.count("\n") > MAX_LINES:
+        raise InputError(f"a table has at most {MAX_LINES:,} lines")
+    if (hint := _EXCEL_HINT.match(text)) and hint[1] in _SEPARATORS:
+        return [Table("\n" * hint[0].count("\n") + text[hint.end() :], hint[1])]
+    head = text[:MAX_LINE_CHARACTERS]
+    return [Table(text, mark) for mark in _SEPARATORS if mark in head or mark == " "]
+
+
+def width(cells: list[str]) -> int:
+    """Up to the last cell that is not empty."""
+    return next((end for end in range(len(cells), 0, -1) if cells[end - 1].strip()), 0)
