@@ -19,6 +19,9 @@ if TYPE_CHECKING:
     from pyaco.search.result import Result as Result
     from pyaco.search.run import run as run
     from pyaco.search.settings import Settings as Settings
+    from pyaco.search.solving.solution import Solution as Solution
+    from pyaco.search.solving.solve import solve as solve
+    from pyaco.search.solving.tracker import Tracker as Tracker
 else:
     _HOMES = {
         "Change": "problem.changes",
@@ -32,10 +35,13 @@ else:
         "RunError": "errors",
         "Scenario": "problem.scenario",
         "Settings": "search.settings",
+        "Solution": "search.solving.solution",
+        "Tracker": "search.solving.tracker",
         "__version__": "_core",
         "orchestrate": "cluster.orchestration",
         "read": "problem.reading",
         "run": "search.run",
+        "solve": "search.solving.solve",
     }
     __all__ = list(_HOMES)
 

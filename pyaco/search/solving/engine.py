@@ -1,0 +1,96 @@
+"""Starts the core's solver on a user's options, and reads its tour in the user's ids."""
+
+import math
+import os
+from collections.abc import Callable, Iterable, Sequence
+
+from pyaco import _core
+from pyaco.errors import InputError
+from pyaco.problem.problem import CityId, Problem
+from pyaco.problem.values import located, plain, shown
+from pyaco.search.cores import resolve_threads
+from pyaco.search.job import MAX_HELD_CITIES
+from pyaco.search.limits import SEEDS, Range
+from pyaco.search.solving.plain import PlainSolver
+from pyaco.search.solving.route import Route
+from pyaco.search.solving.solution import Solution
+
+Engine = _core.Solver | PlainSolver
+InitialTour = Iterable[CityId] | str | os.PathLike[str]
+
+_DEFAULT_COLONIES = 4
+_MAX_COLONIES = 1024
+# A generous estimate of what `snapshot` takes, which a time limit has to leave room for.
+SNAPSHOT_SECONDS_PER_CITY = 2e-7
+
+
+def start_engine(
+    problem: Problem,
+    route: Route,
+    *,
+    initial: InitialTour | None,
+    mu: int | None,
+    seed: int,
+    threads: int | None,
+    local_search: bool,
+    by_time_alone: bool,
+) -> Engine:
+    """The number of colonies follows the machine only where the clock decides the result anyway."""
+    threads = resolve_threads(threads)
+    seed = SEEDS.check("seed", seed)
+    most = min(_MAX_COLONIES, MAX_HELD_CITIES // problem.size)
+    if mu is None:
+        mu = min(max(_DEFAULT_COLONIES, threads if by_time_alone else 1), most)
+    mu = int(Range(int, 1, most).check("mu", mu))
+    threads = min(threads, mu)
+    if not local_search:
+        if route.open_path or initial is not None:
+            raise InputError(
+                "without local search the colonies find closed tours only, from nothing; "
+                "an open path, a fixed end and an initial tour need local search"
+            )
+        return PlainSolver(problem, mu, seed, threads)
+    start, end = (
+        problem.ids.index(city) if route.open_path and city is not None else None
+        for city in (route.start, route.end)
+    )
+    return _core.Solver(
+        problem.costs,
+        colonies=mu,
+        seed=seed,
+        threads=threads,
+        path=route.open_path,
+        start=start,
+        end=end,
+        initial=None if initial is None else _initial_tour(problem, initial),
+    )
+
+
+def snapshot(
+    engine: Engine,
+    route: Route,
+    ids: Sequence[CityId],
+    tour_ids: Callable[[bytes], list[CityId]],
+    seconds: float,
+) -> Solution:
+    length, tour = engine.best()
+    return Solution(
+        length=plain(length),
+        tour=route.oriented(tour_ids(tour), ids[0]),
+        open_path=route.open_path,
+        closed_arcs=route.closed_arcs(engine.costs, ids, tour) if math.isinf(length) else [],
+        optimal=engine.optimal,
+        iterations=engine.iteration,
+        search_seconds=seconds,
+    )
+
+
+def _initial_tour(problem: Problem, initial: InitialTour) -> bytes:
+    if isinstance(initial, str | os.PathLike):
+        from pyaco.problem.tour_files import read_tour
+
+        initial = read_tour(initial, problem)
+    if not isinstance(initial, Iterable):
+        raise InputError(f"initial must be a list of ids or a tour file, not {shown(initial)}")
+    with located("initial"):
+        return problem.tour_bytes(initial)

@@ -1,0 +1,84 @@
+"""The paper's colonies, without local search, behind the interface of the core's Solver."""
+
+import struct
+import threading
+import time
+from concurrent.futures import Future, wait
+
+from pyaco import _core
+from pyaco.problem.problem import Problem
+from pyaco.search.job import Job
+from pyaco.search.limits import ITERATIONS
+
+
+class PlainSolver:
+    """An iteration cannot be cut short, so it runs on a thread that `search` need not wait for."""
+
+    optimal = False
+
+    def __init__(self, problem: Problem, mu: int, seed: int, threads: int) -> None:
+        self._job = Job.prepare(problem, mu=mu, seed=seed, magnitude=0, environments=1)
+        self._threads = threads
+        self._costs = problem.costs
+        self._colonies: _core.Colonies | None = None
+        self._step: Future[bool] | None = None
+        self.iteration = 0
+        self._note_best()
+
+    @property
+    def costs(self) -> _core.Costs:
+        return self._costs.copy()
+
+    def best(self) -> tuple[float, bytes]:
+        return self._best
+
+    def search(
+        self, seconds: float, iterations: int | None = None, target: float | None = None
+    ) -> bool:
+        if self._step is None:
+            self._step = Future()
+            limits = (time.perf_counter() + seconds, iterations or int(ITERATIONS.high), target)
+            threading.Thread(target=self._work, args=(self._step, *limits), daemon=True).start()
+        if not wait([self._step], seconds).done:
+            return False
+        step, self._step = self._step, None
+        return step.result()
+
+    def apply(self, edit: _core.Edit) -> None:
+        if self._step is not None:
+            self._step.result()
+            self._step = None
+        self._costs.apply(edit)
+        if self._colonies is not None:
+            self._colonies.change(edit)
+        self._note_best()
+
+    def _work(self, step: Future[bool], deadline: float, until: int, target: float | None) -> None:
+        try:
+            step.set_result(self._advance(deadline, until, target))
+        except BaseException as error:
+            step.set_exception(error)
+
+    def _advance(self, deadline: float, until: int, target: float | None) -> bool:
+        if self._colonies is None:
+            self._colonies = _core.Colonies(self._costs, self._job.parameters, self._threads)
+            for colony in range(self._job.mu):
+                self._colonies.found(colony)
+        while True:
+            # One at a time towards a target, so that the clock cannot choose the last iteration.
+            last = until if target is None else self.iteration + 1
+            seconds = max(deadline - time.perf_counter(), 0)
+            self.iteration = self._colonies.run_in_step(self._job.exchange, last, seconds).iteration
+            self._note_best()
+            if self.iteration >= until or (target is not None and self._best[0] <= target):
+                return True
+            if time.perf_counter() >= deadline:
+                return False
+
+    def _note_best(self) -> None:
+        tour, size = None, self._costs.size
+        if (colonies := self._colonies) is not None:
+            leader = min(range(self._job.mu), key=lambda colony: colonies.best_length(colony) or 0)
+            tour = colonies.best_tour(leader)
+        tour = tour or struct.pack(f"<{size}I", *range(size))
+        self._best = self._costs.length(tour), tour

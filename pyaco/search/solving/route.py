@@ -1,0 +1,68 @@
+"""The shape of the tour that is wanted: a round trip or an open path, and its fixed ends."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from typing import NamedTuple, Self
+
+from pyaco import _core
+from pyaco.errors import InputError
+from pyaco.problem.changes import Change
+from pyaco.problem.problem import CityId, Problem
+from pyaco.problem.values import city_id, located, shown
+
+
+class Route(NamedTuple):
+    start: CityId | None
+    end: CityId | None
+    open_path: bool
+
+    @classmethod
+    def of(
+        cls, problem: Problem, start: CityId | None, end: CityId | None, open_path: bool
+    ) -> Self:
+        """An end makes an open path, unless it is the start."""
+        start, end = _find(problem, "start", start), _find(problem, "end", end)
+        if end is None or end != start:
+            return cls(start, end, bool(open_path) or end is not None)
+        if open_path and problem.size > 1:
+            raise InputError(f"an open path cannot both start and end at city {shown(end)}")
+        return cls(start, None, bool(open_path))
+
+    def oriented(self, tour: list[CityId], default_start: CityId) -> list[CityId]:
+        """The core holds a round trip from anywhere, and a path from its start."""
+        if self.open_path:
+            return tour
+        first = tour.index(default_start if self.start is None else self.start)
+        return tour[first:] + tour[:first]
+
+    def closed_arcs(
+        self, costs: _core.Costs, ids: Sequence[CityId], tour: bytes
+    ) -> list[tuple[CityId, CityId]]:
+        slots = [int.from_bytes(tour[at : at + 4], "little") for at in range(0, len(tour), 4)]
+        arcs = itertools.pairwise(slots if self.open_path else slots + slots[:1])
+        return [(ids[a], ids[b]) for a, b in arcs if math.isinf(costs.cost(a, b))]
+
+    def keeping_ends(self, change: Change) -> Change:
+        """The same change, ordered so that a fixed end that moves keeps its slot."""
+        moved = [end for end in (self.start, self.end) if end in change.remove]
+        if not moved:
+            return change
+        rank = {city: position - len(moved) for position, city in enumerate(moved)}
+        for city in moved:
+            if all(added.id != city for added in change.add):
+                raise InputError(
+                    f"cannot remove city {shown(city)}: it is the fixed "
+                    f"{'start' if city == self.start else 'end'} "
+                    "(to move it, remove and add it in one change)"
+                )
+        return Change(
+            sorted(change.remove, key=lambda city: rank.get(city, 0)),
+            sorted(change.add, key=lambda added: rank.get(added.id, 0)),
+            change.costs,
+        )
+
+
+def _find(problem: Problem, role: str, city: CityId | None) -> CityId | None:
+    with located(role):
+        return None if city is None else problem.find_city(city_id(city))
