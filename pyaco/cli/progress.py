@@ -3,13 +3,22 @@
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import NamedTuple, TypeVar
 
 from pyaco.cli.summary import duration, length
 from pyaco.search.result import Progress
 
+_State = TypeVar("_State")
+
+
+class Frame(NamedTuple):
+    share_done: float
+    beside_bar: str
+    below_bar: str
+
 
 @contextmanager
-def live_progress() -> Iterator[Callable[[Progress], None] | None]:
+def live_display(draw: Callable[[_State], Frame]) -> Iterator[Callable[[_State], None] | None]:
     """Gives the callback that feeds the display, and wipes the display at the end."""
     if sys.stderr is None or not sys.stderr.isatty():
         yield None
@@ -20,10 +29,11 @@ def live_progress() -> Iterator[Callable[[Progress], None] | None]:
     from rich.table import Table
     from rich.text import Text
 
-    def update(progress: Progress) -> None:
+    def update(state: _State) -> None:
+        frame = draw(state)
         bar = Table.grid(padding=(0, 1))
-        bar.add_row(ProgressBar(progress.iterations, progress.iteration, 40), Text(_pace(progress)))
-        live.update(Group(bar, Text(_state(progress))))
+        bar.add_row(ProgressBar(1, frame.share_done, 40), Text(frame.beside_bar))
+        live.update(Group(bar, Text(frame.below_bar)))
 
     console = Console(stderr=True)
     with Live(
@@ -34,6 +44,10 @@ def live_progress() -> Iterator[Callable[[Progress], None] | None]:
         redirect_stdout=False,
     ) as live:
         yield update
+
+
+def run_frame(progress: Progress) -> Frame:
+    return Frame(progress.iteration / progress.iterations, _pace(progress), _state(progress))
 
 
 def _pace(progress: Progress) -> str:

@@ -6,7 +6,7 @@ import typer
 
 from pyaco.cli import terminal
 from pyaco.cli.engines import Engine
-from pyaco.cli.progress import live_progress
+from pyaco.cli.progress import live_display, run_frame
 from pyaco.cli.signals import StopSignals
 from pyaco.cli.summary import summary
 from pyaco.errors import RunError
@@ -26,7 +26,7 @@ def search(
         check_not_an_input(out, *filter(None, (instance, settings.changes, links)))
     job = Job.prepare(instance, settings)
     with StopSignals() as signals:
-        with live_progress() as on_progress:
+        with live_display(run_frame) as on_progress:
             result = engine(job, on_progress, signals)
         # Saving and printing can each fail, and neither may prevent the other.
         try:

@@ -18,7 +18,7 @@ def summary(result: Result) -> str:
     if result.diversity:
         mean = math.fsum(value for _, value in result.diversity) / len(result.diversity)
         lines.append(f"Total diversity      {mean:.4f} on average")
-    searched = f"{_count(result.iterations, 'iteration')} in {duration(result.search_seconds)}"
+    searched = f"{count(result.iterations, 'iteration')} in {duration(result.search_seconds)}"
     lines.append(f"Search               {searched}")
     if any(math.isinf(environment.best_length) for environment in result.environments):
         lines.append("Where the best length is inf, every tour found uses a closed arc.")
@@ -75,5 +75,5 @@ def _table(result: Result) -> list[str]:
     return ["  ".join(map(str.rjust, row, widths)) for row in (_HEADINGS, *rows)]
 
 
-def _count(number: int, noun: str) -> str:
+def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
