@@ -2,12 +2,13 @@
 
 import math
 import os
-from collections.abc import Callable, Iterable, Sequence
+import time
+from collections.abc import Iterable, Sequence
 
 from pyaco import _core
 from pyaco.errors import InputError
 from pyaco.problem.problem import CityId, Problem
-from pyaco.problem.values import located, plain, shown
+from pyaco.problem.values import located, plain, shown, unpack_tour
 from pyaco.search.cores import resolve_threads
 from pyaco.search.job import MAX_HELD_CITIES
 from pyaco.search.limits import SEEDS, Range
@@ -20,8 +21,7 @@ InitialTour = Iterable[CityId] | str | os.PathLike[str]
 
 _DEFAULT_COLONIES = 4
 _MAX_COLONIES = 1024
-# A generous estimate of what `snapshot` takes, which a time limit has to leave room for.
-SNAPSHOT_SECONDS_PER_CITY = 2e-7
+_READING_MARGIN = 1.2
 
 
 def start_engine(
@@ -66,23 +66,31 @@ def start_engine(
     )
 
 
-def snapshot(
-    engine: Engine,
-    route: Route,
-    ids: Sequence[CityId],
-    tour_ids: Callable[[bytes], list[CityId]],
-    seconds: float,
-) -> Solution:
-    length, tour = engine.best()
-    return Solution(
-        length=plain(length),
-        tour=route.oriented(tour_ids(tour), ids[0]),
-        open_path=route.open_path,
-        closed_arcs=route.closed_arcs(engine.costs, ids, tour) if math.isinf(length) else [],
-        optimal=engine.optimal,
-        iterations=engine.iteration,
-        search_seconds=seconds,
-    )
+class TourReader:
+    """Reads an engine's best tour. On a huge problem that is slow enough to spoil a time limit."""
+
+    def __init__(self, route: Route, ids: Sequence[CityId], began: float) -> None:
+        self._route, self._ids, self._began = route, ids, began
+        self.seconds_needed = 0.0
+        """What to leave for the next reading, going by the last."""
+
+    def read(self, engine: Engine) -> Solution:
+        route, ids, before = self._route, self._ids, time.perf_counter()
+        length, slots = engine.best()
+        slots = route.oriented(slots, ids)
+        tour = unpack_tour(slots, ids)
+        closed_arcs = route.closed_arcs(engine.costs, ids, slots) if math.isinf(length) else []
+        after = time.perf_counter()
+        self.seconds_needed = _READING_MARGIN * (after - before)
+        return Solution(
+            length=plain(length),
+            tour=tour,
+            open_path=route.open_path,
+            closed_arcs=closed_arcs,
+            optimal=engine.optimal,
+            iterations=engine.iteration,
+            search_seconds=after - self._began,
+        )
 
 
 def _initial_tour(problem: Problem, initial: InitialTour) -> bytes:

@@ -1,9 +1,10 @@
 """The paper's colonies, without local search, behind the interface of the core's Solver."""
 
-import struct
 import threading
 import time
 from concurrent.futures import Future, wait
+
+import numpy as np
 
 from pyaco import _core
 from pyaco.problem.problem import Problem
@@ -80,5 +81,5 @@ class PlainSolver:
         if (colonies := self._colonies) is not None:
             leader = min(range(self._job.mu), key=lambda colony: colonies.best_length(colony) or 0)
             tour = colonies.best_tour(leader)
-        tour = tour or struct.pack(f"<{size}I", *range(size))
+        tour = tour or np.arange(size, dtype="<u4").tobytes()
         self._best = self._costs.length(tour), tour

@@ -5,6 +5,8 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple, Self
 
+import numpy as np
+
 from pyaco import _core
 from pyaco.errors import InputError
 from pyaco.problem.changes import Change
@@ -29,17 +31,18 @@ class Route(NamedTuple):
             raise InputError(f"an open path cannot both start and end at city {shown(end)}")
         return cls(start, None, bool(open_path))
 
-    def oriented(self, tour: list[CityId], default_start: CityId) -> list[CityId]:
+    def oriented(self, tour: bytes, ids: Sequence[CityId]) -> bytes:
         """The core holds a round trip from anywhere, and a path from its start."""
         if self.open_path:
             return tour
-        first = tour.index(default_start if self.start is None else self.start)
-        return tour[first:] + tour[:first]
+        first = 0 if self.start is None else ids.index(self.start)
+        at = 4 * int(np.argmax(np.frombuffer(tour, "<u4") == first))
+        return tour[at:] + tour[:at]
 
     def closed_arcs(
         self, costs: _core.Costs, ids: Sequence[CityId], tour: bytes
     ) -> list[tuple[CityId, CityId]]:
-        slots = [int.from_bytes(tour[at : at + 4], "little") for at in range(0, len(tour), 4)]
+        slots = np.frombuffer(tour, "<u4").tolist()
         arcs = itertools.pairwise(slots if self.open_path else slots + slots[:1])
         return [(ids[a], ids[b]) for a, b in arcs if math.isinf(costs.cost(a, b))]
 

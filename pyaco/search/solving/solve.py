@@ -11,20 +11,15 @@ from pyaco.problem.instances import load_instance
 from pyaco.problem.problem import CityId, Problem
 from pyaco.search.recorder import PROGRESS_SECONDS
 from pyaco.search.result import Interrupted
-from pyaco.search.solving.engine import (
-    SNAPSHOT_SECONDS_PER_CITY,
-    InitialTour,
-    snapshot,
-    start_engine,
-)
+from pyaco.search.solving.engine import Engine, InitialTour, TourReader, start_engine
 from pyaco.search.solving.route import Route
 from pyaco.search.solving.solution import Solution, StopReason
 from pyaco.search.solving.stop_rule import StopRule
 from pyaco.search.stopping import deferred_interrupt
 
 _SLICE_SECONDS = 0.05
-# Spaces the reports on a huge problem so that they take a twentieth of the time at most.
-_REPORT_SECONDS_PER_CITY = 20 * SNAPSHOT_SECONDS_PER_CITY
+# Spaces the reports on a huge problem so that they take a small share of the time.
+_SEARCH_PER_READING = 15
 
 
 def solve(
@@ -67,37 +62,54 @@ def solve(
         local_search=local_search,
         by_time_alone=rule.by_time_alone,
     )
-    deadline = began + rule.seconds - SNAPSHOT_SECONDS_PER_CITY * loaded.size
-    report_every = max(PROGRESS_SECONDS, _REPORT_SECONDS_PER_CITY * loaded.size)
-    next_report = began
-
-    def best() -> Solution:
-        return snapshot(engine, route, loaded.ids, loaded.tour_ids, time.perf_counter() - began)
-
+    reader = TourReader(route, loaded.ids, began)
     with deferred_interrupt() as pressed:
-        try:
-            while not (interrupted := bool(pressed or (stop and stop.is_set()))):
-                left = max(deadline - time.perf_counter(), 0)
-                done = engine.search(min(left, _SLICE_SECONDS), rule.iterations, rule.target)
-                if done or (now := time.perf_counter()) >= deadline:
-                    break
-                if on_progress is not None and now >= next_report:
-                    next_report = now + report_every
-                    on_progress(best())
-        except KeyboardInterrupt:
-            pressed.append(signal.SIGINT)
-            interrupted = True
-        solution = best()
-        solution = replace(
-            solution,
-            search_seconds=time.perf_counter() - began,
-            stopped_by="interrupt" if interrupted else _reason(solution, rule),
-        )
+        solution = reader.read(engine)
+        deadline = began + rule.seconds - reader.seconds_needed
+        interrupted = False
+        # With no time left for a second reading, the first is the answer.
+        if time.perf_counter() < deadline:
+            try:
+                interrupted = _search(
+                    engine,
+                    rule,
+                    deadline,
+                    reader,
+                    on_progress,
+                    lambda: bool(pressed or (stop and stop.is_set())),
+                )
+            except KeyboardInterrupt:
+                pressed.append(signal.SIGINT)
+                interrupted = True
+            solution = reader.read(engine)
+        reason = "interrupt" if interrupted else _reason(solution, rule)
+        solution = replace(solution, stopped_by=reason)
         if on_progress is not None and not pressed:
             on_progress(solution)
     if pressed:
         raise Interrupted(solution)  # type: ignore[arg-type]
     return solution
+
+
+def _search(
+    engine: Engine,
+    rule: StopRule,
+    deadline: float,
+    reader: TourReader,
+    on_progress: Callable[[Solution], object] | None,
+    stopped: Callable[[], bool],
+) -> bool:
+    """Whether it ended because it was told to."""
+    next_report = 0.0
+    while not stopped():
+        left = max(deadline - time.perf_counter(), 0)
+        done = engine.search(min(left, _SLICE_SECONDS), rule.iterations, rule.target)
+        if done or (now := time.perf_counter()) >= deadline:
+            return False
+        if on_progress is not None and next_report <= now < deadline - reader.seconds_needed:
+            on_progress(reader.read(engine))
+            next_report = now + max(PROGRESS_SECONDS, _SEARCH_PER_READING * reader.seconds_needed)
+    return True
 
 
 def _reason(solution: Solution, rule: StopRule) -> StopReason:

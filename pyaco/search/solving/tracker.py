@@ -15,12 +15,7 @@ from pyaco.problem.roster import Roster
 from pyaco.problem.values import shown
 from pyaco.search.limits import Range
 from pyaco.search.solving.background import BackgroundSearch
-from pyaco.search.solving.engine import (
-    SNAPSHOT_SECONDS_PER_CITY,
-    InitialTour,
-    snapshot,
-    start_engine,
-)
+from pyaco.search.solving.engine import InitialTour, TourReader, start_engine
 from pyaco.search.solving.route import Route
 from pyaco.search.solving.solution import Solution
 from pyaco.search.stopping import deferred_interrupt
@@ -50,7 +45,7 @@ class Tracker:
         local_search: bool = True,
     ) -> None:
         problem = load_instance(problem)
-        self._began = self._next_look = time.perf_counter()
+        began = self._next_look = time.perf_counter()
         self._name = problem.name
         self._route = Route.of(problem, start, end, open_path)
         self._roster = Roster(problem)
@@ -64,6 +59,9 @@ class Tracker:
             local_search=local_search,
             by_time_alone=True,
         )
+        self._reader = TourReader(self._route, self._roster.ids, began)
+        # Only to learn how long it takes, so that the first answer is on time too.
+        self._reader.read(engine)
         self._search = BackgroundSearch(engine)
         # Also at exit, where Python would otherwise pull the thread out of the core.
         weakref.finalize(self, self._search.close)
@@ -90,11 +88,8 @@ class Tracker:
     def best(self, seconds: float = 0) -> Solution:
         """The shortest tour of the problem as it stands after `seconds` more of search."""
         due = time.perf_counter() + WAIT_SECONDS.check("seconds", seconds)
-        roster = self._roster
-        due -= SNAPSHOT_SECONDS_PER_CITY * len(roster.ids)
-        with self._search.turn(max(due, self._next_look)) as engine:
-            elapsed = time.perf_counter() - self._began
-            solution = snapshot(engine, self._route, roster.ids, roster.tour_ids, elapsed)
+        with self._search.turn(max(due - self._reader.seconds_needed, self._next_look)) as engine:
+            solution = self._reader.read(engine)
             self._next_look = time.perf_counter() + _SECONDS_BETWEEN_LOOKS
         return solution
 
