@@ -56,8 +56,10 @@ def with_settings(*names: str) -> Callable[[Command], Command]:
 
 def _parameter(setting: Field[Any]) -> inspect.Parameter:
     limits = setting.metadata["limits"]
+    kind = bool if isinstance(setting.default, bool) else limits.kind if limits else str
+    name = setting.name.replace("_", "-")
     option = typer.Option(
-        "--" + setting.name.replace("_", "-"),
+        f"--{name}/--no-{name}" if kind is bool else f"--{name}",
         metavar=setting.metadata["metavar"],
         help=setting.metadata["help"],
     )
@@ -65,5 +67,5 @@ def _parameter(setting: Field[Any]) -> inspect.Parameter:
         setting.name,
         inspect.Parameter.KEYWORD_ONLY,
         default=setting.default,
-        annotation=Annotated[(limits.kind if limits else str) | None, option],
+        annotation=Annotated[kind | None, option],
     )
