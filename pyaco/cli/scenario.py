@@ -10,7 +10,7 @@ from pyaco.cli.options import InstanceArgument, with_settings
 from pyaco.search.settings import DEFAULT_INSTANCE, Settings
 
 
-@with_settings("magnitude", "environments", "environment_seed")
+@with_settings("magnitude", "vary", "environments", "environment_seed")
 def scenario(
     instance: InstanceArgument = DEFAULT_INSTANCE,
     *,

@@ -17,7 +17,7 @@ def coordinate_costs(
     if metric not in AXES:
         raise InputError(f"unknown metric {shown(metric)}; choose from {', '.join(AXES)}")
     axes = AXES[metric]
-    points = _table(array, "the coordinates")
+    points = number_table(array, "the coordinates")
     check_size(len(points), matrix=False)
     if points.shape[1] != len(axes):
         raise InputError(
@@ -37,7 +37,7 @@ def coordinate_costs(
 def matrix_costs(
     array: ArrayLike, symmetric: bool | None, ids: Iterable[CityId] | None
 ) -> tuple[tuple[CityId, ...], _core.Costs]:
-    matrix = _table(array, "the costs")
+    matrix = number_table(array, "the costs")
     size, columns = matrix.shape
     if size != columns:
         raise InputError(f"a cost matrix must be square, not {size} × {columns}")
@@ -65,8 +65,10 @@ def matrix_costs(
     return names, _core.Costs.from_matrix(matrix, symmetric)
 
 
-def _table(array: ArrayLike, what: str) -> NDArray[np.float64]:
+def number_table(array: ArrayLike, what: str) -> NDArray[np.float64]:
     try:
+        if np.iscomplexobj(array):
+            raise TypeError
         table = np.ascontiguousarray(array, dtype=np.float64)
     except (TypeError, ValueError, OverflowError):
         raise InputError(f"{what} must be numbers, in rows of equal length") from None

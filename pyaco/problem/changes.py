@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
+from pyaco import _core
 from pyaco.errors import InputError
 from pyaco.problem.metrics import GLOBE, PLANE, SPACE
 from pyaco.problem.values import CityId, bounded_number, city_id, plain, shown
@@ -43,6 +44,13 @@ class Change:
         object.__setattr__(self, "remove", tuple(map(city_id, _items(remove, '"remove"'))))
         object.__setattr__(self, "add", tuple(map(_city, _items(add, '"add"'))))
         object.__setattr__(self, "costs", tuple(map(_arc, _items(costs, '"costs"'))))
+
+    @classmethod
+    def _of_sound_costs(cls, costs: tuple[tuple[CityId, CityId, float], ...]) -> Self:
+        """Skips the checks, for a generator whose many arcs need none."""
+        change = cls()
+        object.__setattr__(change, "costs", costs)
+        return change
 
     @classmethod
     def from_json(cls, line: str) -> Self:
@@ -113,6 +121,11 @@ def _city(fields: object) -> City:
 
 
 def _arc(value: object) -> tuple[CityId, CityId, float | None]:
+    # A file may hold millions, so the usual kind is passed before any message is prepared.
+    if type(value) is list and len(value) == 3 and type(value[2]) in (int, float):
+        origin, destination = city_id(value[0]), city_id(value[1])
+        if origin != destination and 0 <= value[2] <= _core.MAX_MAGNITUDE:
+            return origin, destination, float(value[2])
     parts = tuple(value) if isinstance(value, Iterable) else ()
     if len(parts) != 3 or isinstance(value, str | Mapping):
         raise InputError(f'an entry of "costs" is [from, to, cost], not {shown(value)}')

@@ -12,7 +12,8 @@ from urllib.request import urlopen
 from pyaco.errors import InputError
 from pyaco.problem.files import decode, unpack
 from pyaco.problem.problem import Problem
-from pyaco.problem.reading import parse
+from pyaco.problem.tsplib.document import is_tsplib
+from pyaco.problem.tsplib.reader import read_tsplib
 from pyaco.problem.writing import write_into
 
 TSPLIB_URL = "http://comopt.ifi.uni-heidelberg.de/software/TSPLIB95"
@@ -29,7 +30,9 @@ def download(name: str, cache: Path) -> Problem:
         file = f"{name}.{kind}.gz"
         try:
             data = _fetch(f"{base}/{kind}/{file}")
-            problem = parse(decode(unpack(data)), name)
+            if not is_tsplib(text := decode(unpack(data))):
+                raise InputError("this is not a TSPLIB file")
+            problem = read_tsplib(text, name)
         except HTTPError as error:
             error.close()
             if error.code == HTTPStatus.NOT_FOUND:

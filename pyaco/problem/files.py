@@ -23,6 +23,9 @@ _BYTE_ORDER_MARKS = {
     "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
     "utf-8": (codecs.BOM_UTF8,),
 }
+_STRAY_BYTES = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)
+}
 
 
 def read_text(path: str | os.PathLike[str]) -> str:
@@ -99,9 +102,15 @@ def _characters(data: bytes) -> str:
             return data.decode(encoding)
         except UnicodeDecodeError:
             raise InputError(f"this is not text, or its {encoding.upper()} is damaged") from None
-    for encoding in ("utf-8", "cp1252"):
-        with contextlib.suppress(UnicodeDecodeError):
-            return data.decode(encoding)
+    with contextlib.suppress(UnicodeDecodeError):
+        return data.decode()
+    # UTF-8 with a few stray bytes, from a row pasted in, keeps the accents that are sound.
+    head = data[: 2**20].decode(errors="replace")
+    stray = head.count("\ufffd")
+    if 0 < stray <= len(head) - len(head.encode("ascii", "ignore")) - stray:
+        return data.decode(errors="surrogateescape").translate(_STRAY_BYTES)
+    with contextlib.suppress(UnicodeDecodeError):
+        return data.decode("cp1252")
     return data.decode("latin-1")
 
 

@@ -37,7 +37,7 @@ def random_problem(size: int) -> Problem:
 def swap_count(magnitude: float, size: int) -> int:
     """The ceiling of m·n, for the m that was meant: the float 0.07 is a little over 7/100."""
     count = math.ceil(Fraction(magnitude) * size)
-    return count - 1 if (count - 1) / size == magnitude else count
+    return count - 1 if count and (count - 1) / size == magnitude else count
 
 
 def swaps(problem: Problem, count: int, seed: int) -> Iterator[Change]:
@@ -47,7 +47,7 @@ def swaps(problem: Problem, count: int, seed: int) -> Iterator[Change]:
     if points is None or costs.metric is None:
         raise InputError(
             f"{problem.name} is a cost matrix, and spare cities can only be drawn among "
-            "coordinates; give a file of changes, or a magnitude of 0"
+            "coordinates; vary its costs instead, or give a file of changes"
         )
     axes = AXES[costs.metric]
     random = Random(seed)

@@ -1,8 +1,11 @@
-"""What an INSTANCE argument means: a file, `random:N`, or a TSPLIB name."""
+"""What an INSTANCE argument means: a file, `random:N`, a TSPLIB name or an array."""
+
+from __future__ import annotations
 
 import os
 import re
 from pathlib import Path
+from typing import TYPE_CHECKING, cast
 
 from pyaco.errors import InputError
 from pyaco.problem.generator import random_problem
@@ -10,19 +13,27 @@ from pyaco.problem.problem import Problem
 from pyaco.problem.reading import read
 from pyaco.problem.values import located, shown
 
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
 _SUFFIXES = (".tsp", ".tsp.gz", ".atsp", ".atsp.gz")
 _BARE_NAME = re.compile(r"[\w-]+")
 # Only names shaped like TSPLIB's go to its server, so that a mistyped file name stays here.
 _TSPLIB_NAME = re.compile(r"[A-Za-z]{1,10}[0-9]{1,6}p?")
 
 
-def load_instance(instance: str | os.PathLike[str] | Problem) -> Problem:
+def load_instance(instance: str | os.PathLike[str] | Problem | ArrayLike) -> Problem:
     """A name is looked for in $PYACO_INSTANCES, then in the cache, and then downloaded."""
     if isinstance(instance, Problem):
         return instance
+    if isinstance(instance, list | tuple) or hasattr(instance, "__array__"):
+        from pyaco.problem.npy import from_array
+
+        return from_array(cast("ArrayLike", instance), "array")
     if not isinstance(instance, str | os.PathLike) or not os.fspath(instance):
         raise InputError(
-            f"an instance is a file, random:N, a TSPLIB name or a Problem, not {shown(instance)}"
+            "an instance is a file, random:N, a TSPLIB name, an array or a Problem, "
+            f"not {shown(instance)}"
         )
     text = os.fspath(instance)
     if text.startswith("random:"):

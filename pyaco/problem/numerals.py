@@ -7,6 +7,8 @@ from pyaco.errors import InputError
 from pyaco.problem.values import shown
 
 _NUMBER = re.compile(r"[+-]?(?:[0-9]++(?:\.[0-9]*+)?|\.[0-9]++)(?:[eE][+-]?[0-9]++)?")
+# The minus sign, and the full-width forms of East Asian keyboards.
+_TO_ASCII = {0x2212: ord("-")} | {0xFEE0 + code: code for code in b"+,-.0123456789"}
 _GROUPS = " '\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{THIN SPACE}\u2019"
 _GROUPED = {
     mark: re.compile(rf"[+-]?[1-9][0-9]{{0,2}}(?:[{other}{_GROUPS}][0-9]{{3}})++(?=\{mark}|$)")
@@ -25,7 +27,9 @@ def is_plain(text: str) -> bool:
 
 
 def to_number(cell: str, mark: str) -> float | None:
-    cell = cell.strip().replace("\N{MINUS SIGN}", "-")
+    if mark == "." and _NUMBER.fullmatch(cell):
+        return float(cell)
+    cell = cell.strip().translate(_TO_ASCII)
     if grouped := _GROUPED[mark].match(cell):
         cell = re.sub(r"[^-0-9]", "", grouped[0]) + cell[grouped.end() :]
     if mark == ",":

@@ -27,7 +27,7 @@ def obstacle(
             return f"no arc {verb} {named(ids[stranded[0]])}"
 
     if not path and len(ids) > 2:
-        for slot in np.flatnonzero((arcs | arcs.T).sum(axis=1) == 1):
+        for slot in np.flatnonzero((arcs | arcs.T).sum(axis=1) == 1).tolist():
             return f"{named(ids[slot])} has only one neighbour, and a tour needs two"
     origin, destination = (start, end) if path else (0, 0)
     if origin is None and destination is None:

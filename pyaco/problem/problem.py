@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import itertools
+import math
 import struct
 from collections.abc import Callable, Iterable
 from functools import cached_property
@@ -10,7 +12,7 @@ from typing import TYPE_CHECKING
 from pyaco import _core
 from pyaco.errors import InputError, RunError
 from pyaco.problem.roster import Roster
-from pyaco.problem.values import CityId, other_spelling, plain, shown, unpack_tour
+from pyaco.problem.values import CityId, named, other_spelling, plain, shown, tidy, unpack_tour
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -98,6 +100,8 @@ class Problem:
         for city in (text, other_spelling(text.strip() if isinstance(text, str) else text)):
             if city in self._slots:
                 return city
+        if len(alike := self._look_alikes.get(tidy(str(text)), [])) == 1:
+            return alike[0]
         from difflib import get_close_matches
 
         names = {str(city).casefold(): city for city in self._ids[:5000] if isinstance(city, str)}
@@ -116,6 +120,18 @@ class Problem:
         )
         if cause := obstacle(self._costs, self._ids, path=path, start=first, end=last):
             raise RunError(f"{self._name} has no {'such path' if path else 'tour'}: {cause}")
+
+    def check_open(self, tour: Iterable[CityId]) -> None:
+        """Raise RunError if the best tour found uses a closed arc, saying why or which."""
+        slots = self.tour_slots(tour)
+        for arc in itertools.pairwise([*slots, slots[0]] if len(slots) > 1 else []):
+            if self._costs.cost(*arc) == math.inf:
+                self.check_passable()
+                origin, destination = (named(self._ids[slot]) for slot in arc)
+                raise RunError(
+                    f"the best tour found needs the closed arc from {origin} to {destination}; "
+                    "there may be no tour without one"
+                )
 
     def tour_ids(self, tour: bytes) -> list[CityId]:
         """The ids along one of the core's tours."""
@@ -152,6 +168,13 @@ class Problem:
     @cached_property
     def _slots(self) -> dict[CityId, int]:
         return {city: slot for slot, city in enumerate(self._ids)}
+
+    @cached_property
+    def _look_alikes(self) -> dict[str, list[CityId]]:
+        groups: dict[str, list[CityId]] = {}
+        for city in self._ids:
+            groups.setdefault(tidy(str(city)), []).append(city)
+        return groups
 
     def __reduce__(self) -> tuple[Callable[..., Problem], tuple[object, ...]]:
         return _unpickle, (self._name, self._ids, self._costs.to_bytes())

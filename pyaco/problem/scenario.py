@@ -19,6 +19,7 @@ from pyaco.problem.writing import write_into
 
 MAX_ENVIRONMENTS = 10_000
 MAX_SWAPS = 10_000_000
+MAX_NOISY_ARCS = 3_000_000
 
 
 @dataclass(frozen=True)
@@ -29,22 +30,32 @@ class Scenario:
     changes: Sequence[Change]
 
     @classmethod
-    def generate(cls, problem: Problem, *, magnitude: float, environments: int, seed: int) -> Self:
-        """Environment T is the problem after T changes, each of ⌈magnitude·n⌉ cities."""
+    def generate(
+        cls,
+        problem: Problem,
+        *,
+        magnitude: float,
+        environments: int,
+        seed: int,
+        vary: str | None = None,
+    ) -> Self:
+        """Environment T is the problem after T changes.
+
+        `vary` is "cities", of which a change swaps the share `magnitude`, or "costs", where it
+        puts noise on that share of the arcs. By default it is "costs" only for a matrix.
+        """
         _check_count(environments)
         if not 0 <= magnitude <= 1:
             raise InputError(f"the magnitude must be from 0 to 1, not {shown(magnitude)}")
         if not 0 <= seed < SEED_LIMIT:
             raise InputError(f"the environment seed must be from 0 to 2^64 - 1, not {shown(seed)}")
-        count = swap_count(float(magnitude), problem.size)
-        if count == 0:
+        if what_varies(problem, vary) == "cities":
+            changes = _swaps(problem, float(magnitude), environments, int(seed))
+        elif changes := _noise(problem, float(magnitude), environments, int(seed)):
+            problem = _as_matrix(problem)
+        if changes is None:
             return cls(_afresh(problem), (Change(),) * (environments - 1))
-        if count * environments > MAX_SWAPS:
-            raise InputError(
-                f"{environments:,} environments would swap {count * environments:,} cities, and "
-                f"the limit is {MAX_SWAPS:,}; take fewer, or a smaller magnitude"
-            )
-        first, *later = itertools.islice(swaps(problem, count, int(seed)), environments)
+        first, *later = itertools.islice(changes, environments)
         return cls(_afresh(problem.changed(first)[0]), tuple(later))
 
     @classmethod
@@ -91,6 +102,45 @@ class Scenario:
         write_into(Path(directory), files)
 
 
+def what_varies(problem: Problem, vary: str | None) -> str:
+    if vary is None:
+        return "costs" if problem.costs.metric is None else "cities"
+    if vary not in ("cities", "costs"):
+        raise InputError(f"vary must be cities or costs, not {shown(vary)}")
+    return vary
+
+
+def _swaps(
+    problem: Problem, magnitude: float, environments: int, seed: int
+) -> Iterator[Change] | None:
+    count = swap_count(magnitude, problem.size)
+    _check_total(environments, count, MAX_SWAPS, "swap", "cities")
+    return swaps(problem, count, seed) if count else None
+
+
+def _noise(
+    problem: Problem, magnitude: float, environments: int, seed: int
+) -> Iterator[Change] | None:
+    from pyaco.problem.noise import arc_count, noisy_costs
+
+    count = swap_count(magnitude, arc_count(problem))
+    if count and problem.size > _core.MAX_MATRIX_CITIES:
+        raise InputError(
+            f"changing costs are held in a matrix, of at most {_core.MAX_MATRIX_CITIES:,} cities, "
+            f"and {problem.name} has {problem.size:,}; vary its cities instead"
+        )
+    _check_total(environments, count, MAX_NOISY_ARCS, "change", "costs")
+    return noisy_costs(problem, count, seed) if count else None
+
+
+def _check_total(environments: int, count: int, limit: int, verb: str, things: str) -> None:
+    if count * environments > limit:
+        raise InputError(
+            f"{environments:,} environments would {verb} {count * environments:,} {things}, and "
+            f"the limit is {limit:,}; take fewer, or a smaller magnitude"
+        )
+
+
 def _check_count(environments: int) -> None:
     if not 1 <= environments <= MAX_ENVIRONMENTS:
         raise InputError(
@@ -114,6 +164,13 @@ def _afresh(problem: Problem) -> Problem:
     """The problem as start.tsp will give it: the fixed-point unit may remember earlier edits."""
     costs = problem.costs
     points = costs.coordinates()
-    if points is None or costs.metric is None or costs.overrides():
+    if points is None or costs.metric is None:
+        return _as_matrix(problem)
+    if costs.overrides():
         return problem
     return Problem(problem.name, problem.ids, _core.Costs.from_coordinates(points, costs.metric))
+
+
+def _as_matrix(problem: Problem) -> Problem:
+    costs = _core.Costs.from_matrix(problem.costs.matrix(), problem.symmetric)
+    return Problem(problem.name, problem.ids, costs)

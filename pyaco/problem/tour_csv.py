@@ -10,7 +10,7 @@ from pyaco.problem.metrics import AXES
 from pyaco.problem.problem import Problem
 from pyaco.problem.tables.cells import Table, readings
 from pyaco.problem.tables.headings import ID_HEADINGS, heading
-from pyaco.problem.values import CityId, located, plain, shown
+from pyaco.problem.values import CityId, located, plain, shown, tidy
 
 # A spreadsheet runs a cell that starts with one of these, unless an apostrophe comes first.
 _GUARDED = ("=", "+", "-", "@", "'")
@@ -41,7 +41,7 @@ def _cell(city: CityId) -> CityId:
 
 
 def read_csv(text: str, problem: Problem) -> list[CityId]:
-    names = {" ".join(str(_cell(city)).split()): city for city in problem.ids}
+    names = {tidy(str(_cell(city))): city for city in problem.ids}
     if len(names) < problem.size:
         raise InputError("two of the problem's ids look alike in a table; give the tour as JSON")
     names = {str(city): city for city in problem.ids} | names
@@ -52,7 +52,7 @@ def read_csv(text: str, problem: Problem) -> list[CityId]:
         words = _cells(max(tables, key=lambda table: _fit(table, names)))
     tour = []
     for number, word in words:
-        if (city := names.get(" ".join(word.split()))) is None:
+        if (city := names.get(tidy(word))) is None:
             with located(f"line {number}"):
                 city = problem.find_city(word)
         tour.append(city)

@@ -3,6 +3,7 @@
 import re
 import reprlib
 import struct
+import unicodedata
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from numbers import Integral, Real
@@ -13,6 +14,7 @@ from pyaco.errors import InputError
 CityId = int | str
 
 _ID_LIMIT = 10**18
+_WHOLE_NUMBER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 _LARGEST_EXACT_INTEGER = 2**53
 
 
@@ -61,7 +63,12 @@ def other_spelling(city: CityId) -> CityId:
     """The name "7" for the number 7, and the reverse. Any other name is returned as it is."""
     if not isinstance(city, str):
         return str(city)
-    return int(city) if re.fullmatch(r"0|-?[1-9][0-9]{0,17}", city) else city
+    return int(city) if _WHOLE_NUMBER.fullmatch(city) else city
+
+
+def tidy(name: str) -> str:
+    """Without the differences that a reader cannot see: of spaces, and of how accents are coded."""
+    return " ".join(unicodedata.normalize("NFC", name).split())
 
 
 def unpack_tour(tour: bytes, ids: Sequence[CityId]) -> list[CityId]:

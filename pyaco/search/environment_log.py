@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
+from pyaco import _core
 from pyaco.problem.changes import Change
 from pyaco.problem.problem import Problem
-from pyaco.problem.values import plain
+from pyaco.problem.values import plain, unpack_tour
 from pyaco.search.result import Curve, Environment, Migration
 
 
@@ -14,7 +15,10 @@ class EnvironmentLog:
 
     def __init__(self, problem: Problem, start: int, lengths: Sequence[int | None]) -> None:
         self.tour: bytes | None = None
-        self._problem = problem
+        self._costs: _core.Costs | None = problem.costs
+        self._ids = problem.ids
+        self._coordinates = problem.costs.coordinates()
+        self._true_length = 0.0
         self._unit = problem.costs.unit
         self._start = self._end = start
         self._held = {colony: held for colony, held in enumerate(lengths) if held is not None}
@@ -39,6 +43,15 @@ class EnvironmentLog:
         self._points.extend(points)
         self._migrations.extend(migrations)
         self._end = iteration
+
+    def close(self) -> None:
+        """The tour is final. Lets go of the costs, which for a matrix are large."""
+        self._measure()
+        self._costs = None
+
+    def _measure(self) -> None:
+        if self._costs is not None and self.tour is not None:
+            self._true_length = self._costs.length(self.tour)
 
     def leader(self) -> int:
         return min(self._held, key=lambda colony: (self._held[colony], colony), default=0)
@@ -65,16 +78,15 @@ class EnvironmentLog:
     def environment(self, change: Change | None) -> Environment:
         """`change` is the one that led here."""
         assert self.tour is not None
-        problem = self._problem
-        tour = problem.tour_ids(self.tour)
-        points = problem.costs.coordinates()
+        self._measure()
+        points = self._coordinates
         return Environment(
             first_iteration=self._start + 1,
             last_iteration=self._end,
-            best_length=problem.length(tour),
+            best_length=plain(self._true_length),
             offline_performance=float(self.area() / self.iterations),
-            best_tour=tour,
-            cities=problem.ids,
+            best_tour=unpack_tour(self.tour, self._ids),
+            cities=self._ids,
             coordinates=None if points is None else tuple(map(tuple, points.tolist())),
             added=tuple(city.id for city in change.add) if change else (),
             removed=tuple(change.remove) if change else (),

@@ -1,19 +1,25 @@
 """An instance and its settings, checked and made ready to search."""
 
+import itertools
+import math
 import os
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from pyaco import _core
-from pyaco.errors import InputError
+from pyaco.errors import InputError, RunError
 from pyaco.problem.instances import load_instance
 from pyaco.problem.problem import Problem
-from pyaco.problem.scenario import Scenario
+from pyaco.problem.scenario import Scenario, what_varies
 from pyaco.search import schedules
 from pyaco.search.links import read_receivers
+from pyaco.search.result import Result
 from pyaco.search.settings import DEFAULT_ENVIRONMENTS, ITERATIONS_PER_CITY, Settings
 from pyaco.search.topologies import TOPOLOGIES, named_receivers
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
 
 # Memory grows with the cities of every colony, and a result with those of every environment.
 MAX_HELD_CITIES = 20_000_000
@@ -26,14 +32,15 @@ class Job:
     problem: Problem
     """The instance as given. A generated scenario starts one change away from it."""
     settings: Settings
-    """With `frequency` and `environments` filled in."""
+    """With `frequency`, `environments` and, unless changes are replayed, `vary` filled in."""
     scenario: Scenario
     frequency: int
     receivers: list[list[int]]
 
     @staticmethod
     def prepare(instance: "Instance", settings: Settings | None = None, **options: Any) -> "Job":
-        """`options` override `settings`. Bad input is an InputError.
+        """`options` override `settings`. Bad input is an InputError, and a problem that
+        evidently never has a tour a RunError.
 
         A Job with the same settings is returned as it is, so that no file is read twice.
         """
@@ -47,10 +54,26 @@ class Job:
         receivers = find_receivers(topology, settings.mu)
         problem = load_instance(instance)
         _check_held_cities("mu", settings.mu, problem)
+        if settings.changes is None:
+            # Generated changes open no arc, though a swap takes closed ones away.
+            settings = replace(settings, vary=what_varies(problem, settings.vary))
+            if settings.vary == "costs" or not settings.magnitude:
+                problem.check_passable()
         scenario = make_scenario(problem, settings)
         frequency = settings.frequency or ITERATIONS_PER_CITY * scenario.start.size
         settings = replace(settings, frequency=frequency, environments=len(scenario))
         return Job(problem, settings, scenario, frequency, receivers)
+
+    def check_tours(self, result: Result) -> None:
+        """Raise RunError, with the cause where it is evident, if a best tour uses a closed arc."""
+        for index, environment in enumerate(result.environments):
+            if environment.best_length < math.inf:
+                continue
+            problem, _ = next(itertools.islice(self.scenario.environments(), index, None))
+            try:
+                problem.check_open(environment.best_tour)
+            except RunError as error:
+                raise RunError(f"environment {index + 1}: {error}") from None
 
     @property
     def mu(self) -> int:
@@ -83,7 +106,7 @@ class Job:
         )
 
 
-Instance = str | os.PathLike[str] | Problem | Job
+Instance: TypeAlias = "str | os.PathLike[str] | Problem | Job | ArrayLike"
 
 
 def make_scenario(problem: Problem, settings: Settings) -> Scenario:
@@ -99,6 +122,7 @@ def make_scenario(problem: Problem, settings: Settings) -> Scenario:
         magnitude=settings.magnitude,
         environments=environments,
         seed=settings.environment_seed,
+        vary=settings.vary,
     )
 
 

@@ -28,7 +28,9 @@ class Recorder:
 
     def begin_environment(self, problem: Problem, lengths: Sequence[int | None]) -> None:
         """`lengths` are those of the colonies' repaired tours. The first call starts the clock."""
-        if not self._logs:
+        if self._logs:
+            self._logs[-1].close()
+        else:
             self._started = time.perf_counter()
         self._logs.append(EnvironmentLog(problem, self._iteration, lengths))
         self._report()
@@ -74,7 +76,7 @@ class Recorder:
             migrations=tuple(migration for log in logs for migration in log.migrations()),
             diversity=tuple(point for point in self._diversity if point[0] <= iterations),
             links=tuple((sender, to) for sender, row in enumerate(job.receivers) for to in row),
-            metric=job.problem.costs.metric,
+            metric=job.scenario.start.costs.metric,
             instance_hash=fingerprint(job.problem),
             version=_core.__version__,
         )

@@ -44,9 +44,16 @@ class Settings:
     magnitude: float = _setting(
         0.1,
         "M",
-        "The magnitude m of a change: the share of the cities swapped for spare ones. With 0, "
-        "nothing changes.",
+        "The magnitude m of a change: the share of the cities swapped for spare ones, or of the "
+        "arcs whose costs get noise. With 0, nothing changes.",
         Range(float, 0, 1),
+    )
+    vary: str | None = _setting(
+        None,
+        "cities|costs",
+        "What a generated change alters: cities (some are swapped for spare ones, which needs "
+        "coordinates) or costs (some get normal noise with σ = 0.2 × the original cost). By "
+        "default cities, and costs for a matrix.",
     )
     frequency: int | None = _setting(
         None,
@@ -65,8 +72,8 @@ class Settings:
     changes: str | os.PathLike[str] | None = _setting(
         None,
         "FILE",
-        "Replay these changes, one JSON object a line, instead of generating any. The magnitude "
-        "and the environment seed then have no effect.",
+        "Replay these changes, one JSON object a line, instead of generating any. The magnitude, "
+        "what varies and the environment seed then have no effect.",
     )
     seed: int = _setting(0, "N", "The seed of the ants.", SEEDS)
     environment_seed: int = _setting(
@@ -99,6 +106,8 @@ class Settings:
                 self._normalise(setting.name, limits.check(setting.name, value))
         self._normalise("topology", check_topology(self.topology, self.mu))
         self._normalise("schedule", check_schedule(self.schedule))
+        if self.vary not in (None, "cities", "costs"):
+            raise InputError(f"vary must be cities or costs, not {self.vary!r:.40}")
         if self.changes is not None:
             if not isinstance(self.changes, str | os.PathLike):
                 raise InputError(f"changes must be a file's path, not {self.changes!r}")

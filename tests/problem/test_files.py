@@ -40,6 +40,10 @@ def test_the_size_limit_applies_to_the_unpacked_text(pack, tmp_path, monkeypatch
         files.read_text(path)
 
 
+def test_a_stray_byte_spoils_no_other_accent():
+    assert files.decode("Köln Nîmes ".encode() + "Zürich".encode("cp1252")) == "Köln Nîmes Zürich"
+
+
 def test_blank_lines_are_skipped_but_counted():
     assert list(files.numbered_lines("\n a b \n \t\n\nc")) == [(2, "a b"), (5, "c")]
 

@@ -13,8 +13,10 @@ CITIES = random_problem(20)
 MATRIX = Problem.from_matrix([[0, 0.1, 2], [1 / 3, 0, 5], [6, 7e30, 0]])
 
 
-def generate(problem=CITIES, magnitude=0.25, environments=4, seed=0):
-    return Scenario.generate(problem, magnitude=magnitude, environments=environments, seed=seed)
+def generate(problem=CITIES, magnitude=0.25, environments=4, seed=0, vary=None):
+    return Scenario.generate(
+        problem, magnitude=magnitude, environments=environments, seed=seed, vary=vary
+    )
 
 
 def states(scenario):
@@ -63,9 +65,25 @@ def test_an_unchanging_matrix_is_written_too(tmp_path):
     assert states(written_and_replayed(scenario, tmp_path)) == states(scenario)
 
 
-@pytest.mark.parametrize("problem", [CITIES, MATRIX])
-def test_never_writes_a_start_that_would_lose_a_closed_arc(problem, tmp_path):
-    closed, _ = problem.changed(Change(costs=[(1, 2, None)]))
+@pytest.mark.parametrize("magnitude", [0.3, 1])
+@pytest.mark.parametrize(
+    "problem",
+    [CITIES, MATRIX, Problem.from_matrix([[0, np.inf], [1, 0]]), Problem.from_matrix([[0]])],
+)
+def test_replay_of_changing_costs_is_exact(problem, magnitude, tmp_path):
+    scenario = generate(problem, magnitude, vary="costs")
+    assert states(written_and_replayed(scenario, tmp_path)) == states(scenario)
+
+
+def test_a_share_of_the_arcs_changes_and_keeps_its_cost_until_drawn_again():
+    matrices = [each.costs.matrix() for each, _ in generate(vary="costs").environments()]
+    steps = np.diff([CITIES.costs.matrix(), *matrices], axis=0)
+    assert np.count_nonzero(steps, axis=(1, 2)).tolist() == [2 * 48] * 4
+    assert states(generate(MATRIX)) == states(generate(MATRIX, vary="costs"))
+
+
+def test_never_writes_a_start_that_would_lose_a_closed_arc(tmp_path):
+    closed, _ = CITIES.changed(Change(costs=[(1, 2, None)]))
     with pytest.raises(InputError, match="cannot hold"):
         generate(closed, magnitude=0).write(tmp_path)
 
@@ -73,12 +91,15 @@ def test_never_writes_a_start_that_would_lose_a_closed_arc(problem, tmp_path):
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
-        ({"problem": MATRIX}, "is a cost matrix"),
+        ({"problem": MATRIX, "vary": "cities"}, "is a cost matrix"),
+        ({"vary": "roads"}, "cities or costs"),
+        ({"problem": random_problem(3000), "vary": "costs"}, "would change"),
+        ({"problem": random_problem(5001), "vary": "costs"}, "held in a matrix"),
         ({"magnitude": 2}, "magnitude"),
         ({"magnitude": float("nan")}, "magnitude"),
         ({"environments": 0}, "environments"),
         ({"environments": 10**12}, "environments"),
-        ({"problem": random_problem(200), "magnitude": 1, "environments": 10**5}, "would swap"),
+        ({"problem": random_problem(2000), "magnitude": 1, "environments": 10**4}, "would swap"),
         ({"seed": -1}, "seed"),
     ],
 )

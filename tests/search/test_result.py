@@ -2,10 +2,13 @@ import json
 import math
 import os
 
+import numpy as np
 import pytest
 
 from pyaco import InputError, Problem, Result, run
+from pyaco.errors import RunError
 from pyaco.search.fingerprint import fingerprint
+from pyaco.search.job import Job
 
 
 @pytest.fixture(scope="module")
@@ -27,11 +30,21 @@ def test_a_saved_run_loads_whole(result, path):
 
 
 def test_a_matrix_with_names_and_no_open_tour(tmp_path):
-    costs = [[0, 1, math.inf], [1, 0, 1], [math.inf, 1, 0]]
-    result = run(Problem.from_matrix(costs, ids=["é", "<b>", "3"]), magnitude=0, environments=1)
+    # Two triangles that share a corner, which is not evident beforehand.
+    costs = np.ones((5, 5))
+    costs[:2, 3:] = costs[3:, :2] = math.inf
+    job = Job.prepare(Problem.from_matrix(costs, ids=["é", "<b>", "3", 4, 5]), environments=1)
+    result = run(job)
+    with pytest.raises(RunError, match=r"environment 1: .*closed arc"):
+        job.check_tours(result)
     assert result.to_dict()["environments"][0]["best_length"] is None
     result.save(tmp_path / "run.json")
     assert Result.load(tmp_path / "run.json") == result
+
+
+def test_a_problem_that_evidently_has_no_tour_is_not_searched():
+    with pytest.raises(RunError, match="no arc leads to 1"):
+        run(Problem.from_matrix([[0, math.inf], [1, 0]]))
 
 
 def test_a_failed_save_keeps_the_old_file(result, path, monkeypatch):

@@ -19,9 +19,21 @@ def test_the_defaults_are_the_papers():
     assert job.settings == Settings(
         mu=4, topology="compl", schedule="automatic", magnitude=0.1, frequency=300,
         environments=10, seed=0, environment_seed=0, ants=25, alpha=1, beta=5, rho=0.8,
-        candidates=20, diversity_every=0,
+        candidates=20, diversity_every=0, vary="cities",
     )  # fmt: skip
     assert (job.iterations, job.interval) == (3000, 0)
+
+
+@pytest.mark.parametrize("options", [{"instance": "random:12", "vary": "costs"}, {}])
+def test_changing_costs_replay_to_the_last_bit(options, tmp_path):
+    matrix = np.random.default_rng(0).uniform(1, 9, (8, 8))
+    job = Job.prepare(**{"instance": matrix, "frequency": 5, "environments": 3} | options)
+    job.scenario.write(tmp_path)
+    generated = run(job)
+    replayed = run(tmp_path / "start.tsp", changes=tmp_path / "changes.jsonl", frequency=5)
+    assert generated.settings.vary == "costs"
+    assert generated.environments == replayed.environments
+    assert len({each.best_length for each in generated.environments}) > 1
 
 
 @pytest.mark.parametrize("name", NUMERIC)
@@ -45,6 +57,7 @@ def test_a_search_runs_at_each_limit(name, end):
     ("options", "message"),
     [
         ({"mu": 6, "topology": "cube"}, "power of two, such as 4 or 8, not 6"),
+        ({"vary": "roads"}, "vary must be cities or costs"),
         ({"mu": 2.5}, "mu must be a whole number"),
         ({"mu": None}, "mu must be a whole number"),
         ({"topology": 3}, "topology must be pir, ring, cube, compl or a file"),

@@ -19,8 +19,8 @@ SAMPLE_ROWS = 100
 _SEPARATORS = "\t;|, "
 _EXCEL_HINT = re.compile(r'\s*"?sep=([^\n])"?[,;]*\n', re.IGNORECASE)
 _COMMENT = re.compile(r"\s*#+(?: +|$)")
-_CONTENT = re.compile(r'[^\s,;|"]')
-_RULE = re.compile(r"[\s|:+]*[-=]{3}[-=\s|:+]*")
+# Only separators, or the rules and fences of Markdown.
+_EMPTY = re.compile(r'[\s,;|"]*+|[\s|:+]*+[-=]{3}[-=\s|:+]*+|```\w*+\s*+')
 
 
 @dataclass(frozen=True)
@@ -39,15 +39,16 @@ class Table:
                 if not comments:
                     continue
                 line = line[comment.end() :]
-            if not _CONTENT.search(line) or _RULE.fullmatch(line):
+            if _EMPTY.fullmatch(line):
                 continue
-            if '"' in line:
-                cells = self._quoted(number, line, lines)
-            else:
-                cells = line.split(self.separator.strip(" ") or None, most)
-            if any(map(str.strip, cells[: self.margin])):
+            quoted = '"' in line
+            cells = self._quoted(number, line, lines) if quoted else self.split(line, most)
+            if self.margin and any(map(str.strip, cells[: self.margin])):
                 raise InputError(f"line {number}: there is a cell to the left of the table")
             yield number, cells[self.margin :]
+
+    def split(self, line: str, most: int = -1) -> list[str]:
+        return line.split(None if self.separator == " " else self.separator, most)
 
     def sample(self, *, comments: bool = False) -> list[Row]:
         """The first rows, trimmed. Quotes that do not suit this separator end it early."""
@@ -63,12 +64,17 @@ class Table:
         return rows
 
     def _lines(self) -> Iterator[tuple[int, str]]:
-        for number, line in enumerate(re.finditer(r"(?m)^.*", self.text), 1):
-            if line.end() - line.start() > MAX_LINE_CHARACTERS:
+        text, start = self.text, 0
+        for number in itertools.count(1):
+            end = found if (found := text.find("\n", start)) >= 0 else len(text)
+            if end - start > MAX_LINE_CHARACTERS:
                 raise InputError(
                     f"line {number}: a table's line has at most {MAX_LINE_CHARACTERS:,} characters"
                 )
-            yield number, line[0]
+            yield number, text[start:end]
+            if found < 0:
+                return
+            start = end + 1
 
     def _quoted(self, number: int, line: str, later: Iterator[tuple[int, str]]) -> list[str]:
         """A quoted cell may go on over later lines."""
@@ -102,4 +108,7 @@ def readings(text: str) -> list[Table]:
 
 def width(cells: list[str]) -> int:
     """Up to the last cell that is not empty."""
-    return next((end for end in range(len(cells), 0, -1) if cells[end - 1].strip()), 0)
+    end = len(cells)
+    while end and not cells[end - 1].strip():
+        end -= 1
+    return end

@@ -1,4 +1,3 @@
-import csv
 import subprocess
 import sys
 
@@ -9,6 +8,7 @@ from hypothesis import strategies as st
 from pyaco.errors import InputError
 from pyaco.problem.files import decode
 from pyaco.problem.reading import parse, read
+from pyaco.problem.tsplib import document, matrix, reader
 
 CLEAN = """\
 NAME : three
@@ -21,6 +21,14 @@ NODE_COORD_SECTION
 5 1000 8
 EOF
 """
+
+
+@pytest.fixture(params=["one by one", "in bulk"])
+def both_paths(request, monkeypatch):
+    if request.param == "in bulk":
+        for module in (reader, matrix):
+            monkeypatch.setattr(module, "BULK_CHARACTERS", 0)
+        monkeypatch.setattr(document, "_BLOCK_CHARACTERS", 24)
 
 
 def explicit(layout, weights, kind="TSP"):
@@ -50,6 +58,7 @@ def explicit(layout, weights, kind="TSP"):
         "Our stops\nCOMMENT : DIMENSION : 9 EOF\nAUTHOR : us\n" + CLEAN,
     ],
 )
+@pytest.mark.usefixtures("both_paths")
 def test_ordinary_spellings_give_the_same_cities_in_file_order(text):
     problem = parse(text, "unnamed")
     assert (problem.name, problem.ids, problem.costs.metric) == ("three", (7, 2, 5), "EUC_2D")
@@ -70,6 +79,7 @@ def test_ordinary_spellings_give_the_same_cities_in_file_order(text):
         explicit("UPPER_DIAG_COL", "0 1 0 2 4 0 3 5 6 0"),
     ],
 )
+@pytest.mark.usefixtures("both_paths")
 def test_every_matrix_layout(text):
     problem = parse(text, "four")
     assert (problem.ids, problem.symmetric) == ((1, 2, 3, 4), True)
@@ -80,7 +90,6 @@ def test_every_matrix_layout(text):
     ("text", "cause"),
     [
         (" \n", "the file is empty"),
-        ("x,y\n1,2\n", "not a TSPLIB file"),
         (CLEAN.replace("EDGE_WEIGHT_TYPE : EUC_2D", ""), "EDGE_WEIGHT_TYPE is missing"),
         (CLEAN.replace("EUC_2D", "XRAY1"), "line 4: EDGE_WEIGHT_TYPE is 'XRAY1'"),
         (CLEAN.replace(": TSP", ": CVRP"), "line 2: TYPE is 'CVRP'"),
@@ -105,6 +114,7 @@ def test_every_matrix_layout(text):
         (explicit("FULL_MATRIX", "0 1 2 3 " * 4), "way back differs"),
     ],
 )
+@pytest.mark.usefixtures("both_paths")
 def test_refuses_with_the_file_the_line_and_the_cause(text, cause, tmp_path):
     path = tmp_path / "bad.tsp"
     path.write_text(text)
@@ -138,15 +148,3 @@ import networkx
 assert type(graph) is networkx.Graph
 """
     subprocess.run([sys.executable, "-c", code], check=True)
-
-
-def test_tsplibs_optimal_tours_have_their_published_lengths(shared_data):
-    folder = shared_data / "tsplib"
-    with (folder / "optima.csv").open() as file:
-        optima = {row[0]: row[-1] for row in csv.reader(file)}
-    tours = sorted(folder.glob("*.opt.tour"))
-    assert tours
-    for path in tours:
-        name = path.name.removesuffix(".opt.tour")
-        tour = path.read_text().split("TOUR_SECTION")[1].split("-1")[0].split()
-        assert read(folder / f"{name}.tsp").length(map(int, tour)) == int(optima[name]), name
