@@ -103,6 +103,7 @@ class Job:
             candidates=settings.candidates,
             seed=settings.seed,
             diversity_every=settings.diversity_every,
+            local_search=settings.local_search,
         )
 
 

@@ -25,6 +25,17 @@ class Range(NamedTuple):
         return self.kind(value)
 
 
+class Switch:
+    """The limits of a setting that is on or off."""
+
+    kind = bool
+
+    def check(self, name: str, value: Any) -> bool:
+        if not isinstance(value, bool):
+            raise InputError(f"{name} must be true or false, not {value!r}")
+        return value
+
+
 ITERATIONS = Range(int, 1, 10**9)
 SEEDS = Range(int, 0, 2**64 - 1)
 THREADS = Range(int, 1, 1024)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 from pyaco.errors import InputError
-from pyaco.search.limits import ITERATIONS, SEEDS, Range
+from pyaco.search.limits import ITERATIONS, SEEDS, Range, Switch
 from pyaco.search.schedules import check_schedule
 from pyaco.search.topologies import check_topology
 
@@ -16,7 +16,7 @@ DEFAULT_ENVIRONMENTS = 10
 ITERATIONS_PER_CITY = 10
 
 
-def _setting(default: object, metavar: str, text: str, limits: Range | None = None) -> Any:
+def _setting(default: object, metavar: str, text: str, limits: Range | Switch | None = None) -> Any:
     return field(default=default, metadata={"metavar": metavar, "help": text, "limits": limits})
 
 
@@ -91,6 +91,13 @@ class Settings:
     )
     candidates: int = _setting(
         20, "N", "How many of a city's nearest neighbours an ant chooses among.", Range(int, 1, 256)
+    )
+    local_search: bool = _setting(
+        False,
+        "",
+        "Improve every ant's tour by Or-opt and Lin-Kernighan moves before the best is chosen. "
+        "The paper does not.",
+        Switch(),
     )
     diversity_every: int = _setting(
         0,

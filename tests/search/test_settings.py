@@ -7,11 +7,12 @@ import pytest
 
 from pyaco import InputError, Settings, run
 from pyaco.search.job import Job
+from pyaco.search.limits import Range
 from pyaco.search.schedules import interval
 from pyaco.search.topologies import named_receivers
 
 LIMITS = {each.name: each.metadata["limits"] for each in fields(Settings)}
-NUMERIC = [name for name, limits in LIMITS.items() if limits]
+NUMERIC = [name for name, limits in LIMITS.items() if isinstance(limits, Range)]
 
 
 def test_the_defaults_are_the_papers():
@@ -19,7 +20,7 @@ def test_the_defaults_are_the_papers():
     assert job.settings == Settings(
         mu=4, topology="compl", schedule="automatic", magnitude=0.1, frequency=300,
         environments=10, seed=0, environment_seed=0, ants=25, alpha=1, beta=5, rho=0.8,
-        candidates=20, diversity_every=0, vary="cities",
+        candidates=20, diversity_every=0, vary="cities", local_search=False,
     )  # fmt: skip
     assert (job.iterations, job.interval) == (3000, 0)
 
@@ -34,6 +35,16 @@ def test_changing_costs_replay_to_the_last_bit(options, tmp_path):
     assert generated.settings.vary == "costs"
     assert generated.environments == replayed.environments
     assert len({each.best_length for each in generated.environments}) > 1
+
+
+@pytest.mark.parametrize(
+    "instance", ["random:60", np.random.default_rng(0).uniform(1, 9, (60, 60))]
+)
+def test_local_search_shortens_tours_whatever_the_threads(instance):
+    options = {"frequency": 2, "environments": 2, "ants": 3}
+    improved = run(instance, local_search=True, threads=1, **options)
+    assert improved.offline_performance < run(instance, **options).offline_performance
+    assert improved == run(instance, local_search=True, threads=2, **options)
 
 
 @pytest.mark.parametrize("name", NUMERIC)
@@ -58,6 +69,7 @@ def test_a_search_runs_at_each_limit(name, end):
     [
         ({"mu": 6, "topology": "cube"}, "power of two, such as 4 or 8, not 6"),
         ({"vary": "roads"}, "vary must be cities or costs"),
+        ({"local_search": "no"}, "local_search must be true or false"),
         ({"mu": 2.5}, "mu must be a whole number"),
         ({"mu": None}, "mu must be a whole number"),
         ({"topology": 3}, "topology must be pir, ring, cube, compl or a file"),
