@@ -19,7 +19,7 @@ _MAX_HEADER_BYTES = 2**16
 def from_array(array: ArrayLike, name: str) -> Problem:
     table = number_table(array, "the array")
     rows, columns = table.shape
-    if rows == columns == 2 and not table.diagonal().any():
+    if rows == columns == 2 and np.array_equal(table == 0, np.eye(2)):
         doubt = "may be two points or a matrix of two cities"
     elif columns == 2:
         return Problem.from_coordinates(table, name=name)

@@ -42,11 +42,11 @@ def is_numeral(cell: str) -> bool:
     return to_number(cell, ".") is not None or to_number(cell, ",") is not None
 
 
-def decimal_mark(rows: Iterable[tuple[int, list[str]]], *, points_may_group: bool) -> str:
+def decimal_mark(rows: Iterable[tuple[int, list[str]]], *, semicolons: bool) -> str:
     """The mark of the first number that can be read one way only.
 
-    Without one, "1,234" is refused. "1.234" is a decimal, unless `points_may_group` and it stands
-    among numbers like "987".
+    Without one, "1.234" is a decimal and "1,234" is refused. In a file with `semicolons` either is
+    a decimal, unless it stands among numbers like "987", as thousands would.
     """
     doubts: dict[str, tuple[int, str]] = {}
     small_wholes = False
@@ -60,7 +60,9 @@ def decimal_mark(rows: Iterable[tuple[int, list[str]]], *, points_may_group: boo
                 return marks[0]
             if marks:
                 doubts.setdefault("," if "," in cell else ".", (number, cell))
-    doubt = doubts.get(",") or (doubts.get(".") if points_may_group and small_wholes else None)
+    if semicolons and len(doubts) == 1 and not small_wholes:
+        return next(iter(doubts))
+    doubt = doubts.get(",") or (doubts.get(".") if semicolons else None)
     if doubt:
         raise InputError(
             f"line {doubt[0]}: {shown(doubt[1])} may have a decimal mark or a thousands "

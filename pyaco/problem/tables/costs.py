@@ -40,9 +40,8 @@ def whole_row(text: str, separator: str, mark: str, size: int) -> ArrayLike | No
         text = text.replace(".", "?").replace(",", ".")
     if not is_plain(text) or "\n" in text or not text.strip():
         return None
-    kind = "f8" if any(letter in text for letter in ".eEi") else "i8"
     try:
-        costs = np.loadtxt([text], kind, delimiter=None if spaced else "\t", ndmin=1)
+        costs = np.loadtxt([text], delimiter=None if spaced else "\t", ndmin=1)
     except ValueError:
         return None
     closed = np.count_nonzero(costs > _core.MAX_MAGNITUDE)

@@ -97,7 +97,7 @@ def read_matrix(table: Table, frame: Frame, name: str) -> Problem:
 
     mark = "."
     if _may_have_other_marks(table):
-        mark = decimal_mark(_cells(table, frame, order), points_may_group=table.separator == ";")
+        mark = decimal_mark(_cells(table, frame, order), semicolons=table.separator == ";")
     return Problem.from_matrix(_matrix(table, frame, order, mark, ids), ids=ids, name=name)
 
 

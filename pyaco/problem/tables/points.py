@@ -66,7 +66,7 @@ def read_points(table: Table, columns: Columns, name: str) -> Problem:
     if sphere:
         # No angle reaches a thousand, so either mark is a decimal one.
         pairs = [(number, [cell.replace(",", ".") for cell in pair]) for number, pair in pairs]
-    mark = "." if sphere else decimal_mark(pairs, points_may_group=table.separator == ";")
+    mark = "." if sphere else decimal_mark(pairs, semicolons=table.separator == ";")
     points = []
     axes = AXES[columns.metric]
     for number, pair in pairs:

@@ -93,7 +93,8 @@ def _read_bare(table: Table, sample: list[Row], name: str) -> Problem:
         )
     numbered = columns == 3 and not side and count > _FEW_ROWS and counts_up(firsts)
     rows = [cells[: width(cells)] for _, cells in data]
-    if count == columns == 2 and rows[0][side:][:1] == rows[1][side + 1 :] == ["0"]:
+    zeros = [[cell == "0" for cell in cells[side:]] for cells in rows]
+    if zeros == [[True, False], [False, True]]:
         raise InputError(f"this may be two points or a matrix of two cities; {_ADVICE}")
     usual = sorted(map(len, rows))[(len(rows) - 1) // 2] - side
     if numbered or 2 in (columns, usual):

@@ -73,9 +73,7 @@ def _in_bulk(block: Line, partial: bool) -> NDArray[np.float64] | None:
     text = normalised(block).replace("\n", " ")
     if not text.strip() or not is_plain(text):
         return None
-    whole = not any(letter in text for letter in ".eEi")
-    costs = parse_in_bulk(WEIGHTS, text, "i8") if whole else None
-    if costs is None and (costs := parse_in_bulk(WEIGHTS, text, "f8")) is None:
+    if (costs := parse_in_bulk(WEIGHTS, text, "f8")) is None:
         return None
     beyond = np.count_nonzero(np.abs(costs) > _core.MAX_MAGNITUDE)
     return costs if beyond == (text.count("inf") if partial else 0) else None

@@ -57,6 +57,7 @@ def test_spellings_of_a_table_of_points(clean, ids):
     "text",
     [
         BARE.replace(",", "   "),
+        "".join(f"{x:.3f};{y:.3f}\n" for x, y in POINTS).replace(".", ","),
         BARE.replace("47", "\uff14\uff17"),
         f"```csv\nname,x,y\n{NAMED.replace('d', 'Total')}```",
         "|x|y|\n|---|---|\n" + "".join(f"|{row}|\n" for row in BARE.replace(",", "|").split()),
@@ -111,6 +112,14 @@ def test_spellings_of_a_matrix(clean, ids):
 )
 def test_a_matrix_separated_by_spaces(text):
     assert parse(text, "roads").costs.matrix().tolist() == COSTS
+
+
+@pytest.mark.parametrize(
+    ("text", "points"),
+    [("0,0\n3,0", [[0, 0], [3, 0]]), ("x;y\n12,500;80,250", [[12.5, 80.25]])],
+)
+def test_the_least_that_settles_a_doubt(text, points):
+    assert parse(text, "stops").costs.coordinates().tolist() == points
 
 
 def test_accents_match_however_they_are_coded():
