@@ -5,6 +5,7 @@
 pub struct Stream(u64);
 
 const GOLDEN_GAMMA: u64 = 0x9e37_79b9_7f4a_7c15;
+const KEY_SALT: u64 = 0x243f_6a88_85a3_08d3;
 
 #[inline]
 fn mix(mut bits: u64) -> u64 {
@@ -22,7 +23,8 @@ impl Stream {
     #[inline]
     #[must_use]
     pub fn branch(self, key: u64) -> Self {
-        Self(mix(self.0 ^ mix(key.wrapping_add(GOLDEN_GAMMA))))
+        // A key is hashed otherwise than a seed, or the two could change places.
+        Self(mix(self.0.wrapping_add(mix(key ^ KEY_SALT))))
     }
 
     #[inline]
@@ -48,5 +50,16 @@ impl Stream {
         let bits = self.bits();
         let scale = |bits: u64| (bits & 0xff_ffff) as i32 as f32 / (1 << 24) as f32;
         (scale(bits >> 40), scale(bits))
+    }
+}
+
+#[test]
+#[ntest::timeout(10_000)]
+fn no_two_seeds_and_keys_share_a_stream() {
+    let mut firsts = std::collections::BTreeSet::new();
+    for (seed, colony, iteration) in
+        (0..27_000).map(|index| (index / 900, index / 30 % 30, index % 30))
+    {
+        assert!(firsts.insert(Stream::new(seed).branch(colony).branch(iteration).bits()));
     }
 }

@@ -182,8 +182,7 @@ fn long_tours_follow_the_guide_as_often_as_they_should() {
             let all =
                 tallies.iter().fold((0.0, 0.0), |sum, tally| (sum.0 + tally.0, sum.1 + tally.1));
             for (excess, variance) in tallies.iter().chain([&all]) {
-                // Freedman's bound, since rare steps are far from normal: a chance of 2e^-14 each.
-                let limit = 14.0 / 3.0 + (14.0_f64.powi(2) / 9.0 + 28.0 * variance).sqrt();
+                let limit = 4.5 * (variance + 1.0).sqrt();
                 assert!(excess.abs() < limit, "{sampler:?}: {excess} of {variance}");
             }
         }
