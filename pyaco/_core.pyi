@@ -21,6 +21,7 @@ __all__ = [
     "Edit",
     "Exchange",
     "Parameters",
+    "Solver",
     "Steps",
     "__version__",
     "reslot",
@@ -116,6 +117,7 @@ class Parameters:
         candidates: int,
         seed: int,
         diversity_every: int = 0,
+        local_search: bool = False,
     ) -> Self:
         """Limits: 1..10,000 ants, alpha 0..10, beta 0..20, rho 1e-6..1, 1..256 candidates and a
         seed of 64 bits.
@@ -209,3 +211,49 @@ class Colonies:
         """Free the history before `iteration`. That one and later ones stay within reach."""
     def take_arc_counts(self, through: int) -> list[tuple[int, int, bytes]]:
         """Hand over (iteration, colony, counts) of the measured iterations up to `through`."""
+
+@final
+class Solver:
+    """Colonies with local search, after the one shortest tour of a problem that may change.
+
+    In an iteration, each colony's ants edit its tour and search around their edits; then the
+    colonies' tours are merged into the best one. Long calls release the GIL.
+    """
+
+    def __new__(
+        cls,
+        costs: Costs,
+        *,
+        colonies: int,
+        seed: int,
+        threads: int,
+        path: bool = False,
+        start: int | None = None,
+        end: int | None = None,
+        initial: bytes | None = None,
+    ) -> Self:
+        """Quick at any size: `search` does the setting up, and there is always a tour.
+
+        A `path` does not return, and only a path takes an `end`. With neither end fixed, both are
+        free. `initial` is rotated, or its ends are moved, to fit `start` and `end`.
+        """
+    def search(
+        self, seconds: float, iterations: int | None = None, target: float | None = None
+    ) -> bool:
+        """Go on for `seconds`. True once `iterations` are done in all, the length is at most
+        `target`, or the tour is optimal. How the time is cut into calls never changes the result.
+        """
+    def apply(self, edit: Edit) -> None:
+        """Edit the costs and repair the tour. Removing a fixed end is refused, unless the edit's
+        k-th added city takes the place of that k-th removed. A refused edit changes nothing.
+        """
+    @property
+    def iteration(self) -> int: ...
+    @property
+    def optimal(self) -> bool:
+        """Whether the tour is proven shortest, which happens on the smallest problems only."""
+    @property
+    def costs(self) -> Costs:
+        """A cheap copy. While it lives, the next edit has to copy the data."""
+    def best(self) -> tuple[float, bytes]:
+        """The true length (`inf` over a closed arc) and the tour, from `start` if there is one."""

@@ -92,7 +92,8 @@ impl Colonies {
     /// The threads for the ants of each of `colonies`: more than one only where some would idle.
     fn threads_for_ants(&self, colonies: usize) -> usize {
         let steps = self.environment.size() * self.environment.parameters.ants;
-        let spare = colonies < self.threads.count() && steps >= FEWEST_STEPS_TO_SHARE;
+        let spare = colonies < self.threads.count()
+            && (steps >= FEWEST_STEPS_TO_SHARE || self.environment.polisher.is_some());
         if spare { self.threads.count() } else { 1 }
     }
 

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use crate::colony::MAX_TRAIL_RATIO_BITS;
 use crate::costs::{Costs, Length};
 use crate::kernel::{Block, LANES};
+use crate::local::Polisher;
 use crate::parameters::{Parameters, power};
 
 /// How many cities past the candidates are listed, for an ant that has visited all of those.
@@ -30,6 +31,7 @@ pub struct Environment {
     pub weights_fit: bool,
     /// `τ_min / τ_max`
     pub lowest_trail_share: f64,
+    pub polisher: Option<Polisher>,
     nearest: Vec<u32>,
     listed: usize,
     tiny_cost: f64,
@@ -58,6 +60,7 @@ impl Environment {
         let mut environment = Self {
             heuristics: vec![[0.0; LANES]; size * blocks],
             weights_fit: true,
+            polisher: parameters.local_search.then(|| Polisher::new(&costs)).flatten(),
             costs,
             parameters,
             choices,

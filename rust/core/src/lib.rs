@@ -13,8 +13,10 @@ mod error;
 pub mod exchange;
 pub mod in_step;
 mod kernel;
+mod local;
 pub mod parameters;
 pub mod random;
+pub mod solver;
 #[cfg(test)]
 mod testing;
 mod threads;

@@ -18,6 +18,7 @@ pub struct Parameters {
     pub seed: u64,
     /// 0 never measures diversity.
     pub diversity_every: u64,
+    pub local_search: bool,
 }
 
 impl Default for Parameters {
@@ -31,6 +32,7 @@ impl Default for Parameters {
             candidates: 20,
             seed: 0,
             diversity_every: 0,
+            local_search: false,
         }
     }
 }

@@ -33,18 +33,26 @@ pub fn check_permutation(cities: &[u32], size: usize) -> Result<()> {
 /// The length in the problem's own terms; infinite over a closed arc.
 pub fn true_length(costs: &Costs, cities: &[u32]) -> Result<f64> {
     check_permutation(cities, costs.size())?;
+    Ok(true_length_along(costs, cities, true))
+}
+
+/// Like [`true_length`] for cities known to be valid, with the way back only if `closed`.
+pub fn true_length_along(costs: &Costs, cities: &[u32], closed: bool) -> f64 {
+    let arcs = arcs(cities).take(cities.len() - usize::from(!closed));
     // A fixed order of sums gives every rotation and direction of a tour the same length.
-    let mut parts: Vec<_> = arcs(cities).map(|(from, to)| costs.true_cost(from, to)).collect();
-    parts.sort_unstable_by(f64::total_cmp);
-    Ok(parts.iter().fold(0.0, |sum, part| sum + part))
+    let mut parts: Vec<_> =
+        arcs.map(|(from, to)| costs.true_cost(from, to).abs().to_bits()).collect();
+    parts.sort_unstable();
+    parts.into_iter().fold(0.0, |sum, part| sum + f64::from_bits(part))
+}
+
+pub fn length(costs: &Costs, cities: &[u32]) -> Length {
+    arcs(cities).map(|(from, to)| costs.cost(from, to)).sum()
 }
 
 impl Tour {
     pub fn measured(costs: &Costs, cities: &[u32]) -> Self {
-        Self {
-            length: arcs(cities).map(|(from, to)| costs.cost(from, to)).sum(),
-            cities: cities.into(),
-        }
+        Self { length: length(costs, cities), cities: cities.into() }
     }
 
     /// For a tour from outside.

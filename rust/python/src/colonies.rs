@@ -13,7 +13,7 @@ pub struct Parameters(parameters::Parameters);
 #[pymethods]
 impl Parameters {
     #[new]
-    #[pyo3(signature = (*, ants, alpha, beta, rho, candidates, seed, diversity_every = 0))]
+    #[pyo3(signature = (*, ants, alpha, beta, rho, candidates, seed, diversity_every = 0, local_search = false))]
     fn new(
         ants: usize,
         alpha: f64,
@@ -22,9 +22,18 @@ impl Parameters {
         candidates: usize,
         seed: u64,
         diversity_every: u64,
+        local_search: bool,
     ) -> PyResult<Self> {
-        let parameters =
-            parameters::Parameters { ants, alpha, beta, rho, candidates, seed, diversity_every };
+        let parameters = parameters::Parameters {
+            ants,
+            alpha,
+            beta,
+            rho,
+            candidates,
+            seed,
+            diversity_every,
+            local_search,
+        };
         parameters.checked().map(Self).or_raise()
     }
 

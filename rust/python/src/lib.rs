@@ -1,10 +1,12 @@
 //! Python bindings: conversion only. `pyaco/_core.pyi` documents them.
+#![expect(clippy::too_many_arguments, reason = "they are keywords in Python")]
 #![expect(clippy::needless_pass_by_value, reason = "PyO3 extracts arguments by value")]
 
 mod colonies;
 mod convert;
 mod costs;
 mod exchange;
+mod solver;
 
 #[pyo3::pymodule]
 mod _core {
@@ -14,6 +16,8 @@ mod _core {
     use crate::costs::{Costs, Edit, reslot};
     #[pymodule_export]
     use crate::exchange::{Exchange, total_diversity};
+    #[pymodule_export]
+    use crate::solver::Solver;
 
     #[pymodule_export]
     #[expect(non_upper_case_globals)]

@@ -99,7 +99,7 @@ impl Colony {
         let arc_counts = measured.then(|| ArcCounts::new(walks, self.trails.guide(), symmetric));
         let shortest = walks.iter().min_by_key(|walk| walk.length).expect("there is an ant");
         let improved = shortest.length < best_length;
-        let retraced = shortest.retraces(size, symmetric);
+        let retraced = shortest.strays(size, symmetric).next().is_none();
         if improved || !retraced {
             shortest.write_cities(self.trails.guide(), &mut self.cities);
         }

@@ -141,6 +141,17 @@ impl Costs {
         self.scale.fix(self.true_cost(from, to))
     }
 
+    /// The problem of only these cities, numbered in their order. None for a matrix.
+    pub fn subset(&self, cities: &[u32]) -> Option<Self> {
+        let points = self.points()?;
+        if cities.iter().copied().eq(0..self.size as u32) {
+            return Some(self.clone());
+        }
+        let coordinates = cities.iter().map(|&city| points.coordinates[city as usize]).collect();
+        let points = Points::new(points.metric, points.dimensions, coordinates);
+        Some(Self::new(Source::Points(points), cities.len(), true, 0.0))
+    }
+
     /// Checks an edit, and says where it would put the cities.
     pub fn plan(&self, edit: &Edit) -> Result<Reslotting> {
         let reslotting = Reslotting::new(self.size, &edit.removed, edit.added.len())?;

@@ -30,6 +30,10 @@ impl Points {
         self.overrides.get(city).map_or(&[], Vec::as_slice)
     }
 
+    pub fn has_overrides(&self) -> bool {
+        self.overrides.iter().any(|arcs| !arcs.is_empty())
+    }
+
     /// Each arc whose cost was set, in one of its directions.
     pub fn all_overrides(&self) -> Vec<(u32, u32, f64)> {
         let cities = (0..).zip(&self.overrides);
@@ -58,6 +62,23 @@ impl Points {
             }
         }
         (low, offset(high, low))
+    }
+
+    /// A flat map of the places within the unit square, true to angles where there is one.
+    pub fn unit_map(&self) -> Vec<[f64; 2]> {
+        // Stereographic, from the pole that is further from the first place.
+        let pole = self.places[0][2].signum();
+        let project = |&[x, y, z]: &Point| {
+            let shrink = if self.metric.on_sphere() { (1.0 + pole * z).max(1e-3) } else { 1.0 };
+            [x / shrink, y / shrink]
+        };
+        let map: Vec<_> = self.places.iter().map(project).collect();
+        let extreme = |pick: fn(f64, f64) -> f64| {
+            map.iter().fold(map[0], |a, b| [pick(a[0], b[0]), pick(a[1], b[1])])
+        };
+        let (low, high) = (extreme(f64::min), extreme(f64::max));
+        let side = (high[0] - low[0]).max(high[1] - low[1]).max(f64::MIN_POSITIVE);
+        map.into_iter().map(|[x, y]| [(x - low[0]) / side, (y - low[1]) / side]).collect()
     }
 
     pub fn set(&mut self, from: u32, to: u32, cost: f64) {

@@ -28,6 +28,7 @@ pub use walk::Walk;
 
 use crate::colony::Trails;
 use crate::environment::Environment;
+use crate::local::Workbench;
 use crate::random::Stream;
 use lanes::{Lanes, Portable};
 use stepping::ABREAST;
@@ -132,6 +133,12 @@ impl Kernel {
                     #[inline(always)]
                     || send_ants(lanes, sampler, scene, blocks, stream_of, walks),
                 ),
+            }
+            if let Some(polisher) = &environment.polisher {
+                let mut bench = Workbench::default();
+                for walk in walks {
+                    polisher.polish(walk, trails.guide(), &scene.tables.positions, &mut bench);
+                }
             }
         };
         self.walks.resize(environment.parameters.ants, Walk::default());

@@ -27,10 +27,27 @@ impl Walk {
         self.runs.iter().zip(following).map(|(run, next)| (run.last, next.first))
     }
 
-    /// Whether it has exactly the arcs of the guide.
-    pub fn retraces(&self, size: usize, symmetric: bool) -> bool {
-        let follows = |from: u32, to: u32| from + 1 == to || (to == 0 && from as usize + 1 == size);
-        self.joints().all(|(from, to)| follows(from, to) || (symmetric && follows(to, from)))
+    /// The joints that are not on the guide.
+    pub fn strays(&self, size: usize, symmetric: bool) -> impl Iterator<Item = (u32, u32)> {
+        let follows =
+            move |from: u32, to: u32| from + 1 == to || (to == 0 && from as usize + 1 == size);
+        self.joints()
+            .filter(move |&(from, to)| !(follows(from, to) || (symmetric && follows(to, from))))
+    }
+
+    /// Replaces the runs by those of a tour of positions.
+    pub fn retrace(&mut self, positions: impl Iterator<Item = u32>, symmetric: bool) {
+        self.runs.clear();
+        for position in positions {
+            match self.runs.last_mut() {
+                Some(run)
+                    if run.last + 1 == position || (symmetric && position + 1 == run.last) =>
+                {
+                    run.last = position
+                }
+                _ => self.runs.push(Run { first: position, last: position }),
+            }
+        }
     }
 
     pub fn write_cities(&self, guide: &[u32], cities: &mut Vec<u32>) {

@@ -1,0 +1,174 @@
+//! Every problem as a symmetric round trip over nodes, so that one local search serves them all.
+//!
+//! With asymmetric costs a city becomes two nodes, its entry and its exit, joined by a fixed edge
+//! (Jonker and Volgenant, 1983). An open path gets one more city, the gap, which lies between its
+//! two ends at no cost.
+
+use std::sync::Arc;
+
+use crate::costs::{Costs, Edit, Length, Metric, Reslotting};
+use crate::error::Result;
+
+/// The cost of an edge that must stay: no move gains by removing it.
+pub const FIXED: Length = -(1 << 62);
+/// The cost of an edge that does not exist: no move gains by adding it.
+pub const FORBIDDEN: Length = 1 << 62;
+
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Shape {
+    /// Whether the tour does not return.
+    pub path: bool,
+    pub start: Option<u32>,
+    pub end: Option<u32>,
+}
+
+/// The usual distances in the plane, without a look at the metric for each.
+#[derive(Default)]
+struct Flat {
+    places: Vec<[f64; 2]>,
+    rounding: f64,
+    shift: u32,
+}
+
+pub struct Graph {
+    pub costs: Arc<Costs>,
+    pub shape: Shape,
+    flat: Flat,
+}
+
+impl Flat {
+    fn new(costs: &Costs) -> Option<Self> {
+        let points =
+            costs.points().filter(|points| points.dimensions == 2 && !points.has_overrides())?;
+        let factor = costs.scale().factor;
+        let shift = (factor as u64).checked_ilog2();
+        let (corner, stretch, rounding, shift) = match points.metric {
+            Metric::Plane => (points.bounding_box().0, factor, 0.5, 0),
+            Metric::Euclidean => ([0.0; 3], 1.0, 0.5, shift?),
+            Metric::Ceiling => ([0.0; 3], 1.0, 1.0 - 1e-8, shift?),
+            _ => return None,
+        };
+        let places = points
+            .places
+            .iter()
+            .map(|place| [0, 1].map(|axis| (place[axis] - corner[axis]) * stretch));
+        Some(Self { places: places.collect(), rounding, shift })
+    }
+}
+
+impl Graph {
+    pub fn new(costs: Arc<Costs>, shape: Shape) -> Self {
+        Self { flat: Flat::new(&costs).unwrap_or_default(), costs, shape }
+    }
+
+    /// Edits the costs in place, unless something else holds them too.
+    pub fn apply(&mut self, edit: &Edit, shape: Shape) -> Result<Reslotting> {
+        let reslotting = Arc::make_mut(&mut self.costs).apply(edit)?;
+        *self = Self::new(self.costs.clone(), shape);
+        Ok(reslotting)
+    }
+
+    /// 1, or 2 where a city has an entry (even) and an exit (odd).
+    #[inline]
+    pub fn nodes_per_city(&self) -> u32 {
+        2 - u32::from(self.costs.symmetric())
+    }
+
+    /// The number of nodes without the gap's, which come last.
+    #[inline]
+    pub fn city_nodes(&self) -> usize {
+        self.costs.size() * self.nodes_per_city() as usize
+    }
+
+    pub fn nodes(&self) -> usize {
+        self.city_nodes() + usize::from(self.shape.path) * self.nodes_per_city() as usize
+    }
+
+    pub fn nodes_of(&self, city: u32) -> std::ops::Range<u32> {
+        city * self.nodes_per_city()..(city + 1) * self.nodes_per_city()
+    }
+
+    #[inline]
+    pub fn cost(&self, a: u32, b: u32) -> Length {
+        match (self.flat.places.get(a as usize), self.flat.places.get(b as usize)) {
+            (Some(from), Some(to)) => {
+                let (x, y) = (from[0] - to[0], from[1] - to[1]);
+                (((x * x + y * y).sqrt() + self.flat.rounding) as Length) << self.flat.shift
+            }
+            _ => self.general_cost(a, b),
+        }
+    }
+
+    fn general_cost(&self, a: u32, b: u32) -> Length {
+        let gap = self.costs.size() as u32;
+        let Shape { start, end, .. } = self.shape;
+        if self.costs.symmetric() {
+            let city = Some(a.min(b));
+            return match a.max(b) == gap {
+                true if city == start || city == end => FIXED,
+                true => 0,
+                false => self.costs.cost(a, b),
+            };
+        }
+        let (from, to) = if a % 2 == 1 { (a / 2, b / 2) } else { (b / 2, a / 2) };
+        if a % 2 == b % 2 {
+            FORBIDDEN
+        } else if from == to
+            || (from == gap && Some(to) == start)
+            || (to == gap && Some(from) == end)
+        {
+            FIXED
+        } else if from == gap || to == gap {
+            0
+        } else {
+            self.costs.cost(from, to)
+        }
+    }
+
+    /// A round trip of cities, turned or cut open and with its ends moved to fit the shape.
+    pub fn fitted(&self, mut cities: Vec<u32>) -> Vec<u32> {
+        let Shape { start, end, .. } = self.shape;
+        let place = |cities: &[u32], city: Option<u32>| {
+            cities.iter().position(|&other| Some(other) == city)
+        };
+        let first = place(&cities, start).or(place(&cities, end).map(|last| last + 1));
+        cities.rotate_left(first.unwrap_or(0));
+        if let Some(last) = place(&cities, end) {
+            if last == 1 && start.is_some() && self.costs.symmetric() {
+                cities[1..].reverse();
+            } else {
+                cities[last..].rotate_left(1);
+            }
+        }
+        cities
+    }
+
+    /// The nodes along a tour of cities that fits the shape.
+    pub fn node_tour(&self, cities: &[u32]) -> Vec<u32> {
+        let gap = self.shape.path.then_some(self.costs.size() as u32);
+        cities.iter().copied().chain(gap).flat_map(|city| self.nodes_of(city)).collect()
+    }
+
+    /// The cities along a tour of nodes, from the start.
+    pub fn city_tour(&self, nodes: &[u32]) -> Vec<u32> {
+        let mut cities = nodes.to_vec();
+        if !self.costs.symmetric() {
+            let entry_first = (nodes[0] ^ 1 == nodes[1]) == nodes[0].is_multiple_of(2);
+            cities = nodes.iter().step_by(2).map(|node| node / 2).collect();
+            if !entry_first {
+                cities.reverse();
+            }
+        }
+        let Shape { path, start, end } = self.shape;
+        let first = if path { self.costs.size() as u32 } else { start.unwrap_or(0) };
+        let place = cities.iter().position(|&city| city == first);
+        cities.rotate_left(place.unwrap_or(0));
+        if path {
+            cities.remove(0);
+            if cities.last().copied() == start || cities.first().copied() == end {
+                cities.reverse();
+            }
+        }
+        cities
+    }
+}

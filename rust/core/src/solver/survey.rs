@@ -1,0 +1,69 @@
+//! Setting up a search. It runs on a thread of its own, so that a time limit holds at any size.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use crate::costs::Length;
+use crate::local::{Graph, Neighbourhood, greedy_tour, promising_edges, with_tour};
+
+pub enum Finding {
+    /// A tour of cities to start from.
+    Tour(Vec<u32>),
+    /// The last finding.
+    Neighbourhood(Neighbourhood),
+}
+
+pub struct Survey {
+    findings: Mutex<Receiver<Finding>>,
+    abandoned: Arc<AtomicBool>,
+}
+
+impl Survey {
+    /// Unless there is a `known` tour to go on with, it builds one. `penalties` are those of a
+    /// problem much like this one.
+    pub fn start(
+        graph: Arc<Graph>,
+        known: Option<Vec<u32>>,
+        penalties: Option<Vec<Length>>,
+    ) -> Self {
+        let (sender, findings) = channel();
+        let abandoned = Arc::new(AtomicBool::new(false));
+        let flag = abandoned.clone();
+        std::thread::spawn(move || {
+            // Sending fails only when nobody is waiting any more.
+            let report = |finding| drop(sender.send(finding));
+            let (edges, reductions) = promising_edges(&graph);
+            let tour = known.unwrap_or_else(|| {
+                let tour = greedy_tour(&graph, &reductions, &edges);
+                report(Finding::Tour(tour.clone()));
+                tour
+            });
+            let edges = with_tour(&graph, &edges, &tour);
+            let warm = penalties.is_some();
+            let neighbourhood =
+                Neighbourhood::new(&graph, &edges, penalties.unwrap_or(reductions), warm, || {
+                    flag.load(Ordering::Relaxed)
+                });
+            // An edit that follows can then change the costs in place.
+            drop(graph);
+            report(Finding::Neighbourhood(neighbourhood));
+        });
+        Self { findings: Mutex::new(findings), abandoned }
+    }
+
+    pub fn next(&mut self, patience: Duration) -> Option<Finding> {
+        match self.findings.get_mut().expect("never locked").recv_timeout(patience) {
+            Ok(finding) => Some(finding),
+            Err(RecvTimeoutError::Timeout) => None,
+            Err(RecvTimeoutError::Disconnected) => panic!("the set-up of the search failed"),
+        }
+    }
+}
+
+impl Drop for Survey {
+    fn drop(&mut self) {
+        self.abandoned.store(true, Ordering::Relaxed);
+    }
+}
