@@ -5,7 +5,9 @@ TYPE_CHECKING = False
 
 if TYPE_CHECKING:
     from pyaco._core import __version__ as __version__
+    from pyaco.cluster.live import Answer as Answer
     from pyaco.cluster.orchestration import orchestrate as orchestrate
+    from pyaco.cluster.remote import work as work
     from pyaco.errors import InputError as InputError
     from pyaco.errors import RunError as RunError
     from pyaco.problem.changes import Change as Change
@@ -24,6 +26,7 @@ if TYPE_CHECKING:
     from pyaco.search.solving.tracker import Tracker as Tracker
 else:
     _HOMES = {
+        "Answer": "cluster.live",
         "Change": "problem.changes",
         "Environment": "search.result",
         "InputError": "errors",
@@ -42,6 +45,7 @@ else:
         "read": "problem.reading",
         "run": "search.run",
         "solve": "search.solving.solve",
+        "work": "cluster.remote",
     }
     __all__ = list(_HOMES)
 

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from pyaco.cli import scenario, search, solve, terminal
+from pyaco.cli import scenario, search, solve, terminal, worker
 from pyaco.errors import InputError, RunError
 
 # Plain help, because Rich alone takes longer to import than all the rest.
@@ -16,6 +16,7 @@ app = typer.Typer(
 )
 app.command(short_help="Search with colonies in worker processes.")(search.orchestrate)
 app.command(short_help="The same search in one process, on threads.")(search.run)
+app.command(short_help="Join a controller from another machine.")(worker.worker)
 app.command(short_help="Find the best tour of one problem.")(solve.solve)
 app.command(short_help="Keep the tour short while changes arrive.")(solve.track)
 app.command(short_help="Write generated environments to files.")(scenario.scenario)

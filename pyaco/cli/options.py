@@ -11,6 +11,11 @@ from pyaco.search.settings import Settings
 
 Command = TypeVar("Command", bound=Callable[..., None])
 
+
+def option(name: str, metavar: str, text: str) -> Any:
+    return typer.Option(name, metavar=metavar, help=text)
+
+
 InstanceArgument = Annotated[
     str,
     typer.Argument(
@@ -36,6 +41,15 @@ OutOption = Annotated[
         help="Save the whole run as JSON, with its cities, curves and migrations; also on Ctrl-C.",
     ),
 ]
+SecretFileOption = Annotated[
+    str | None,
+    option(
+        "--secret-file",
+        "FILE",
+        "The secret that a controller shares with its remote workers: any long random text. The "
+        "controller creates a missing file. By default the secret is $PYACO_SECRET.",
+    ),
+]
 JsonOption = Annotated[
     bool, typer.Option("--json", help="Print one JSON object instead of the summary.")
 ]
@@ -58,7 +72,7 @@ def _parameter(setting: Field[Any]) -> inspect.Parameter:
     limits = setting.metadata["limits"]
     kind = bool if isinstance(setting.default, bool) else limits.kind if limits else str
     name = setting.name.replace("_", "-")
-    option = typer.Option(
+    flag = typer.Option(
         f"--{name}/--no-{name}" if kind is bool else f"--{name}",
         metavar=setting.metadata["metavar"],
         help=setting.metadata["help"],
@@ -67,5 +81,5 @@ def _parameter(setting: Field[Any]) -> inspect.Parameter:
         setting.name,
         inspect.Parameter.KEYWORD_ONLY,
         default=setting.default,
-        annotation=Annotated[kind | None, option],
+        annotation=Annotated[kind | None, flag],
     )

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
 from pyaco.cli.summary import duration, length
@@ -47,6 +48,8 @@ def live_display(draw: Callable[[_State], Frame]) -> Iterator[Callable[[_State],
 
 
 def run_frame(progress: Progress) -> Frame:
+    # Environments that are timed by the clock may take any number of iterations.
+    progress = replace(progress, iterations=max(progress.iteration, progress.iterations))
     return Frame(progress.iteration / progress.iterations, _pace(progress), _state(progress))
 
 

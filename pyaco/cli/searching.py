@@ -20,10 +20,7 @@ from pyaco.search.topologies import TOPOLOGIES
 def search(
     engine: Engine, instance: str, settings: Settings, out: str | None, as_json: bool
 ) -> None:
-    if out is not None:
-        check_writable(out)
-        links = None if settings.topology in TOPOLOGIES else settings.topology
-        check_not_an_input(out, *filter(None, (instance, settings.changes, links)))
+    check_output(instance, settings, out)
     job = Job.prepare(instance, settings)
     with StopSignals() as signals:
         with live_display(run_frame) as on_progress:
@@ -31,7 +28,7 @@ def search(
         # Saving and printing can each fail, and neither may prevent the other.
         try:
             if out is not None:
-                _save(result, out)
+                save(result, out)
         finally:
             if result.interrupted:
                 terminal.say("pyaco: interrupted")
@@ -39,7 +36,14 @@ def search(
     raise typer.Exit(signals.status)
 
 
-def _save(result: Result, out: str) -> None:
+def check_output(instance: str, settings: Settings, out: str | None) -> None:
+    if out is not None:
+        check_writable(out)
+        links = None if settings.topology in TOPOLOGIES else settings.topology
+        check_not_an_input(out, *filter(None, (instance, settings.changes, links)))
+
+
+def save(result: Result, out: str) -> None:
     try:
         result.save(out)
     except OSError as error:

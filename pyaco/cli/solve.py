@@ -1,28 +1,23 @@
 """The commands `solve` and `track`."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from pyaco.cli.options import InstanceArgument, JsonOption
+from pyaco.cli.options import InstanceArgument, JsonOption, option
 
-
-def _option(name: str, metavar: str, text: str) -> Any:
-    return typer.Option(name, metavar=metavar, help=text)
-
-
-Start = Annotated[str | None, _option("--start", "CITY", "Begin at this id or name.")]
-End = Annotated[str | None, _option("--end", "CITY", "Finish here, and do not return.")]
+Start = Annotated[str | None, option("--start", "CITY", "Begin at this id or name.")]
+End = Annotated[str | None, option("--end", "CITY", "Finish here, and do not return.")]
 OpenPath = Annotated[
     bool, typer.Option("--open", "--open-path", help="Do not return to the first city.")
 ]
 Initial = Annotated[
     str | None,
-    _option("--initial", "FILE", "Improve a known tour: what --out writes, or a list of ids."),
+    option("--initial", "FILE", "Improve a known tour: what --out writes, or a list of ids."),
 ]
 Out = Annotated[
     str | None,
-    _option(
+    option(
         "--out",
         "FILE",
         "Write the last tour, also on Ctrl-C, as .tour (TSPLIB), .csv, .json or .geojson.",
@@ -30,16 +25,16 @@ Out = Annotated[
 ]
 Mu = Annotated[
     int | None,
-    _option(
+    option(
         "--mu",
         "N",
         "The number of colonies. By default 4, or one for each thread if that is more and time is "
         "the only limit.",
     ),
 ]
-Seed = Annotated[int, _option("--seed", "N", "The seed of the ants.")]
+Seed = Annotated[int, option("--seed", "N", "The seed of the ants.")]
 Threads = Annotated[
-    int | None, _option("--threads", "N", "Threads to search on. By default the usable cores.")
+    int | None, option("--threads", "N", "Threads to search on. By default the usable cores.")
 ]
 LocalSearch = Annotated[
     bool,
@@ -55,7 +50,7 @@ def solve(
     *,
     seconds: Annotated[
         float | None,
-        _option(
+        option(
             "--seconds",
             "S",
             "Stop this long after reading the problem; inf is never. Without --iterations the "
@@ -64,10 +59,10 @@ def solve(
     ] = None,
     iterations: Annotated[
         int | None,
-        _option("--iterations", "N", "Stop after N iterations: one result on any machine."),
+        option("--iterations", "N", "Stop after N iterations: one result on any machine."),
     ] = None,
     target: Annotated[
-        float | None, _option("--target", "LENGTH", "Stop at a tour this short or shorter.")
+        float | None, option("--target", "LENGTH", "Stop at a tour this short or shorter.")
     ] = None,
     start: Start = None,
     end: End = None,
@@ -95,7 +90,7 @@ def track(
     instance: InstanceArgument,
     *,
     seconds: Annotated[
-        float, _option("--seconds", "S", "Answer this long after the start and after each change.")
+        float, option("--seconds", "S", "Answer this long after the start and after each change.")
     ] = 1.0,
     start: Start = None,
     end: End = None,

@@ -1,6 +1,7 @@
 """A result as plain text for a person. `--json` has the unrounded numbers."""
 
 import math
+from bisect import bisect_left
 from collections import Counter
 
 from pyaco.cli.terminal import printable
@@ -20,6 +21,10 @@ def summary(result: Result) -> str:
         lines.append(f"Total diversity      {mean:.4f} on average")
     searched = f"{count(result.iterations, 'iteration')} in {duration(result.search_seconds)}"
     lines.append(f"Search               {searched}")
+    if result.resumed_from_iteration:
+        lines.append(f"Resumed              from iteration {result.resumed_from_iteration:,}")
+    if not result.repeatable:
+        lines.append("At free pace the result depends on timing, so it is not repeatable.")
     if any(math.isinf(environment.best_length) for environment in result.environments):
         lines.append("Where the best length is inf, every tour found uses a closed arc.")
     if result.interrupted:
@@ -57,8 +62,8 @@ def _title(result: Result) -> str:
 
 
 def _table(result: Result) -> list[str]:
-    frequency = result.settings.frequency or 1
-    migrations = Counter((each.iteration - 1) // frequency for each in result.migrations)
+    ends = [environment.last_iteration for environment in result.environments]
+    migrations = Counter(bisect_left(ends, each.iteration) for each in result.migrations)
     rows = [
         (
             f"{index + 1}",

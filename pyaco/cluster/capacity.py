@@ -1,4 +1,4 @@
-"""How many local workers a run gets, and which colonies each holds."""
+"""How many local workers a run gets."""
 
 import os
 import sys
@@ -36,9 +36,13 @@ def count_workers(job: Job, wanted: int | None) -> int:
     return max(1, min(job.mu, by_files, by_memory, by_cores))
 
 
-def place(mu: int, workers: int) -> list[range]:
-    """Runs of neighbouring colonies, which keep most of a ring's or a cube's links in-process."""
-    return [range(mu * seat // workers, mu * (seat + 1) // workers) for seat in range(workers)]
+def check_remote_workers(local: int, remote: int) -> None:
+    files = _open_file_limit()
+    if 2 * (local + remote) + _SPARE_FILES > files and remote:
+        raise InputError(
+            f"the limit of {files} open files is too low for {local + remote} workers: "
+            "raise it with `ulimit -n`"
+        )
 
 
 def _open_file_limit() -> int:

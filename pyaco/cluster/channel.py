@@ -11,11 +11,19 @@ TICK_SECONDS = 0.25
 """How often the owner of a channel, a controller or a worker, is to be ticked."""
 
 _HEADER = struct.Struct("<QQ?")  # Number (0: only a receipt), frames received, last of its batch.
-_CHUNK_BYTES = 1 << 20
+_CHUNK_BYTES = 1 << 17
 MAX_FRAME_BYTES = _HEADER.size + _CHUNK_BYTES
 _MAX_BATCH_BYTES = 1 << 32
 _MAX_IN_FLIGHT = 32
 _RESEND_TICKS = 2
+
+
+def peek(frame: bytes) -> tuple[int, int]:
+    """A frame's number, and how many frames its sender has received."""
+    if not _HEADER.size <= len(frame) <= MAX_FRAME_BYTES:
+        raise ProtocolError(f"a frame has {len(frame)} bytes")
+    number, received, _ = _HEADER.unpack_from(frame)
+    return number, received
 
 
 class Channel:
@@ -81,6 +89,10 @@ class Channel:
         if self._received - self._receipt_given >= _MAX_IN_FLIGHT // 2:
             self._receipt_due = True
         return messages
+
+    def greet(self) -> None:
+        """Have the next `flush` give a frame, as a sign of life."""
+        self._receipt_due = True
 
     def tick(self) -> None:
         """Have the next `flush` give an overdue receipt, and repeat what has none."""

@@ -5,7 +5,7 @@ from typing import Any, get_args
 
 import msgpack
 
-from pyaco.cluster.messages import KINDS, Message, Migrant, ProtocolError
+from pyaco.cluster.messages import KINDS, Message, Migrant, Offer, ProtocolError
 
 MAX_TEXT = 4096
 _TOPIC_BYTES = 4
@@ -29,9 +29,14 @@ def _record_checker(shapes: tuple[Any, ...]) -> Callable[[Any], bool]:
     def check(value: Any) -> bool:
         if type(value) is not tuple or tuple(map(type, value)) != types:
             return False
-        return not nested or all(fits(value[place]) for place, fits in nested)
+        return not nested or all(inner(value[place]) for place, inner in nested)
 
     return check
+
+
+def fits(kind: type, fields: Any) -> bool:
+    """Whether decoded values have the shape of a named tuple."""
+    return _record_checker(tuple(kind.__annotations__.values()))(fields)
 
 
 _TAGS = {kind: tag for tag, kind in enumerate(KINDS)}
@@ -68,13 +73,13 @@ def topic(colony: int) -> bytes:
     return colony.to_bytes(_TOPIC_BYTES, "little")
 
 
-def encode_migrant(migrant: Migrant) -> bytes:
+def encode_migrant(migrant: Migrant | Offer) -> bytes:
     return topic(migrant.sender) + encode([migrant])
 
 
-def decode_migrant(frame: bytes) -> Migrant:
+def decode_migrant(frame: bytes) -> Migrant | Offer:
     sender = int.from_bytes(frame[:_TOPIC_BYTES], "little")
     match decode(frame[_TOPIC_BYTES:]):
-        case [Migrant() as migrant] if migrant.sender == sender:
+        case [Migrant() | Offer() as migrant] if migrant.sender == sender:
             return migrant
     raise ProtocolError("a publication is not one migrant of its topic")

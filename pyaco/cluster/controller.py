@@ -1,172 +1,155 @@
-"""The controller at exact pace, as a state machine: frames and ticks in, frames out."""
+"""A controller, as a state machine: frames and ticks in, frames out.
+
+This part keeps the colonies staffed. What they are told to do is up to the pace.
+"""
 
 import logging
-from collections.abc import Sequence
+from abc import ABC, abstractmethod
 
-from pyaco._core import __version__
+from pyaco._core import Costs
 from pyaco.cluster import messages as m
-from pyaco.cluster.crew import SILENCE_SECONDS, Crew, Member, Seat
-from pyaco.cluster.frontier import Frontier
-from pyaco.cluster.journal import Journal
-from pyaco.cluster.ledger import Ledger
+from pyaco.cluster.channel import TICK_SECONDS
+from pyaco.cluster.course import Course
+from pyaco.cluster.crew import Member
+from pyaco.cluster.placement import Placement
+from pyaco.cluster.reception import Reception
+from pyaco.cluster.staffing import Staffing
 from pyaco.errors import RunError
 from pyaco.search.job import Job
-from pyaco.search.recorder import Recorder
+from pyaco.search.result import Result
 
 _log = logging.getLogger(__name__)
-_CHECKPOINT_TICKS = 12
-_RETRIES = 3
+_FIRST_REVIEW_TICKS = 4
+_RAREST_REVIEW_TICKS = 120
+_REMINDER_TICKS = 120
+_STUCK_PATIENCES = 6
+_DESERTED_SECONDS = 60.0
 
 
-class Controller:
-    def __init__(
-        self, job: Job, recorder: Recorder, placement: Sequence[Sequence[int]], threads: int
-    ) -> None:
-        self.crew = Crew(job, placement)
-        self.ledger = Ledger(job, recorder)
-        self.dismissed: list[str] = []
-        """Workers for the caller to stop and replace."""
-        self._job = job
-        self._threads = threads
-        self._environments = job.scenario.environments()
-        self._problem, _ = next(self._environments)
-        self._frontier = Frontier(job, self._problem.costs)
-        self._journal = Journal(self._problem.costs, job.parameters, job.mu)
-        self._started = False
-        self._repairing = False
-        self._migrants: dict[int, m.Accept] = {}
-        self._ticks = 0
-        self._losses_without_progress = 0
+class Controller(Reception, ABC):
+    def __init__(self, job: Job, course: Course, staffing: Staffing) -> None:
+        super().__init__(job, staffing)
+        self.started = False
+        self.resumed = False
+        self._job, self._course = job, course
+        self._ticks = self._vacant_ticks = 0
+        self._review_gap = self._next_review = _FIRST_REVIEW_TICKS
+        self._stuck_seconds = _STUCK_PATIENCES * staffing.patience
 
     @property
     def finished(self) -> bool:
-        return self.ledger.recorded == self._job.iterations
+        return self._course.ended
 
-    def receive(self, name: str, frame: bytes) -> None:
-        if (member := self.crew.hear(name)) is None:
-            return
-        try:
-            for message in member.channel.receive(frame):
-                self._note(member, message)
-        except m.ProtocolError as error:
-            # The run would wait for ever for what the message should have said.
-            self.lose(name, f"broke the protocol ({error})")
-        else:
-            if member.channel.wants_flush:
-                self.crew.attend(member)
-
-    def lose(self, name: str, reason: str) -> None:
-        if name not in self.crew.members:
-            return
-        self.crew.remove(name)
-        self._losses_without_progress += 1
-        if self._losses_without_progress > _RETRIES * len(self.crew.seats):
-            raise RunError(f"workers keep failing: worker {name} {reason}")
-        _log.warning("Worker %s %s. Its colonies will be rebuilt.", name, reason)
-        self.dismissed.append(name)
+    @property
+    def deadline(self) -> float | None:
+        """When, by the monotonic clock, `flush` is due even if nothing has come."""
+        return None
 
     def tick(self) -> None:
-        for name in self.crew.tick():
-            self.lose(name, f"was silent for over {SILENCE_SECONDS:g} s")
+        super().tick()
         self._ticks += 1
-        if self._ticks % _CHECKPOINT_TICKS == 0:
-            frontier = self._frontier
-            if save := self._journal.begin_checkpoint(frontier.final, frontier.costs):
-                self.crew.broadcast(save)
+        if self.started:
+            self._drop_the_stuck()
+            if self.staffing.open and self._ticks >= self._next_review and self.crew.propose():
+                self._review()
+        vacant = len(self.crew.holder_of) < self._job.mu
+        self._vacant_ticks = self._vacant_ticks + 1 if vacant else 0
+        if vacant and self.staffing.open:
+            self._mind_vacancy()
 
     def flush(self) -> list[tuple[str, bytes]]:
         """Act on all that was received, and give the frames to send, each with its worker."""
-        if self._started:
+        if len(self.crew.holder_of) < self._job.mu and self._can_place():
+            if not self.started:
+                self.started, self._ticks = True, 0
+                self._start()
+            self._move(self.crew.propose())
+        if self.started and not self.finished:
             self._proceed()
-        return self.crew.flush()
+        return super().flush()
 
-    def _note(self, member: Member, message: m.Message) -> None:
-        if isinstance(message, m.Hello):
-            self._admit(member, message)
-        elif isinstance(message, m.Failed):
-            self.lose(member.name, f"failed with {message.reason!r}")
-        elif member.seat is None or getattr(message, "colony", None) not in member.seat.colonies:
-            raise m.ProtocolError(f"a {type(message).__name__} message is about no colony it holds")
-        elif isinstance(message, m.Report):
-            self._frontier.note_report(message)
-        elif isinstance(message, m.Counts):
-            self.ledger.note_counts(message, self._frontier.final)
-        elif isinstance(message, m.Repaired):
-            self._frontier.note_repair(message)
-        elif isinstance(message, m.Snapshot):
-            self._journal.note_snapshot(message)
-        elif isinstance(message, m.Missing):
-            accept = self._migrants.get(message.colony)
-            if accept and accept.iteration == message.iteration:
-                _log.debug("Worker %s missed a tour of colony %d.", member.name, accept.sender)
-                self.crew.send(member.seat, m.Migrant(accept.iteration, accept.sender, accept.tour))
-        else:
-            raise m.ProtocolError(f"a {type(message).__name__} message is not a worker's to send")
+    @abstractmethod
+    def result(self) -> Result: ...
 
-    def _admit(self, member: Member, hello: m.Hello) -> None:
-        if hello.version != __version__:
-            raise RunError(
-                f"worker {member.name} runs pyaco {hello.version!r}, the controller {__version__!r}"
-            )
-        if member.seat or not (seat := self.crew.fill_seat(member, hello.publisher)):
-            raise m.ProtocolError("it asked for a place when there was none for it")
-        if self._started:
-            self.crew.wire()
-            self._equip(seat)
-        elif self.crew.complete:
-            self._started = True
-            self.ledger.start(self._problem)
-            self.crew.wire()
-            for seat in self.crew.seats:
-                self._equip(seat)
+    @abstractmethod
+    def _start(self) -> None: ...
 
-    def _equip(self, seat: Seat) -> None:
-        self.crew.send(seat, *self._journal.replay(seat.colonies, self._threads))
-        seat.window.restart(self._frontier.final)
-        self._extend([seat])
+    @abstractmethod
+    def _equip(self, member: Member) -> None:
+        """Send the setup that makes it the holder of its colonies."""
 
-    def _proceed(self) -> None:
-        frontier = self._frontier
-        if self._repairing:
-            if not all(frontier.tours):
-                return
-            self._repairing = False
-            self.ledger.open_environment(self._problem, frontier.lengths, frontier.tours)
-        if facts := frontier.advance():
-            self._losses_without_progress = 0
-            self.ledger.add(*facts)
-            self._migrate(facts[1])
-            self._extend(self.crew.seats)
-        self.ledger.record(frontier.final)
-        if self.ledger.recorded == frontier.end and not self.finished:
-            self._change()
+    @abstractmethod
+    def _proceed(self) -> None: ...
 
-    def _migrate(self, accepts: list[m.Accept]) -> None:
-        crew, final = self.crew, self._frontier.final
-        self._journal.orders += accepts
-        for sender in sorted({accept.sender for accept in accepts}):
-            crew.send(crew.seat_of[sender], m.Publish(final, sender))
-        for accept in accepts:
-            seat = crew.seat_of[accept.colony]
-            self._migrants[accept.colony] = accept
-            crew.send(seat, m.Accept(final, accept.colony, accept.sender, accept.length, b""))
-            seat.window.restart(final)
+    @abstractmethod
+    def _owes_work(self, member: Member) -> bool: ...
 
-    def _extend(self, seats: Sequence[Seat]) -> None:
-        final, end = self._frontier.final, self._frontier.end
-        for seat in seats:
-            if (until := seat.window.extend(final, end)) is not None:
-                self.crew.send(seat, m.Advance(final, until))
+    @abstractmethod
+    def _review(self) -> None:
+        """See to it that `_rebalance` is called soon."""
 
-    def _change(self) -> None:
-        self.ledger.close_environment()
-        self._problem, edit = next(self._environments)
-        assert edit is not None
-        change = m.Change(self._frontier.final, edit.to_bytes())
-        self._frontier.change(self._problem.costs)
-        self._repairing = True
-        self._journal.orders.append(change)
-        self.crew.broadcast(change)
-        for seat in self.crew.seats:
-            seat.window.restart(change.iteration)
-        self._extend(self.crew.seats)
+    def _rebalance(self) -> None:
+        if self.staffing.open and self._can_place() and (placement := self.crew.propose()):
+            self._move(placement)
+            self._review_gap = min(2 * self._review_gap, _RAREST_REVIEW_TICKS)
+            self._next_review = self._ticks + self._review_gap
+
+    def _welcome(self) -> None:
+        self._review_gap, self._next_review = _FIRST_REVIEW_TICKS, self._ticks * self.started
+        self._next_review = max(self._next_review, _FIRST_REVIEW_TICKS)
+
+    def _move(self, placement: Placement | None) -> None:
+        for member in self.crew.assign(placement or []):
+            member.unanswered_setups += 1
+            member.idle_ticks = 0
+            self._equip(member)
+        if self.staffing.open:
+            shares = ", ".join(f"{len(one.colonies)} on {one.name}" for one in self.crew.joined)
+            _log.info("Colonies: %s.", shares)
+
+    def _can_place(self) -> bool:
+        joined = self.crew.joined
+        local = sum(member.local for member in self.crew.members.values()) + self.vacancies
+        if not joined or sum(member.local for member in joined) < local:
+            return False
+        # Some workers of a resumed run may be gone for good.
+        overdue = self.resumed and self._vacant_ticks * TICK_SECONDS > self.staffing.patience
+        return self.started or overdue or len(joined) - local >= self.staffing.remote
+
+    def _mind_vacancy(self) -> None:
+        waited, staffing = self._vacant_ticks * TICK_SECONDS, self.staffing
+        if not (self.started or self.resumed):
+            if self._vacant_ticks % _REMINDER_TICKS == 0:
+                remote = sum(not member.local for member in self.crew.joined)
+                _log.info(
+                    "Still waiting: %d of %d remote workers are here.", remote, staffing.remote
+                )
+        elif self.crew.members or self.vacancies:
+            return
+        elif staffing.stand_in and waited > 2 * staffing.patience:
+            _log.warning("No remote worker is left, so a local one takes over.")
+            self.vacancies += 1
+        elif waited > (limit := max(_DESERTED_SECONDS, 3 * staffing.patience)):
+            raise RunError(f"no worker is left, and none has joined for {limit:g} s")
+        elif self._vacant_ticks == 1 and self.started:
+            _log.warning("No worker is left. Waiting for one to join.")
+
+    def _drop_the_stuck(self) -> None:
+        """A pulse proves only that a process lives. But if all are slow, so is the problem."""
+        holders = self.crew.holders
+        for member in holders:
+            member.idle_ticks = member.idle_ticks + 1 if self._owes_work(member) else 0
+        if any(member.idle_ticks * TICK_SECONDS < self.staffing.patience for member in holders):
+            for member in holders:
+                if member.idle_ticks * TICK_SECONDS > self._stuck_seconds:
+                    self.lose(member.name, f"did no work for {self._stuck_seconds:g} s")
+                    self._stuck_seconds *= 2  # In case it was only slow.
+
+
+def check_tour(costs: Costs, length: int, tour: bytes) -> None:
+    if not 0 <= length < 1 << 63:
+        raise m.ProtocolError("a reported length is out of range")
+    try:
+        costs.length(tour)
+    except ValueError as error:
+        raise m.ProtocolError(f"a reported tour is none: {error}") from error

@@ -18,24 +18,27 @@ _EXIT_SECONDS = 0.5
 
 class Launcher:
     def __init__(self) -> None:
-        if not hasattr(os, "fork"):
-            raise RunError("local workers need Linux, macOS or WSL; `run` gives the same result")
         self.on_exit: Callable[[str, str], None] = lambda name, reason: None
         """Called with a worker's name and how it ended."""
         self._loop = asyncio.get_running_loop()
         self._running: set[str] = set()
         self._started = 0
         self._nursery: subprocess.Popen[bytes] | None = None
-        self._open()
 
-    def start(self, address: str, key: str) -> str:
-        """Start a worker for the controller at `address`, and give its name."""
+    def prepare(self) -> None:
         if self._nursery is None:
             self._open()
+
+    def start(self, address: str, key: str, host: str) -> str:
+        """Start a worker for the controller at `address`, and give its name.
+
+        Where there are remote workers too, it publishes to them on `host`.
+        """
+        self.prepare()
         name = str(self._started)
         self._started += 1
         self._running.add(name)
-        self._tell(f"start {name} {address} {key}")
+        self._tell(f"start {name} {address} {key} {host}")
         return name
 
     def stop(self, name: str) -> None:
@@ -56,6 +59,8 @@ class Launcher:
         self._discard_nursery()
 
     def _open(self) -> None:
+        if not hasattr(os, "fork"):
+            raise RunError("local workers need Linux, macOS or WSL; `run` gives the same result")
         try:
             # In a process group of their own, workers get no Ctrl-C from the terminal.
             self._nursery = subprocess.Popen(

@@ -8,7 +8,9 @@ from typing import NamedTuple
 Find = tuple[int, int, bytes]
 """(iteration, length, tour) of an improvement by a colony's own ants."""
 Publisher = tuple[str, str]
-"""(address, password) of the socket where a worker publishes tours."""
+"""(address, password) of the socket where a worker publishes tours. No password means CURVE."""
+Gain = tuple[int, int, int, bytes]
+"""(colony, source, length, tour) of a better tour. The source is the colony itself, or a sender."""
 
 
 class ProtocolError(ValueError):
@@ -25,6 +27,22 @@ class Hello(NamedTuple):
 
 class Failed(NamedTuple):
     reason: str
+
+
+class Ability(NamedTuple):
+    """`speed` is in iterations of one colony a second, and 0 until it is measured."""
+
+    cores: float
+    speed: float
+    round_trip: float
+
+
+class Notice(NamedTuple):
+    text: str
+
+
+class Ready(NamedTuple):
+    """All that follows is about the colonies of the setup that this answers."""
 
 
 class Report(NamedTuple):
@@ -60,6 +78,14 @@ class Missing(NamedTuple):
     iteration: int
 
 
+class Stride(NamedTuple):
+    """Work at free pace since the last stride, summed over the worker's colonies."""
+
+    environment: int
+    iterations: int
+    gains: tuple[Gain, ...]
+
+
 # From the controller to a worker. Each order's `iteration` is final.
 
 
@@ -71,6 +97,20 @@ class Setup(NamedTuple):
     parameters: bytes
     threads: int
     snapshots: tuple[tuple[int, bytes], ...]
+
+
+class FreeSetup(NamedTuple):
+    """A Setup for free pace. `links` gives each sender's receivers among the colonies held."""
+
+    environment: int
+    costs: bytes
+    parameters: bytes
+    threads: int
+    snapshots: tuple[tuple[int, bytes], ...]
+    tours: tuple[tuple[int, int, bytes], ...]
+    links: tuple[tuple[int, tuple[int, ...]], ...]
+    interval: int
+    stride: int
 
 
 class Advance(NamedTuple):
@@ -119,12 +159,34 @@ class Migrant(NamedTuple):
     tour: bytes
 
 
+class Offer(NamedTuple):
+    """A migrant at free pace."""
+
+    environment: int
+    sender: int
+    length: int
+    tour: bytes
+
+
 Order = Advance | Publish | Accept | Change | Save
-News = Hello | Failed | Report | Repaired | Counts | Snapshot | Missing
-Message = News | Order | Setup | Wire | Migrant
+News = (
+    Hello
+    | Failed
+    | Report
+    | Repaired
+    | Counts
+    | Snapshot
+    | Missing
+    | Ability
+    | Notice
+    | Ready
+    | Stride
+)
+Message = News | Order | Setup | FreeSetup | Wire | Migrant | Offer
 
 KINDS: tuple[type[Message], ...] = (
     *(Hello, Failed, Report, Repaired, Counts, Snapshot, Missing),
     *(Setup, Advance, Publish, Accept, Change, Save, Wire, Migrant),
+    *(Ability, Notice, Ready, FreeSetup, Stride, Offer),
 )
 """A message's tag is its place here. Hello and Failed keep tag and shape in every version."""

@@ -1,6 +1,7 @@
 """One process's ZeroMQ context. No socket of it is open to a stranger."""
 
 import os
+import sys
 import threading
 from hmac import compare_digest
 
@@ -8,13 +9,15 @@ import zmq
 from zmq.utils import z85
 
 from pyaco._core import MAX_CITIES
+from pyaco.cluster.addresses import Address, parse
 from pyaco.cluster.channel import MAX_FRAME_BYTES
 
-LOOPBACK = "tcp://127.0.0.1:*"
 PULSE_PREFIX = "~"
 """Before a worker's name, it names the socket of its heartbeats."""
 _MAX_BYTES = max(MAX_FRAME_BYTES, 4 * MAX_CITIES) + 128  # With room for a topic and for CURVE.
 _BACKLOG = 1024
+_CONNECT_MS = 3000
+"""The system's own retries grow so rare that a healed partition would go unnoticed."""
 _USER = b"pyaco"
 
 Socket = zmq.Socket[bytes]
@@ -28,9 +31,9 @@ def new_key() -> str:
 class Network:
     """Both ends of a CURVE link hold the run's key pair, so each proves that it knows the secret.
 
-    Links between local workers use a password instead: there are up to μ² of them, and a CURVE
-    handshake takes milliseconds. It is this process's own, so it is worthless to whoever takes
-    over the port later.
+    In a run on one machine, links between workers use a password instead: there are up to μ² of
+    them, and a CURVE handshake takes milliseconds. It is this process's own, so it is worthless to
+    whoever takes over the port later.
     """
 
     def __init__(self, key: str) -> None:
@@ -44,29 +47,42 @@ class Network:
         gate.bind("inproc://zeromq.zap.01")
         threading.Thread(target=self._keep_gate, args=(gate,), daemon=True).start()
 
-    def router(self, address: str) -> tuple[Socket, str]:
-        """A bound socket, and its address with any wildcard filled in."""
+    def router(self, address: Address) -> tuple[Socket, Address]:
+        """A bound socket, and its address with the port filled in."""
         socket = self._socket(zmq.ROUTER)
-        socket.curve_secretkey = self._secret
-        socket.curve_server = True
         socket.router_handover = True
-        return _bound(socket, address)
+        return _bound(self._curve_server(socket), address)
 
     def dealer(self, name: str) -> Socket:
-        socket = self._socket(zmq.DEALER)
-        socket.curve_secretkey = self._secret
-        socket.curve_publickey = socket.curve_serverkey = self._public
+        socket = self._curve_client(self._socket(zmq.DEALER))
         socket.routing_id = name.encode()
         return socket
 
-    def publisher(self) -> tuple[Socket, str]:
-        """A socket bound on loopback, and its address."""
+    def publisher(self, address: Address, *, encrypted: bool) -> tuple[Socket, Address]:
         socket = self._socket(zmq.PUB)
-        socket.plain_server = True
-        return _bound(socket, LOOPBACK)
+        if encrypted:
+            self._curve_server(socket)
+        else:
+            socket.plain_server = True
+        return _bound(socket, address)
 
-    def subscriber(self) -> Socket:
-        return self._socket(zmq.SUB)
+    def subscriber(self, *, encrypted: bool) -> Socket:
+        socket = self._socket(zmq.SUB)
+        return self._curve_client(socket) if encrypted else socket
+
+    def monitor(self, socket: Socket, events: int) -> Socket:
+        """A socket for `read_events`."""
+        address = f"inproc://events-{os.urandom(8).hex()}"
+        socket.monitor(address, events)
+        reader = self._socket(zmq.PAIR)
+        reader.rcvhwm = 0  # A full queue would block all of ZeroMQ.
+        reader.connect(address)
+        return reader
+
+    def disown(self, socket: Socket) -> Socket:
+        """For a thread that will close it, at the latest when the context ends."""
+        self._sockets.remove(socket)
+        return socket
 
     def close(self) -> None:
         for socket in self._sockets:
@@ -75,9 +91,20 @@ class Network:
 
     def _socket(self, kind: int) -> Socket:
         socket = self._context.socket(kind)
-        self._sockets.append(socket)
+        self._sockets = [*(other for other in self._sockets if not other.closed), socket]
         socket.linger = 0
         socket.maxmsgsize = _MAX_BYTES
+        socket.connect_timeout = _CONNECT_MS
+        return socket
+
+    def _curve_server(self, socket: Socket) -> Socket:
+        socket.curve_secretkey = self._secret
+        socket.curve_server = True
+        return socket
+
+    def _curve_client(self, socket: Socket) -> Socket:
+        socket.curve_secretkey = self._secret
+        socket.curve_publickey = socket.curve_serverkey = self._public
         return socket
 
     def _keep_gate(self, gate: Socket) -> None:
@@ -92,15 +119,27 @@ class Network:
             gate.close(linger=0)
 
 
-def listen_to(subscriber: Socket, address: str, password: str) -> None:
+def connect(socket: Socket, address: Address, password: str = "") -> None:
     # A connection keeps the options that the socket had when it was made.
-    subscriber.plain_username = _USER
-    subscriber.plain_password = password.encode()
-    subscriber.connect(address)
+    if password:
+        socket.plain_username = _USER
+        socket.plain_password = password.encode()
+    socket.ipv6 = address.ipv6
+    socket.connect(str(address))
 
 
-def _bound(socket: Socket, address: str) -> tuple[Socket, str]:
+def read_events(monitor: Socket) -> list[int]:
+    events = []
+    while monitor.poll(0):
+        events.append(int.from_bytes(monitor.recv_multipart()[0][:2], sys.byteorder))
+    return events
+
+
+def _bound(socket: Socket, address: Address) -> tuple[Socket, Address]:
     socket.zap_domain = _USER
     socket.backlog = _BACKLOG
-    socket.bind(address)
-    return socket, socket.getsockopt_string(zmq.LAST_ENDPOINT)
+    socket.ipv6 = address.ipv6
+    socket.bind(str(address))
+    bound = parse(socket.getsockopt_string(zmq.LAST_ENDPOINT))
+    assert bound
+    return socket, address._replace(port=bound.port)

@@ -3,8 +3,8 @@
 A fork takes milliseconds where a fresh interpreter takes a tenth of a second. This process has no
 threads and no ZeroMQ context, which is what makes forking safe.
 
-Standard input brings lines `start NAME ADDRESS KEY` and `stop NAME`. Standard output gives
-`NAME STATUS` for each worker that has ended. When the input or the controller ends, so do all.
+Standard input brings lines `start NAME ADDRESS KEY [HOST]` and `stop NAME`. Standard output
+gives `NAME STATUS` for each worker that has ended. When the input or the controller ends, all do.
 """
 
 import gc
@@ -49,23 +49,23 @@ class _Nursery:
         for child in self._children:
             os.waitpid(child, 0)
 
-    def _obey(self, verb: str, name: str, address: str = "", key: str = "") -> None:
+    def _obey(self, verb: str, name: str, *arguments: str) -> None:
         if verb == "stop":
             for child in (child for child, known in self._children.items() if known == name):
                 os.kill(child, signal.SIGKILL)
         elif child := os.fork():
             self._children[child] = name
         else:
-            self._become_worker(name, address, key)
+            self._become_worker(name, *arguments)
 
-    def _become_worker(self, name: str, address: str, key: str) -> NoReturn:
+    def _become_worker(self, name: str, address: str, key: str, host: str = "") -> NoReturn:
         try:
             os.close(self._lifeline_hold)
             nowhere = os.open(os.devnull, os.O_RDWR)
             os.dup2(nowhere, _STDIN)
             os.dup2(nowhere, _STDOUT)
             threading.Thread(target=self._follow_parent, daemon=True).start()
-            serve(address, key, name)
+            serve(address, key, name, host)
         except Exception as error:
             print(f"Worker {name} could not start: {error}", file=sys.stderr)
         finally:

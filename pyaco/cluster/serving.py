@@ -1,112 +1,106 @@
 """A worker on its sockets and its clock."""
 
 import sys
-import threading
 import time
-from contextlib import suppress
+from collections.abc import Callable
 
 import zmq
 
+from pyaco.cluster.addresses import Address, parse
 from pyaco.cluster.channel import TICK_SECONDS
-from pyaco.cluster.codec import topic
-from pyaco.cluster.messages import Wire
-from pyaco.cluster.network import PULSE_PREFIX, Network, Socket, listen_to
+from pyaco.cluster.farewell import Farewell, read_farewell
+from pyaco.cluster.links import DONTWAIT, SocketLinks, read
+from pyaco.cluster.messages import Notice
+from pyaco.cluster.meter import Meter
+from pyaco.cluster.network import Network
 from pyaco.cluster.worker import Worker
 
-_PULSE_SECONDS = 1.0
 _TOUR_PATIENCE_MS = 30
 _MAX_BATCH = 256
-# pyzmq's flags are enums, which are slow to pass.
-_DONTWAIT = int(zmq.DONTWAIT)
+_LAST_WORDS_SECONDS = 1.0
 
 
-class SocketLinks:
-    def __init__(self, network: Network, controller: str, name: str) -> None:
-        self._name = name
-        self._publisher, self.address = network.publisher()
-        self.neighbours = network.subscriber()
-        self.control = network.dealer(name)
-        self.control.rcvtimeo = int(TICK_SECONDS * 1000)
-        self.control.connect(controller)
-        self._wired = Wire((), ())
+def serve(controller: str, key: str, name: str, host: str = "") -> None:
+    """Be a local worker. With a `host`, remote workers find it there."""
+    network, address = Network(key), parse(controller)
+    assert address
 
-    def send(self, frame: bytes) -> None:
-        with suppress(zmq.Again):  # The channel repeats it.
-            self.control.send(frame, _DONTWAIT)
+    def warn(text: str) -> None:
+        print(f"Worker {name} {text}", file=sys.stderr)
 
-    def publish(self, frame: bytes) -> None:
-        self._publisher.send(frame)
+    links = SocketLinks(network, address, Address(host) if host else None, warn)
+    links.dial(name)
+    links.start_pulse()
+    if host:
+        from pyaco.search.cores import cpu_quota, usable_cores
 
-    def wire(self, wire: Wire) -> None:
-        old, self._wired = self._wired, wire
-        for address, _ in set(old.publishers).difference(wire.publishers):
-            with suppress(zmq.ZMQError):  # libzmq forgets a peer that broke its protocol.
-                self.neighbours.disconnect(address)
-        for colony in set(old.senders).difference(wire.senders):
-            self.neighbours.unsubscribe(topic(colony))
-        for colony in set(wire.senders).difference(old.senders):
-            self.neighbours.subscribe(topic(colony))
-        for address, password in set(wire.publishers).difference(old.publishers):
-            listen_to(self.neighbours, address, password)
-
-    def warn(self, text: str) -> None:
-        print(f"Worker {self._name} {text}", file=sys.stderr)
-
-
-def serve(controller: str, key: str, name: str) -> None:
-    """Work for the controller at that address. Returns only after a failure."""
-    network = Network(key)
-    links = SocketLinks(network, controller, name)
-    worker = Worker(links, (links.address, network.password))
-    pulse = network.dealer(PULSE_PREFIX + name)
-    threading.Thread(target=_beat, args=(pulse, controller), daemon=True).start()
+        meter = Meter(float(min(cpu_quota(), usable_cores())), 0.0)
+        publisher = (str(links.address._replace(host="")), "")
+        worker = Worker(links, publisher, meter.ability._replace(cores=min(1.0, cpu_quota())))
+    else:
+        meter, worker = None, Worker(links, (str(links.address), network.password))
     try:
-        _drive(worker, links)
+        Session(worker, links, meter).drive(lambda: None)
     except Exception as error:
         worker.fail(f"{type(error).__name__}: {error}")
-        time.sleep(_PULSE_SECONDS)  # For the reason to arrive ahead of the news of the exit.
+        time.sleep(_LAST_WORDS_SECONDS)  # For the reason to arrive ahead of the news of the exit.
 
 
-def _beat(pulse: Socket, controller: str) -> None:
-    """On a thread of its own, since one iteration may outlast the controller's patience."""
-    pulse.sndhwm = 1
-    time.sleep(_PULSE_SECONDS)
-    pulse.connect(controller)
-    while True:
-        pulse.send(b"")
-        time.sleep(_PULSE_SECONDS)
+class Session:
+    def __init__(self, worker: Worker, links: SocketLinks, meter: Meter | None) -> None:
+        self.frames = 0
+        """Received from the controller."""
+        self._worker, self._links, self._meter = worker, links, meter
+        self._patience_ms = _TOUR_PATIENCE_MS + int(1000 * meter.ability.round_trip if meter else 0)
 
-
-def _drive(worker: Worker, links: SocketLinks) -> None:
-    # Neighbours are read only when a tour is needed, which spares most wake-ups.
-    control, neighbours = links.control, links.neighbours
-    both = zmq.Poller()
-    both.register(control, zmq.POLLIN)
-    both.register(neighbours, zmq.POLLIN)
-    next_tick = time.monotonic() + TICK_SECONDS
-    while True:
-        busy = worker.work()
-        if worker.awaited is None:
-            if (frame := _read(control, _DONTWAIT if busy else 0)) is not None:
+    def drive(self, on_tick: Callable[[], Farewell | None]) -> Farewell:
+        """Work until the controller or `on_tick` ends the session."""
+        worker, meter = self._worker, self._meter
+        next_tick = time.monotonic() + TICK_SECONDS
+        while True:
+            busy = meter.work(worker) if meter else worker.work()
+            frame = self._next_frame(busy)
+            while frame is not None:
+                if farewell := read_farewell(frame):
+                    return farewell
+                if not self.frames:
+                    self._links.start_pulse()
+                self.frames += 1
                 worker.receive(frame)
-        elif (frame := _read(neighbours, _DONTWAIT)) is not None:
+                # Slices at free pace never end, and one order for each could fall behind.
+                frame = read(self._links.control) if worker.shift.eager else None
+            if time.monotonic() >= next_tick:
+                next_tick = time.monotonic() + TICK_SECONDS
+                self._tick()
+                if farewell := on_tick():
+                    return farewell
+
+    def _next_frame(self, busy: bool) -> bytes | None:
+        # At exact pace neighbours are read only when a tour is needed, which spares wake-ups.
+        worker, control, neighbours = self._worker, self._links.control, self._links.neighbours
+        if worker.shift.eager:
+            self._hear_neighbours()
+        if worker.shift.awaited is None:
+            return read(control, DONTWAIT if busy else 0)
+        if (frame := read(neighbours)) is not None:
             worker.overhear(frame)
-        elif ready := both.poll(_TOUR_PATIENCE_MS):
-            for socket, _ in ready:
-                (worker.receive if socket is control else worker.overhear)(socket.recv())
-        else:
-            worker.ask()
-        if time.monotonic() >= next_tick:
-            next_tick = time.monotonic() + TICK_SECONDS
-            worker.tick()
-            for _ in range(_MAX_BATCH):
-                if (frame := _read(neighbours, _DONTWAIT)) is None:
-                    break
-                worker.overhear(frame)
-
-
-def _read(socket: Socket, flags: int) -> bytes | None:
-    try:
-        return socket.recv(flags)
-    except zmq.Again:
+            return None
+        if zmq.zmq_poll([(control, zmq.POLLIN), (neighbours, zmq.POLLIN)], self._patience_ms):
+            return read(control)
+        worker.ask()
+        self._links.suspect_neighbours()
         return None
+
+    def _tick(self) -> None:
+        if self._meter and (ability := self._meter.read()):
+            self._worker.tell(ability)
+        while self._links.notices:
+            self._worker.tell(Notice(self._links.notices.popleft()))
+        self._worker.tick()
+        self._hear_neighbours()
+
+    def _hear_neighbours(self) -> None:
+        for _ in range(_MAX_BATCH):
+            if (frame := read(self._links.neighbours)) is None:
+                return
+            self._worker.overhear(frame)

@@ -14,7 +14,12 @@ def usable_cores() -> int:
         cores = len(os.sched_getaffinity(0))
     else:
         cores = os.cpu_count() or 1
-    return min([cores, *_quotas(Path("/proc/self/cgroup"), Path("/sys/fs/cgroup"))])
+    return math.ceil(min(cores, cpu_quota()))
+
+
+def cpu_quota() -> float:
+    """The cores' worth of CPU time that a container allows; `inf` if there is no cap."""
+    return min(_quotas(Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")), default=math.inf)
 
 
 def resolve_threads(threads: int | None) -> int:
@@ -22,8 +27,8 @@ def resolve_threads(threads: int | None) -> int:
     return usable_cores() if threads is None else int(THREADS.check("threads", threads))
 
 
-def _quotas(membership: Path, mount: Path) -> Iterator[int]:
-    """The quota, in cores rounded up, of this process's cgroups and of each group above them."""
+def _quotas(membership: Path, mount: Path) -> Iterator[float]:
+    """The quota, in cores, of this process's cgroups and of each group above them."""
     for line in _text(membership).splitlines():
         controllers, _, group = line.partition(":")[2].partition(":")
         inner = Path(group.lstrip("/"))
@@ -37,7 +42,7 @@ def _quotas(membership: Path, mount: Path) -> Iterator[int]:
                 break
             # No limit is spelt "max" in version 2 and "-1" in version 1.
             if len(words) == 2 and all(word.isdecimal() and int(word) for word in words):
-                yield math.ceil(int(words[0]) / int(words[1]))
+                yield int(words[0]) / int(words[1])
 
 
 def _text(path: Path) -> str:

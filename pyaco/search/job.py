@@ -15,7 +15,7 @@ from pyaco.problem.scenario import Scenario, what_varies
 from pyaco.search import schedules
 from pyaco.search.links import read_receivers
 from pyaco.search.result import Result
-from pyaco.search.settings import DEFAULT_ENVIRONMENTS, ITERATIONS_PER_CITY, Settings
+from pyaco.search.settings import DEFAULT_ENVIRONMENTS, ITERATIONS_PER_CITY, LIVE, Settings
 from pyaco.search.topologies import TOPOLOGIES, named_receivers
 
 if TYPE_CHECKING:
@@ -112,6 +112,8 @@ Instance: TypeAlias = "str | os.PathLike[str] | Problem | Job | ArrayLike"
 
 def make_scenario(problem: Problem, settings: Settings) -> Scenario:
     """The environments that a search with these settings meets."""
+    if settings.changes == LIVE:
+        raise InputError("only the command `pyaco orchestrate` takes changes from standard input")
     if settings.changes is not None:
         scenario = Scenario.replay(problem, settings.changes, settings.environments)
         _check_held_cities("environments", len(scenario), problem)

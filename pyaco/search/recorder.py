@@ -26,6 +26,16 @@ class Recorder:
         self._started = self._ended = 0.0
         self._next_report = float("-inf")
 
+    @property
+    def seconds(self) -> float:
+        """From the start to the last call of `end_environment`."""
+        return self._ended - self._started
+
+    def set_clock(self, seconds: float) -> None:
+        """Go on from a search that had taken this long."""
+        self._ended = time.perf_counter()
+        self._started = self._ended - seconds
+
     def begin_environment(self, problem: Problem, lengths: Sequence[int | None]) -> None:
         """`lengths` are those of the colonies' repaired tours. The first call starts the clock."""
         if self._logs:
@@ -70,7 +80,7 @@ class Recorder:
             offline_performance=float(area / iterations) if iterations else None,
             iterations=iterations,
             interrupted=iterations < job.iterations,
-            search_seconds=self._ended - self._started if logs else 0.0,
+            search_seconds=self.seconds if logs else 0.0,
             settings=job.settings,
             environments=tuple(map(EnvironmentLog.environment, logs, changes)),
             migrations=tuple(migration for log in logs for migration in log.migrations()),

@@ -92,6 +92,12 @@ class Result:
     instance_hash: str = field(repr=False)
     version: str = field(repr=False, compare=False)
     resumed_from_iteration: int = field(default=0, repr=False, compare=False)
+    pace: str = field(default="exact", repr=False)
+
+    @property
+    def repeatable(self) -> bool:
+        """Whether the same settings give this result again, which at free pace they do not."""
+        return self.pace == "exact"
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""

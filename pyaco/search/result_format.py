@@ -20,6 +20,8 @@ def summary(result: Result) -> dict[str, Any]:
         "iterations": result.iterations,
         "interrupted": result.interrupted,
         "resumed_from_iteration": result.resumed_from_iteration,
+        "pace": result.pace,
+        "repeatable": result.repeatable,
         "version": result.version,
         "instance": result.instance,
         "instance_hash": result.instance_hash,

@@ -68,6 +68,7 @@ def _result(saved: dict[str, Any]) -> Result:
         instance_hash=_of(saved["instance_hash"], str),
         version=_of(saved["version"], str),
         resumed_from_iteration=_of(saved["resumed_from_iteration"], int),
+        pace=_of(saved.get("pace", "exact"), str),
     )
 
 

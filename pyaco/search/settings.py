@@ -12,6 +12,8 @@ from pyaco.search.schedules import check_schedule
 from pyaco.search.topologies import check_topology
 
 DEFAULT_INSTANCE = "random:200"
+LIVE = "-"
+"""As `changes`: they arrive during the run."""
 DEFAULT_ENVIRONMENTS = 10
 ITERATIONS_PER_CITY = 10
 

@@ -6,7 +6,7 @@ import sys
 import time
 
 from pyaco.cluster import nursery
-from pyaco.cluster.serving import SocketLinks
+from pyaco.cluster.links import SocketLinks
 
 
 def lose(method, share):

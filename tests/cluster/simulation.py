@@ -3,12 +3,18 @@
 import random
 from collections import Counter
 
-from pyaco.cluster.capacity import place
 from pyaco.cluster.codec import topic
-from pyaco.cluster.controller import Controller
-from pyaco.cluster.messages import Wire
-from pyaco.cluster.worker import Worker
+from pyaco.cluster.course import Course
+from pyaco.cluster.exact.controller import ExactController
+from pyaco.cluster.farewell import Ending, read_farewell
+from pyaco.cluster.messages import Ability, Wire
+from pyaco.cluster.staffing import Staffing
+from pyaco.cluster.worker import UNMEASURED, Worker
 from pyaco.search.recorder import Recorder
+
+
+def publisher(name):
+    return f"tcp://{name.replace('/', '.')}:1", ""
 
 
 class Links:
@@ -21,7 +27,7 @@ class Links:
     def publish(self, frame):
         for name, links in self.simulation.links.items():
             topics = tuple(map(topic, links.wired.senders))
-            if (self.name, "") in links.wired.publishers and frame.startswith(topics):
+            if publisher(self.name) in links.wired.publishers and frame.startswith(topics):
                 self.simulation.post("tour", name, frame)
 
     def wire(self, wire):
@@ -34,15 +40,26 @@ class Links:
 class Simulation:
     """Each step delivers a random frame in flight, or lets a random worker work."""
 
-    def __init__(self, job, workers, seed=0, *, loss=0.0, repeats=0.0, ticks=0.0, deaths=0.0):
+    def __init__(
+        self,
+        job,
+        workers,
+        seed=0,
+        *,
+        loss=0.0,
+        repeats=0.0,
+        ticks=0.0,
+        deaths=0.0,
+        pace=ExactController,
+        staffing=None,
+    ):
         self.random = random.Random(seed)
         self.loss, self.repeats, self.ticks, self.deaths = loss, repeats, ticks, deaths
-        self.controller = Controller(job, Recorder(job), place(job.mu, workers), 1)
+        self.controller = pace(job, Course(job), Recorder(job), staffing or Staffing(workers))
         self.workers, self.links, self.in_flight, self.warnings = {}, {}, [], []
         self.runnable, self.frozen = set(), set()
-        self.counts = Counter()
-        for _ in range(workers):
-            self.start_worker()
+        self.counts, self.farewells = Counter(), []
+        self.fill_vacancies()
 
     def alter(self, kind, name, frame):
         """Tests replace this. None loses the frame."""
@@ -54,16 +71,28 @@ class Simulation:
         if frame is not None and self.random.random() >= self.loss:
             self.in_flight.append((kind, name, frame))
 
-    def start_worker(self):
-        name = str(self.counts["started"])
+    def fill_vacancies(self):
+        while self.controller.vacancies:
+            self.controller.vacancies -= 1
+            self.controller.crew.expect(name := str(self.counts["started"]))
+            self.start_worker(name)
+
+    def join(self, cores=1.0):
+        self.start_worker(name := f"host/{self.counts['started']}", Ability(cores, 0.0, 0.0))
+        return name
+
+    def remove_worker(self, name):
+        del self.workers[name], self.links[name]
+        self.runnable.discard(name)
+
+    def start_worker(self, name, ability=UNMEASURED):
         self.counts["started"] += 1
-        self.controller.crew.expect(name)
         self.links[name] = Links(self, name)
-        self.workers[name] = Worker(self.links[name], (name, ""))
+        self.workers[name] = Worker(self.links[name], publisher(name), ability)
 
     def run(self, until=lambda: False):
         self.step_until(lambda: self.controller.finished or until())
-        return self.controller.ledger.result()
+        return self.controller.result()
 
     def step_until(self, condition):
         for _ in range(200_000):
@@ -87,10 +116,8 @@ class Simulation:
         for name, frame in self.controller.flush():
             self.post("order", name, frame)
         while self.controller.dismissed:
-            name = self.controller.dismissed.pop()
-            del self.workers[name], self.links[name]
-            self.runnable.discard(name)
-            self.start_worker()
+            self.remove_worker(self.controller.dismissed.pop())
+        self.fill_vacancies()
 
     def deliver(self, index):
         kind, name, frame = self.in_flight[index]
@@ -98,6 +125,12 @@ class Simulation:
             del self.in_flight[index]
         if kind == "news":
             self.controller.receive(name, frame)
+        elif kind == "order" and read_farewell(frame):
+            if name in self.workers:
+                self.farewells.append(read_farewell(frame))
+                self.remove_worker(name)
+                if self.farewells[-1].ending is Ending.REJOIN:
+                    self.join()
         elif name in self.workers and name not in self.frozen:
             worker = self.workers[name]
             (worker.receive if kind == "order" else worker.overhear)(frame)
@@ -107,7 +140,7 @@ class Simulation:
         self.counts["tick"] += 1
         for name, worker in self.workers.items():
             if name not in self.frozen:
-                self.controller.crew.hear(name)
+                self.controller.pulse(name)
                 worker.ask()
                 worker.tick()
         self.controller.tick()

@@ -31,10 +31,3 @@ def test_cores_memory_and_open_files_each_limit_the_default(monkeypatch):
 def test_more_workers_than_open_files_allow_are_refused():
     with pytest.raises(InputError, match="1024 open files"):
         count(600, 600)
-
-
-@pytest.mark.parametrize(("mu", "workers"), [(1, 1), (16, 16), (26, 4), (7, 6)])
-def test_placement_is_even_and_complete(mu, workers):
-    shares = capacity.place(mu, workers)
-    assert [colony for share in shares for colony in share] == list(range(mu))
-    assert {len(share) for share in shares} <= {mu // workers, -(-mu // workers)}

@@ -98,10 +98,13 @@ def test_a_bad_migrant_is_dropped_and_logged(damage):
 @pytest.mark.parametrize(
     "nonsense",
     [
-        m.Report(3, 0, 5, ()),
+        m.Report(7, 0, 5, ()),
         m.Report(0, 0, 10**6, ()),
-        m.Report(0, 0, 5, ()),
-        m.Report(0, 0, 5, ((1, 7, b"no tour"),)),
+        m.Report(0, 0, 55, ((0, 7, b""), (56, 7, b""))),
+        m.Report(0, 0, 55, ((50, 7, b"no tour"),)),
+        m.Ability(1.0, float("nan"), 0.0),
+        m.Ready(),
+        m.Stride(0, 1, ()),
         m.Counts(0, 900, b""),
         m.Snapshot(0, 4, b"state"),
         m.Advance(0, 1),
@@ -113,9 +116,9 @@ def test_a_bad_migrant_is_dropped_and_logged(damage):
 def test_a_worker_that_talks_nonsense_is_replaced(nonsense, caplog):
     job = small_job()
     simulation = Simulation(job, 2)
-    simulation.deliver(0)
-    simulation.workers["0"]._channel.outbox.append(nonsense)
-    simulation.workers["0"].tick()
+    simulation.step_until(lambda: simulation.controller.started)
+    simulation.step_until(lambda: not simulation.controller.crew.members["0"].unanswered_setups)
+    simulation.workers["0"].tell(nonsense)
     assert simulation.run() == run(job)
     assert simulation.counts["started"] == 3
     assert "Worker 0" in caplog.text

@@ -3,7 +3,8 @@ from contextlib import ExitStack, closing
 import pytest
 import zmq
 
-from pyaco.cluster.network import LOOPBACK, Network, listen_to, new_key
+from pyaco.cluster.addresses import LOOPBACK
+from pyaco.cluster.network import Network, connect, new_key
 
 KEY = new_key()
 
@@ -23,7 +24,7 @@ def test_only_the_key_reaches_the_controller(networks):
     no_key.plain_server = False
     assert no_key.mechanism == zmq.NULL
     for client in [wrong_key, public_half, no_key, ours.dealer("rightful")]:
-        client.connect(address)
+        connect(client, address)
         if client.poll(100, zmq.POLLOUT):
             client.send(b"news")
     assert server.poll(10_000)
@@ -33,12 +34,12 @@ def test_only_the_key_reaches_the_controller(networks):
 
 def test_only_the_password_reads_tours(networks):
     host, ours, theirs = networks
-    server, address = host.publisher()
-    rightful, wrong_password, no_password = (ours.subscriber() for _ in range(3))
-    no_password.connect(address)
-    listen_to(wrong_password, address, theirs.password)
-    listen_to(rightful, address, host.password)
-    listen_to(rightful, theirs.publisher()[1], theirs.password)
+    server, address = host.publisher(LOOPBACK, encrypted=False)
+    rightful, wrong_password, no_password = (ours.subscriber(encrypted=False) for _ in range(3))
+    connect(no_password, address)
+    connect(wrong_password, address, theirs.password)
+    connect(rightful, address, host.password)
+    connect(rightful, theirs.publisher(LOOPBACK, encrypted=False)[1], theirs.password)
     for client in (wrong_password, no_password, rightful):
         client.subscribe(b"")
     while not rightful.poll(20):
@@ -46,3 +47,21 @@ def test_only_the_password_reads_tours(networks):
     for stranger in (wrong_password, no_password):
         server.send(b"tour")
         assert not stranger.poll(100)
+
+
+def test_only_the_key_reads_tours_between_machines(networks):
+    host, ours, theirs = networks
+    server, address = host.publisher(LOOPBACK, encrypted=True)
+    rightful = ours.subscriber(encrypted=True)
+    wrong_key, public_half = (theirs.subscriber(encrypted=True) for _ in range(2))
+    public_half.curve_serverkey = zmq.curve_public(KEY.encode())
+    no_key, password = (ours.subscriber(encrypted=False) for _ in range(2))
+    strangers = [wrong_key, public_half, no_key, password]
+    for client in [*strangers, rightful]:
+        connect(client, address, host.password if client is password else "")
+        client.subscribe(b"")
+    while not rightful.poll(20):
+        server.send(b"tour")
+    for stranger in strangers:
+        server.send(b"tour")
+        assert not stranger.poll(50)

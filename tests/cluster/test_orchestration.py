@@ -13,7 +13,8 @@ import psutil
 import pytest
 
 from pyaco import InputError, RunError, orchestrate, run
-from pyaco.cluster import controller, crew, launcher
+from pyaco.cluster import launcher
+from pyaco.cluster.exact import controller
 from pyaco.search import recorder
 
 SMALL = {"mu": 4, "ants": 5, "frequency": 100, "environments": 3, "diversity_every": 7}
@@ -43,9 +44,13 @@ def fault(monkeypatch):
     return lambda name: monkeypatch.setattr(launcher, "_NURSERY", [sys.executable, script, name])
 
 
-def assert_same_as_run(instance="random:50", *, workers=None, threads=None, watch=None, **options):
+def assert_same_as_run(
+    instance="random:50", *, workers=None, threads=None, watch=None, patience=None, **options
+):
     options = {**SMALL, **options}
-    search = orchestrate(instance, workers=workers, threads=threads, on_progress=watch, **options)
+    search = orchestrate(
+        instance, workers=workers, threads=threads, on_progress=watch, patience=patience, **options
+    )
     assert asyncio.run(search) == run(instance, **options)
 
 
@@ -82,8 +87,7 @@ def test_late_subscriptions_and_lost_messages_change_nothing(name, fault, caplog
 @pytest.mark.parametrize("victim", ["worker", "nursery", "both"])
 @pytest.mark.parametrize("blow", [signal.SIGKILL, signal.SIGSTOP])
 def test_killed_and_frozen_processes_change_nothing(victim, blow, monkeypatch, caplog):
-    monkeypatch.setattr(crew, "SILENCE_SECONDS", 2.0)
-    monkeypatch.setattr(controller, "_CHECKPOINT_TICKS", 1)
+    monkeypatch.setattr(controller, "_BASE_TICKS", 1)
     monkeypatch.setattr(recorder, "PROGRESS_SECONDS", 0)
     monkeypatch.setattr(launcher, "_OBEY_SECONDS", 0.5)
     seen = []
@@ -95,7 +99,7 @@ def test_killed_and_frozen_processes_change_nothing(victim, blow, monkeypatch, c
             for process in {"worker": seen[1:2], "nursery": seen[:1], "both": seen[:2]}[victim]:
                 process.send_signal(blow)
 
-    assert_same_as_run(watch=strike, environments=6)
+    assert_same_as_run(watch=strike, patience=2, environments=6)
     assert ("rebuilt" in caplog.text) == ((victim, blow) != ("nursery", signal.SIGSTOP))
     assert_all_end(seen)
 

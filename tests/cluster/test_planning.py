@@ -2,7 +2,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pyaco._core import Exchange
-from pyaco.cluster.planning import plan
+from pyaco.cluster.exact.planning import plan
 
 MU, FINAL = 4, 10
 

@@ -1,10 +1,12 @@
 """The line between final and provisional work, and each colony's state on both sides of it."""
 
 from collections import deque
+from collections.abc import Sequence
 
 from pyaco._core import Costs
+from pyaco.cluster.controller import check_tour
+from pyaco.cluster.exact.planning import Improvement, plan
 from pyaco.cluster.messages import Accept, Find, ProtocolError, Repaired, Report
-from pyaco.cluster.planning import Improvement, plan
 from pyaco.search.job import Job
 
 
@@ -21,6 +23,14 @@ class Frontier:
         self._reached = [0] * job.mu
         self._finds: list[deque[Find]] = [deque() for _ in range(job.mu)]
         self._accepted_at = [0] * job.mu
+
+    def resume(self, final: int, held: Sequence[tuple[int, bytes]]) -> None:
+        self.final, self.end = final, final + -final % self._job.frequency
+        self._reached = [final] * self._job.mu
+        self.lengths, self.tours = [length for length, _ in held], [tour for _, tour in held]
+
+    def holds_up(self, colony: int) -> bool:
+        return self._reached[colony] == self.final < self.end
 
     def note_report(self, report: Report) -> None:
         colony, revision, reached, finds = report
@@ -40,7 +50,7 @@ class Frontier:
         for iteration, length, tour in fresh:
             if not known < iteration <= reached or (held is not None and length >= held):
                 raise ProtocolError(f"colony {colony} reports an impossible improvement")
-            self._check(length, tour)
+            check_tour(self.costs, length, tour)
             known, held = iteration, length
         earlier.extend(fresh)
         self._reached[colony] = reached
@@ -48,7 +58,7 @@ class Frontier:
     def note_repair(self, repair: Repaired) -> None:
         colony, iteration, length, tour = repair
         if iteration == self.final > 0 and not self.tours[colony]:
-            self._check(length, tour)
+            check_tour(self.costs, length, tour)
             self.lengths[colony], self.tours[colony] = length, tour
 
     def advance(self) -> tuple[list[Improvement], list[Accept]] | None:
@@ -76,11 +86,3 @@ class Frontier:
         self.costs = costs
         self.end += self._job.frequency
         self.tours = [b""] * self._job.mu
-
-    def _check(self, length: int, tour: bytes) -> None:
-        if not 0 <= length < 1 << 63:
-            raise ProtocolError("a reported length is out of range")
-        try:
-            self.costs.length(tour)
-        except ValueError as error:
-            raise ProtocolError(f"a reported tour is none: {error}") from error

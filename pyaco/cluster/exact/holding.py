@@ -1,7 +1,8 @@
 """The colonies of one worker, and what it has yet to tell the controller about them."""
 
-from pyaco._core import Colonies, Costs, Edit, Parameters
+from pyaco._core import Edit
 from pyaco.cluster import messages as m
+from pyaco.cluster.shift import set_up
 
 _SLICE_SECONDS = 0.002
 """The longest that an order waits for a computing worker, one iteration aside."""
@@ -10,14 +11,9 @@ _SLICE_SECONDS = 0.002
 class Holding:
     def __init__(self, setup: m.Setup, outbox: list[m.Message]) -> None:
         self._outbox = outbox
-        self._colonies = Colonies(
-            Costs.from_bytes(setup.costs), Parameters.from_bytes(setup.parameters), setup.threads
-        )
-        for colony, snapshot in setup.snapshots:
-            if snapshot:
-                self._colonies.restore(colony, snapshot)
-            else:
-                self._colonies.found(colony)
+        self._colonies = set_up(setup)
+        self.iterations = 0
+        """Done here, by all colonies, whether or not they became final."""
         self._reached = {colony: setup.iteration for colony, _ in setup.snapshots}
         self._revision = dict(self._reached)
         self._unreported: dict[int, list[m.Find]] = {}
@@ -28,11 +24,12 @@ class Holding:
         """Work toward `until` for one slice of time."""
         colonies = self._colonies
         for colony, reached, improvements in colonies.run_ahead(until, _SLICE_SECONDS):
+            self.iterations += reached - self._reached[colony]
             self._reached[colony] = reached
             finds = self._unreported.setdefault(colony, [])
             for iteration, length in improvements:
                 finds.append((iteration, length, colonies.tour_at(colony, iteration)[1]))
-        self.reached = min(self._reached.values())
+        self.reached = min(self._reached.values(), default=until)
 
     def report(self) -> None:
         for colony, finds in self._unreported.items():

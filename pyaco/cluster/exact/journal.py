@@ -1,4 +1,4 @@
-"""All that rebuilding a colony takes: a checkpoint, and the orders that shaped it since."""
+"""All that rebuilding a colony takes: a set of snapshots, and the orders that shaped it since."""
 
 from collections.abc import Collection
 from dataclasses import dataclass, field
@@ -8,7 +8,9 @@ from pyaco.cluster.messages import Accept, Change, Message, ProtocolError, Save,
 
 
 @dataclass
-class _Checkpoint:
+class Base:
+    """Snapshots of all colonies at one final iteration, before any change there."""
+
     number: int
     iteration: int
     costs: Costs
@@ -16,25 +18,26 @@ class _Checkpoint:
 
 
 class Journal:
-    def __init__(self, costs: Costs, parameters: Parameters, mu: int) -> None:
+    def __init__(self, base: Base, parameters: Parameters, mu: int) -> None:
         self.orders: list[Accept | Change | Save] = []
         self._parameters = parameters.to_bytes()
         self._mu = mu
-        self._whole = _Checkpoint(0, 0, costs)
-        self._partial: _Checkpoint | None = None
+        self.base = base
+        self._partial: Base | None = None
 
-    def begin_checkpoint(self, iteration: int, costs: Costs) -> Save | None:
-        """The order for all workers, unless a checkpoint is under way or nothing is new."""
-        if self._partial or iteration == self._whole.iteration:
+    def begin_base(self, iteration: int, costs: Costs) -> Save | None:
+        """The order for all workers, unless a base is under way or nothing is new."""
+        if self._partial or iteration == self.base.iteration:
             return None
-        self._partial = _Checkpoint(self._whole.number + 1, iteration, costs)
+        self._partial = Base(self.base.number + 1, iteration, costs)
         save = Save(iteration, self._partial.number)
         self.orders.append(save)
         return save
 
-    def note_snapshot(self, snapshot: Snapshot) -> None:
-        if snapshot.number <= self._whole.number:
-            return
+    def note_snapshot(self, snapshot: Snapshot) -> bool:
+        """True if it completes a new base."""
+        if snapshot.number <= self.base.number:
+            return False
         partial = self._partial
         if partial is None or snapshot.number != partial.number or not snapshot.state:
             raise ProtocolError("a snapshot is empty or was not ordered")
@@ -42,11 +45,12 @@ class Journal:
         if len(partial.snapshots) == self._mu:
             place = [type(order) for order in self.orders].index(Save)
             del self.orders[: place + 1]
-            self._whole, self._partial = partial, None
+            self.base, self._partial = partial, None
+        return self._partial is None
 
     def replay(self, colonies: Collection[int], threads: int) -> list[Message]:
         """The orders that make any worker the holder of `colonies`."""
-        base = self._whole
+        base = self.base
         snapshots = tuple((colony, base.snapshots.get(colony, b"")) for colony in colonies)
         return [
             Setup(base.iteration, base.costs.to_bytes(), self._parameters, threads, snapshots),

@@ -23,7 +23,7 @@ class Window:
 
     def __init__(self, job: Job, colonies: int, receives: bool) -> None:
         steps = job.settings.ants * job.scenario.start.size
-        self._round = _ROUND_STEPS / (steps * colonies)
+        self._round = _ROUND_STEPS / (steps * max(colonies, 1))
         self._widest = max(_MIN_ITERATIONS, min(_MAX_ITERATIONS, _MAX_STEPS // steps))
         self._interval = job.interval
         self._receives = receives
@@ -34,17 +34,22 @@ class Window:
         """After a migrant or a change."""
         self._disturbed = self._renewal = final
 
-    def extend(self, final: int, end: int) -> int | None:
-        """The iteration to run to, if it is time to name one."""
+    def extend(self, final: int, end: int, lag: float) -> int | None:
+        """The iteration to run to, if it is time to name one.
+
+        `lag` is the iterations that a colony does while an order and its report travel.
+        """
         if final < self._renewal:
             return None
         width = self._widest
         if self._receives:
             gap = _GAP_PER_CALM * (final - self._disturbed) + 1
-            width = min(width, max(_MIN_ITERATIONS, int((2 * self._round * gap) ** 0.5)))
+            best = (2 * (self._round + lag) * gap) ** 0.5 + lag
+            width = min(width, max(_MIN_ITERATIONS, int(best)))
         until = final + width
         if self._interval:  # Nothing before the next send can be lost.
             until = min(until + -until % self._interval, final + self._widest)
         until = min(until, end)
-        self._renewal = end if until == end else until - int((until - final) * _OVERLAP)
+        overlap = min(until - final - 1, int((until - final) * _OVERLAP + lag))
+        self._renewal = end if until == end else until - overlap
         return until

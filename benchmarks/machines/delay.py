@@ -1,0 +1,70 @@
+"""The wall time of both paces between near hosts and between distant ones.
+
+    python -m benchmarks.machines.delay kroA200 --mu 16
+
+Unknown options go to pyaco.
+"""
+
+import argparse
+import sys
+import tempfile
+import time
+from collections.abc import Sequence
+from pathlib import Path
+
+from .cluster import Cluster, run_alone, substance
+from .hosts import Host, lan, obstacle
+
+# A connection to a closed port is refused after one round trip.
+_ROUND_TRIP = """
+import socket, statistics, sys, timeit
+def knock():
+    with socket.socket() as door:
+        door.connect_ex((sys.argv[1], 9))
+print(1000 * statistics.median(timeit.repeat(knock, number=1, repeat=9)))
+"""
+
+
+def measure(hosts: Sequence[Host], arguments: list[str], pace: str, expected: object) -> str:
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        Cluster(hosts, Path(folder), arguments) as cluster,
+    ):
+        start = time.perf_counter()
+        cluster.start_controller("--pace", pace)
+        for host in hosts[1:]:
+            cluster.start_worker(host)
+        result = cluster.result(3600)
+        wall = time.perf_counter() - start
+    if pace == "exact" and substance(result) != expected:
+        sys.exit("the result at exact pace is not that of `run`")
+    return (
+        f"{wall:.1f} | {result['search_seconds']:.1f} | {len(result['migrations']):,} "
+        f"| {result['offline_performance']:,.0f}"
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter, allow_abbrev=False
+    )
+    parser.add_argument("instance")
+    parser.add_argument("--remote-workers", type=int, default=2)
+    parser.add_argument("--delays", type=float, nargs="+", default=[0, 20], help="one way, in ms")
+    options, passed_on = parser.parse_known_args()
+    if reason := obstacle(delay=True):
+        sys.exit(reason)
+    arguments = [options.instance, *passed_on]
+    expected = substance(run_alone(arguments))
+    print("| round trip, ms | pace | wall, s | search, s | migrations | offline performance |")
+    print("| --- " * 6 + "|")
+    for delay in options.delays:
+        with lan(options.remote_workers + 1, delay) as hosts:
+            trip = float(hosts[1].call(sys.executable, "-c", _ROUND_TRIP, hosts[0].address))
+            for pace in ("exact", "free"):
+                figures = measure(hosts, arguments, pace, expected)
+                print(f"| {trip:.1f} | {pace} | {figures} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,94 @@
+"""How much of unequal workers' summed speed each pace reaches.
+
+    python -m benchmarks.machines.unequal rd400
+
+A speed is iterations of one colony in a second of search. Unknown options go to pyaco.
+"""
+
+import argparse
+import secrets
+import sys
+import tempfile
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any
+
+from .cluster import Cluster, run_alone
+from .hosts import lan, obstacle
+
+_PERIOD_MICROSECONDS = 100_000  # As with `docker run --cpus`.
+_CGROUPS = Path("/sys/fs/cgroup")
+
+
+@contextmanager
+def capped(cores: float) -> Iterator[list[str]]:
+    """Gives the prefix that holds a command to that share of a core."""
+    version_1, quota = (_CGROUPS / "cpu").is_dir(), round(cores * _PERIOD_MICROSECONDS)
+    group = (_CGROUPS / "cpu" if version_1 else _CGROUPS) / f"pyaco-{secrets.token_hex(4)}"
+    group.mkdir()
+    try:
+        if version_1:
+            (group / "cpu.cfs_period_us").write_text(str(_PERIOD_MICROSECONDS))
+            (group / "cpu.cfs_quota_us").write_text(str(quota))
+        else:
+            (group / "cpu.max").write_text(f"{quota} {_PERIOD_MICROSECONDS}")
+        yield ["sh", "-c", 'echo $$ > "$0" && exec "$@"', str(group / "cgroup.procs")]
+    finally:
+        group.rmdir()
+
+
+def speed(result: dict[str, Any]) -> float:
+    return float(result["settings"]["mu"] * result["iterations"] / result["search_seconds"])
+
+
+def alone(arguments: list[str], colonies: int, cores: float) -> float:
+    with capped(cores) as prefix:
+        return speed(run_alone([*arguments, "--mu", str(colonies)], prefix))
+
+
+def together(arguments: list[str], caps: list[float], pace: str) -> dict[str, Any]:
+    with ExitStack() as stack:
+        prefixes = [stack.enter_context(capped(cores)) for cores in caps]
+        hosts = stack.enter_context(lan(len(caps) + 1))
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+        cluster = stack.enter_context(Cluster(hosts, folder, arguments))
+        cluster.start_controller("--pace", pace)
+        for host, prefix in zip(hosts[1:], prefixes, strict=True):
+            cluster.start_worker(host, prefix=prefix)
+        return cluster.result(3600)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter, allow_abbrev=False
+    )
+    parser.add_argument("instance")
+    parser.add_argument("--mu", type=int, default=26)
+    parser.add_argument("--caps", type=float, nargs="+", default=[0.4, 0.4, 0.4, 0.1])
+    parser.add_argument("--paces", nargs="+", default=["exact", "free"])
+    options, passed_on = parser.parse_known_args()
+    if reason := obstacle():
+        sys.exit(reason)
+    arguments, caps = [options.instance, *passed_on], options.caps
+    shares = {cores: max(1, round(options.mu * cores / sum(caps))) for cores in caps}
+    with ThreadPoolExecutor() as pool:
+        runs = {cores: pool.submit(alone, arguments, mu, cores) for cores, mu in shares.items()}
+    total = sum(runs[cores].result() for cores in caps)
+    print("| workers | seconds | speed | of the sum |\n| --- | --- | --- | --- |")
+    for cores, run in runs.items():
+        print(
+            f"| alone, {shares[cores]} colonies on {cores:g} of a core | | {run.result():,.0f} | |"
+        )
+    print(f"| sum of all {len(caps)} alone | | {total:,.0f} | 100% |", flush=True)
+    for pace in options.paces:
+        result = together([*arguments, "--mu", str(options.mu)], caps, pace)
+        seconds, reached = result["search_seconds"], speed(result)
+        print(
+            f"| {pace} pace | {seconds:.1f} | {reached:,.0f} | {reached / total:.0%} |", flush=True
+        )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,64 @@
+"""The command `worker`."""
+
+from typing import Annotated
+
+import typer
+
+from pyaco.cli.options import SecretFileOption, option
+
+
+def worker(
+    *,
+    controller: Annotated[
+        str, option("--controller", "ADDRESS", "Where the controller listens: tcp://HOST:PORT.")
+    ],
+    secret_file: SecretFileOption = None,
+    bind: Annotated[
+        str | None,
+        option(
+            "--bind",
+            "ADDRESS",
+            "Where other workers fetch this one's tours: tcp://HOST[:PORT]. By default the address "
+            "that leads to the controller, and any port.",
+        ),
+    ] = None,
+    advertise: Annotated[
+        str | None,
+        option(
+            "--advertise",
+            "ADDRESS",
+            "What other workers are told instead, as behind NAT: tcp://HOST[:PORT].",
+        ),
+    ] = None,
+    threads: Annotated[
+        int | None, option("--threads", "N", "Threads to search on. By default the usable cores.")
+    ] = None,
+    patience: Annotated[
+        float | None,
+        option("--patience", "SECONDS", "Give up after this long without a controller (60)."),
+    ] = None,
+) -> None:
+    """Join 'pyaco orchestrate --listen ADDRESS --remote-workers N' from any machine. The problem
+    and the settings come from the controller.
+
+    It may start first, joins again after a break, and exits when the run ends.
+    """
+    import threading
+
+    from pyaco.cli.messages import show_log
+    from pyaco.cli.signals import StopSignals
+    from pyaco.cluster.remote import work
+
+    show_log()
+    stop = threading.Event()
+    with StopSignals() as signals, signals.calling(stop.set):
+        work(
+            controller,
+            secret_file=secret_file,
+            bind=bind,
+            advertise=advertise,
+            threads=threads,
+            patience=patience,
+            stop=stop,
+        )
+    raise typer.Exit(signals.status)

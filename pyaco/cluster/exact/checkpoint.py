@@ -1,0 +1,178 @@
+"""A folder from which a killed controller resumes. docs/recovery.md describes the format."""
+
+import hashlib
+import json
+import logging
+import os
+import time
+from contextlib import suppress
+from dataclasses import asdict, fields
+from pathlib import Path
+from typing import Any
+
+import msgpack
+
+from pyaco._core import __version__
+from pyaco.cluster.codec import fits
+from pyaco.cluster.exact.state import State
+from pyaco.errors import InputError
+from pyaco.problem.writing import replace_files
+from pyaco.search.fingerprint import fingerprint
+from pyaco.search.job import Job
+from pyaco.search.settings import Settings
+
+FORMAT_VERSION = 1
+FILE_NAME = "checkpoint.pyaco"
+
+_log = logging.getLogger(__name__)
+_MARK = b"pyaco-checkpoint"
+_MAX_FIRST_LINE = 200
+_REST_PER_WRITE = 20
+"""Writing takes at most one part in this many of the controller's time."""
+_BY_CONTENT = {"instance": "the instance", "links": "the topology", "changes": "the changes"}
+_PATHS = ("topology", "changes")
+
+
+class Checkpoint:
+    """Holds the folder's lock until it is closed."""
+
+    def __init__(self, folder: str | os.PathLike[str], job: Job) -> None:
+        self.path = Path(os.path.expanduser(folder), FILE_NAME)  # noqa: PTH111 (it never raises)
+        self.version = __version__
+        """Of the pyaco that wrote it."""
+        self._job = job
+        self._identity = _identity(job)
+        self._written = 0
+        self._next_write = 0.0
+        self._failing = False
+        self._lock = _lock(self.path.parent)
+
+    def close(self) -> None:
+        os.close(self._lock)
+
+    @property
+    def due(self) -> bool:
+        return time.monotonic() >= self._next_write
+
+    def load(self) -> State | None:
+        """None if there is none yet. One that cannot be used is an InputError."""
+        if not os.path.lexists(self.path):
+            return None
+        head, state = self._read()
+        if differences := self._differences(head):
+            raise self._refusal(f"belongs to another run ({'; '.join(differences)})")
+        self.version, self._written = str(head["version"]), state.iteration
+        # Another version's ants may choose otherwise, and the result would be that of neither.
+        if self.version != __version__ and state.iteration < self._job.iterations:
+            raise self._refusal(
+                f"was left unfinished by pyaco {self.version:.40}, and this is {__version__}; "
+                "that version can finish it"
+            )
+        if not _is_coherent(state, self._job):
+            raise self._refusal("is damaged (its parts do not fit together)")
+        return state
+
+    def save(self, state: State) -> None:
+        """A failure is logged and keeps the last checkpoint: the run itself is still sound."""
+        if state.iteration <= self._written:
+            return
+        began = time.monotonic()
+        head = json.dumps({"version": __version__, **self._identity})
+        body = head.encode() + b"\n" + msgpack.packb(state)
+        digest = hashlib.sha256(body).hexdigest().encode()
+        try:
+            replace_files({self.path: b"%s %d %s\n%s" % (_MARK, FORMAT_VERSION, digest, body)})
+            self._written, self._failing = state.iteration, False
+        except OSError as error:
+            if not self._failing:
+                _log.warning("Cannot write %s: %s. The run goes on.", self.path, error.strerror)
+            self._failing = True
+        self._next_write = began + _REST_PER_WRITE * (time.monotonic() - began)
+
+    def _read(self) -> tuple[dict[str, Any], State]:
+        if not self.path.is_file():
+            raise self._refusal("is not a file")
+        try:
+            with self.path.open("rb") as file:
+                words = file.readline(_MAX_FIRST_LINE).split()
+                if len(words) < 2 or words[0] != _MARK or not words[1].isdigit():
+                    raise self._refusal("is damaged, or is no checkpoint of pyaco")
+                if int(words[1]) != FORMAT_VERSION:
+                    raise self._refusal(
+                        f"has format {int(words[1])}, and pyaco {__version__} reads format "
+                        f"{FORMAT_VERSION}"
+                    )
+                body = file.read()
+        except OSError as error:
+            raise self._refusal(f"cannot be read ({error.strerror})") from None
+        if words[2:] != [hashlib.sha256(body).hexdigest().encode()]:
+            raise self._refusal("is damaged (its checksum is wrong)")
+        text, _, packed = body.partition(b"\n")
+        with suppress(ValueError, TypeError, KeyError, RecursionError, msgpack.UnpackException):
+            head, values = json.loads(text), msgpack.unpackb(packed, use_list=False)
+            complete = {"version", *self._identity} <= set(head)
+            if complete and isinstance(head["settings"], dict) and fits(State, values):
+                return head, State(*values)
+        raise self._refusal("is damaged (its content has the wrong shape)")
+
+    def _differences(self, head: dict[str, Any]) -> list[str]:
+        # A setting that is younger than the checkpoint had its default there.
+        theirs = {setting.name: setting.default for setting in fields(Settings)} | head["settings"]
+        settings = [
+            f"{name} is {theirs[name]!r:.40} there and {value!r} here"
+            for name, value in self._identity["settings"].items()
+            if theirs[name] != value
+        ]
+        return settings or [
+            f"it differs in {what}"
+            for key, what in _BY_CONTENT.items()
+            if head[key] != self._identity[key]
+        ]
+
+    def _refusal(self, fault: str) -> InputError:
+        return InputError(
+            f"the checkpoint {self.path} {fault}. It was left as it is: to start afresh, remove "
+            "it or name another folder"
+        )
+
+
+def _identity(job: Job) -> dict[str, Any]:
+    """Files count by their content, so a run may move to another folder or machine."""
+    changes = hashlib.sha256(fingerprint(job.scenario.start).encode())
+    for change in job.scenario.changes:
+        changes.update(f"{change.to_json()}\n".encode())
+    return {
+        "settings": {k: v for k, v in asdict(job.settings).items() if k not in _PATHS},
+        "instance": fingerprint(job.problem),
+        "links": hashlib.sha256(json.dumps(job.receivers).encode()).hexdigest(),
+        "changes": changes.hexdigest(),
+    }
+
+
+def _is_coherent(state: State, job: Job) -> bool:
+    ends = [*range(job.frequency, min(state.iteration, job.iterations), job.frequency)]
+    return (
+        0 <= state.base_iteration <= state.iteration <= job.iterations
+        and [chapter[0] for chapter in state.chapters] == [*ends, state.iteration]
+        and len(state.held) == job.mu
+        and sorted(dict(state.snapshots)) == list(range(job.mu if state.base_iteration else 0))
+    )
+
+
+def _lock(folder: Path) -> int:
+    import fcntl
+
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        lock = os.open(folder / "lock", os.O_RDWR | os.O_CREAT, 0o666)
+    except OSError as error:
+        cause = "it is not a folder" if isinstance(error, FileExistsError) else error.strerror
+        raise InputError(f"cannot keep checkpoints in {folder}: {cause}") from None
+    try:
+        fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        os.close(lock)
+        raise InputError(f"another controller is using the checkpoint folder {folder}") from None
+    except OSError as error:
+        _log.warning("Cannot lock %s (%s): run one controller at a time.", folder, error.strerror)
+    return lock

@@ -1,0 +1,102 @@
+"""Changes that arrive during a run, each answered with a tour."""
+
+import asyncio
+import itertools
+import math
+from collections.abc import AsyncIterable, Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+from pyaco.cluster.course import Course
+from pyaco.errors import InputError
+from pyaco.problem.changes import Change
+from pyaco.problem.problem import CityId
+from pyaco.problem.scenario import MAX_ENVIRONMENTS, Scenario
+from pyaco.search.job import MAX_HELD_CITIES, Instance, Job
+from pyaco.search.settings import LIVE, Settings
+
+Changes = AsyncIterable[Change | str | InputError]
+
+
+@dataclass(frozen=True)
+class Answer:
+    """The best tour after the start (`number` 0), or after the change of that number.
+
+    A bad change alters nothing, and its answer has an `error` beside the last tour.
+    """
+
+    number: int
+    length: float
+    tour: list[CityId]
+    closed_arcs: list[tuple[CityId, CityId]]
+    error: str | None = None
+
+
+def live_job(instance: Instance, settings: Settings | None, options: dict[str, Any]) -> Job:
+    """A job whose scenario is the instance alone, until a LiveCourse adds to it."""
+    given = replace(settings or Settings(), **options | {"changes": LIVE})
+    if given.environments is not None:
+        raise InputError("with live changes the run ends with its input, so leave out environments")
+    job = Job.prepare(instance, given, changes=None, magnitude=0, environments=1)
+    settings = replace(given, frequency=job.frequency)
+    return replace(job, settings=settings, scenario=Scenario(job.problem, []))
+
+
+class LiveCourse(Course):
+    """Takes the next change only after it has answered the last."""
+
+    def __init__(
+        self, job: Job, changes: Changes, on_tour: Callable[[Answer], None] | None
+    ) -> None:
+        super().__init__(job)
+        assert isinstance(job.scenario.changes, list)
+        self._taken = job.scenario.changes
+        self._changes = aiter(changes)
+        self._on_tour = on_tour or (lambda answer: None)
+        self._tours: asyncio.Queue[bytes] = asyncio.Queue()
+        self._held_cities = self.problem.size
+
+    def conclude(self, tour: bytes) -> None:
+        self.concluded = True
+        self._tours.put_nowait(tour)
+
+    async def follow(self, wake: Callable[[], None]) -> None:
+        """Returns when the changes end. `wake` tells the controller of each."""
+        self._on_tour(answer := self._answer(0, await self._tours.get()))
+        number = 0
+        async for change in self._changes:
+            number += 1
+            try:
+                self._take(change)
+            except InputError as error:
+                self._on_tour(replace(answer, number=number, error=str(error)))
+            else:
+                wake()
+                self._on_tour(answer := self._answer(number, await self._tours.get()))
+        self.ended = True
+        wake()
+
+    def _take(self, change: Change | str | InputError) -> None:
+        if isinstance(change, InputError):
+            raise change
+        if len(self._taken) + 1 >= MAX_ENVIRONMENTS or self._held_cities > MAX_HELD_CITIES:
+            raise InputError("the run's record is full; `track` takes changes without end")
+        if isinstance(change, str):
+            change = Change.from_json(change)
+        elif not isinstance(change, Change):
+            raise InputError(f"a change is a Change or a line of JSON, not {change!r:.60}")
+        self._next = self.problem.changed(change)
+        self._held_cities += self._next[0].size
+        self._taken.append(change)
+
+    def _answer(self, number: int, tour: bytes) -> Answer:
+        problem = self.problem
+        ids, costs = problem.tour_ids(tour), problem.costs
+        length, closed = problem.length(ids), []
+        if length == math.inf:
+            slots = problem.tour_slots(ids)
+            arcs = itertools.pairwise([*slots, slots[0]])
+            closed = [
+                (problem.ids[a], problem.ids[b]) for a, b in arcs if costs.cost(a, b) == length
+            ]
+        return Answer(number, length, ids, closed)

@@ -1,0 +1,15 @@
+import pytest
+
+from benchmarks.machines.hosts import lan, obstacle
+
+
+@pytest.fixture(scope="session")
+def _hosts_are_possible():
+    if reason := obstacle():
+        pytest.skip(reason)
+
+
+@pytest.fixture
+def hosts(_hosts_are_possible):
+    with lan(3) as hosts:
+        yield hosts

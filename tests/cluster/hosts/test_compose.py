@@ -1,0 +1,69 @@
+"""compose.yaml and the Dockerfile, on the base images that the environment names."""
+
+import json
+import os
+import secrets
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from benchmarks.machines.cluster import PYACO, substance
+
+ROOT = Path(__file__).resolve().parents[3]
+OPTIONS = "--seed 7 --environments 4"
+
+
+def call(*command, **options):
+    done = subprocess.run(command, capture_output=True, text=True, check=False, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+@pytest.fixture
+def compose(tmp_path):
+    if not (os.environ.get("RUST_IMAGE") and os.environ.get("PYTHON_IMAGE")):
+        pytest.skip("builds an image; RUST_IMAGE and PYTHON_IMAGE must name its bases")
+    if not shutil.which("docker"):
+        pytest.skip("needs Docker")
+    plugin = subprocess.run(["docker", "compose", "version"], capture_output=True, check=False)
+    program = ["docker-compose"] if plugin.returncode else ["docker", "compose"]
+    program += ["--project-name", f"pyaco-test-{secrets.token_hex(4)}"]
+    variables = {
+        "WORKERS": "3",
+        "MU": "8",
+        "TOPOLOGY": "cube",
+        "INSTANCE": "random:100",
+        "ARGS": OPTIONS,
+        "RESULTS": str(tmp_path / "results"),
+        "RUN_AS": f"{os.getuid() or 1000}:{os.getgid() or 1000}",
+    }
+
+    def compose(*arguments):
+        return call(*program, *arguments, cwd=ROOT, env=os.environ | variables)
+
+    yield compose
+    compose("down", "--volumes", "--rmi", "local")
+
+
+@pytest.mark.timeout(1800)
+def test_up_leaves_the_result_of_run_and_ends(compose, tmp_path):
+    compose("build")
+    output = compose("up")
+    saved = tmp_path / "results" / "run.json"
+    assert saved.exists(), output
+    same = f"run random:100 --mu 8 --topology cube {OPTIONS}".split()
+    call(*PYACO, *same, "--out", tmp_path / "run.json")
+    assert substance(json.loads(saved.read_text())) == substance(
+        json.loads((tmp_path / "run.json").read_text())
+    )
+    assert saved.stat().st_uid != 0
+
+    ids = compose("ps", "--all", "--quiet", "controller", "worker").split()
+    containers = json.loads(call("docker", "inspect", *ids))
+    assert [(x["State"]["Running"], x["State"]["ExitCode"]) for x in containers] == [(False, 0)] * 4
+    assert not any(x["Config"]["User"].startswith("0:") for x in containers)
+    assert not any(x["HostConfig"]["PortBindings"] for x in containers)
+    listing = compose("run", "-T", "--rm", "--no-deps", "--entrypoint=ls", "worker", "/secret")
+    assert not listing.strip(), "the secret outlived its run"
