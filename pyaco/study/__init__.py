@@ -1,0 +1,1 @@
+"""Experiments: plans, the sweep on Dask, its folder, and statistics."""
