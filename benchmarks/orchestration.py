@@ -18,8 +18,8 @@ from typing import Any, NamedTuple
 
 import psutil
 
-from pyaco.cluster.launcher import Launcher
-from pyaco.cluster.network import LOOPBACK, Network, new_key
+from pyaco.cluster.local.launcher import Launcher
+from pyaco.cluster.transport.network import LOOPBACK, Network, new_key
 from pyaco.search.topologies import TOPOLOGIES
 
 

@@ -3,9 +3,9 @@
 import os
 from dataclasses import dataclass
 
-from pyaco.cluster.addresses import Address, check_address
-from pyaco.cluster.capacity import check_remote_workers, count_workers
-from pyaco.cluster.staffing import DEFAULT_PATIENCE, Staffing
+from pyaco.cluster.controlling.staffing import DEFAULT_PATIENCE, Staffing
+from pyaco.cluster.local.capacity import check_remote_workers, count_workers
+from pyaco.cluster.transport.addresses import Address, check_address
 from pyaco.errors import InputError
 from pyaco.search.cores import resolve_threads
 from pyaco.search.job import Job

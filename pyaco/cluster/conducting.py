@@ -8,17 +8,17 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from pyaco.cluster.arrangement import Arrangement
-from pyaco.cluster.controller import Controller
-from pyaco.cluster.course import Course
-from pyaco.cluster.door import Door
+from pyaco.cluster.controlling.controller import Controller
+from pyaco.cluster.controlling.course import Course
+from pyaco.cluster.controlling.door import Door
+from pyaco.cluster.controlling.hub import Hub
+from pyaco.cluster.controlling.staffing import Staffing
 from pyaco.cluster.exact.controller import ExactController
 from pyaco.cluster.free.controller import FreeController
-from pyaco.cluster.hub import Hub
-from pyaco.cluster.launcher import Launcher
 from pyaco.cluster.live import LiveCourse
-from pyaco.cluster.probing import numeric
-from pyaco.cluster.secret import controller_key
-from pyaco.cluster.staffing import Staffing
+from pyaco.cluster.local.launcher import Launcher
+from pyaco.cluster.transport.probing import numeric
+from pyaco.cluster.transport.secret import controller_key
 from pyaco.errors import RunError
 from pyaco.search.job import Job
 from pyaco.search.recorder import Recorder

@@ -7,7 +7,7 @@ from collections.abc import AsyncIterable, Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
-from pyaco.cluster.course import Course
+from pyaco.cluster.controlling.course import Course
 from pyaco.errors import InputError
 from pyaco.problem.changes import Change
 from pyaco.problem.problem import CityId

@@ -8,9 +8,9 @@ from dataclasses import replace
 from typing import Any
 
 from pyaco.cluster.arrangement import Arrangement
-from pyaco.cluster.course import Course
-from pyaco.cluster.launcher import Launcher
+from pyaco.cluster.controlling.course import Course
 from pyaco.cluster.live import Answer, LiveCourse, live_job
+from pyaco.cluster.local.launcher import Launcher
 from pyaco.errors import InputError
 from pyaco.search.job import Instance, Job
 from pyaco.search.recorder import Recorder

@@ -11,18 +11,18 @@ from contextlib import closing
 
 import zmq
 
-from pyaco.cluster.addresses import Address, check_address
-from pyaco.cluster.channel import TICK_SECONDS
-from pyaco.cluster.farewell import Ending, Farewell
-from pyaco.cluster.links import SocketLinks
-from pyaco.cluster.messages import ProtocolError
-from pyaco.cluster.meter import Meter
-from pyaco.cluster.network import Network
-from pyaco.cluster.probing import Contact, numeric, probe, why
-from pyaco.cluster.secret import SecretFile, worker_key
-from pyaco.cluster.serving import Session
-from pyaco.cluster.watch import Watch
-from pyaco.cluster.worker import Worker
+from pyaco.cluster.protocol.channel import TICK_SECONDS
+from pyaco.cluster.protocol.farewell import Ending, Farewell
+from pyaco.cluster.protocol.messages import ProtocolError
+from pyaco.cluster.transport.addresses import Address, check_address
+from pyaco.cluster.transport.network import Network
+from pyaco.cluster.transport.probing import Contact, numeric, probe, why
+from pyaco.cluster.transport.secret import SecretFile, worker_key
+from pyaco.cluster.working.links import SocketLinks
+from pyaco.cluster.working.meter import Meter
+from pyaco.cluster.working.serving import Session
+from pyaco.cluster.working.watch import Watch
+from pyaco.cluster.working.worker import Worker
 from pyaco.errors import InputError, RunError
 from pyaco.search.cores import cpu_quota, resolve_threads, usable_cores
 from pyaco.search.limits import Range

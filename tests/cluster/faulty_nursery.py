@@ -5,8 +5,8 @@ import random
 import sys
 import time
 
-from pyaco.cluster import nursery
-from pyaco.cluster.links import SocketLinks
+from pyaco.cluster.local import nursery
+from pyaco.cluster.working.links import SocketLinks
 
 
 def lose(method, share):

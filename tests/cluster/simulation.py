@@ -3,13 +3,13 @@
 import random
 from collections import Counter
 
-from pyaco.cluster.codec import topic
-from pyaco.cluster.course import Course
+from pyaco.cluster.controlling.course import Course
+from pyaco.cluster.controlling.staffing import Staffing
 from pyaco.cluster.exact.controller import ExactController
-from pyaco.cluster.farewell import Ending, read_farewell
-from pyaco.cluster.messages import Ability, Wire
-from pyaco.cluster.staffing import Staffing
-from pyaco.cluster.worker import UNMEASURED, Worker
+from pyaco.cluster.protocol.codec import topic
+from pyaco.cluster.protocol.farewell import Ending, read_farewell
+from pyaco.cluster.protocol.messages import Ability, Wire
+from pyaco.cluster.working.worker import UNMEASURED, Worker
 from pyaco.search.recorder import Recorder
 
 

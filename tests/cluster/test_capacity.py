@@ -1,7 +1,7 @@
 import pytest
 
 from pyaco import InputError
-from pyaco.cluster import capacity
+from pyaco.cluster.local import capacity
 from pyaco.search.job import Job
 
 

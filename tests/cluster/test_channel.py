@@ -3,8 +3,8 @@ import struct
 
 import pytest
 
-from pyaco.cluster.channel import MAX_FRAME_BYTES, Channel
-from pyaco.cluster.messages import Advance, Change, ProtocolError
+from pyaco.cluster.protocol.channel import MAX_FRAME_BYTES, Channel
+from pyaco.cluster.protocol.messages import Advance, Change, ProtocolError
 
 
 @pytest.mark.parametrize("seed", range(10))

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pyaco.cluster import messages as m
-from pyaco.cluster.codec import decode, decode_migrant, encode, encode_migrant, topic
+from pyaco.cluster.protocol import messages as m
+from pyaco.cluster.protocol.codec import decode, decode_migrant, encode, encode_migrant, topic
 
 PLAIN = st.integers(-(2**63), 2**64 - 1) | st.binary() | st.text() | st.none() | st.floats()
 ANYTHING = st.recursive(PLAIN, lambda inner: st.lists(inner, max_size=5), max_leaves=12)

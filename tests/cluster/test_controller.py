@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from pyaco import Change, Problem, RunError, run
-from pyaco.cluster import messages as m
-from pyaco.cluster import worker as worker_module
-from pyaco.cluster.codec import decode_migrant, encode_migrant
+from pyaco.cluster.protocol import messages as m
+from pyaco.cluster.protocol.codec import decode_migrant, encode_migrant
+from pyaco.cluster.working import worker as worker_module
 from pyaco.search.job import Job
 from tests.cluster.simulation import Simulation
 

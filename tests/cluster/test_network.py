@@ -3,8 +3,8 @@ from contextlib import ExitStack, closing
 import pytest
 import zmq
 
-from pyaco.cluster.addresses import LOOPBACK
-from pyaco.cluster.network import Network, connect, new_key
+from pyaco.cluster.transport.addresses import LOOPBACK
+from pyaco.cluster.transport.network import Network, connect, new_key
 
 KEY = new_key()
 

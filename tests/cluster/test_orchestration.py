@@ -13,8 +13,8 @@ import psutil
 import pytest
 
 from pyaco import InputError, RunError, orchestrate, run
-from pyaco.cluster import launcher
 from pyaco.cluster.exact import controller
+from pyaco.cluster.local import launcher
 from pyaco.search import recorder
 
 SMALL = {"mu": 4, "ants": 5, "frequency": 100, "environments": 3, "diversity_every": 7}

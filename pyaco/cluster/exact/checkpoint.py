@@ -13,8 +13,8 @@ from typing import Any
 import msgpack
 
 from pyaco._core import __version__
-from pyaco.cluster.codec import fits
 from pyaco.cluster.exact.state import State
+from pyaco.cluster.protocol.codec import fits
 from pyaco.errors import InputError
 from pyaco.problem.writing import replace_files
 from pyaco.search.fingerprint import fingerprint

@@ -4,16 +4,16 @@ import logging
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
-from pyaco.cluster import messages as m
-from pyaco.cluster.controller import Controller
-from pyaco.cluster.course import Course
-from pyaco.cluster.crew import Member
+from pyaco.cluster.controlling.controller import Controller
+from pyaco.cluster.controlling.course import Course
+from pyaco.cluster.controlling.crew import Member
+from pyaco.cluster.controlling.staffing import Staffing
 from pyaco.cluster.exact.frontier import Frontier
 from pyaco.cluster.exact.journal import Base, Journal
 from pyaco.cluster.exact.ledger import Ledger
 from pyaco.cluster.exact.state import State
 from pyaco.cluster.exact.window import Window
-from pyaco.cluster.staffing import Staffing
+from pyaco.cluster.protocol import messages as m
 from pyaco.search.job import Job
 from pyaco.search.recorder import Recorder
 from pyaco.search.result import Result

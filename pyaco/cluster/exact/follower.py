@@ -2,10 +2,10 @@
 
 from collections import deque
 
-from pyaco.cluster import messages as m
-from pyaco.cluster.codec import encode_migrant
 from pyaco.cluster.exact.holding import Holding
-from pyaco.cluster.shift import Links, Shift
+from pyaco.cluster.protocol import messages as m
+from pyaco.cluster.protocol.codec import encode_migrant
+from pyaco.cluster.working.shift import Links, Shift
 
 
 class Follower(Shift):

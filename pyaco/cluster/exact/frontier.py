@@ -4,9 +4,9 @@ from collections import deque
 from collections.abc import Sequence
 
 from pyaco._core import Costs
-from pyaco.cluster.controller import check_tour
+from pyaco.cluster.controlling.controller import check_tour
 from pyaco.cluster.exact.planning import Improvement, plan
-from pyaco.cluster.messages import Accept, Find, ProtocolError, Repaired, Report
+from pyaco.cluster.protocol.messages import Accept, Find, ProtocolError, Repaired, Report
 from pyaco.search.job import Job
 
 

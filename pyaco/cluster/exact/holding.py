@@ -1,8 +1,8 @@
 """The colonies of one worker, and what it has yet to tell the controller about them."""
 
 from pyaco._core import Edit
-from pyaco.cluster import messages as m
-from pyaco.cluster.shift import set_up
+from pyaco.cluster.protocol import messages as m
+from pyaco.cluster.working.shift import set_up
 
 _SLICE_SECONDS = 0.002
 """The longest that an order waits for a computing worker, one iteration aside."""

@@ -4,7 +4,15 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 
 from pyaco._core import Costs, Parameters
-from pyaco.cluster.messages import Accept, Change, Message, ProtocolError, Save, Setup, Snapshot
+from pyaco.cluster.protocol.messages import (
+    Accept,
+    Change,
+    Message,
+    ProtocolError,
+    Save,
+    Setup,
+    Snapshot,
+)
 
 
 @dataclass

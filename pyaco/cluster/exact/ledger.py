@@ -8,7 +8,7 @@ from typing import TypeVar
 from pyaco._core import total_diversity
 from pyaco.cluster.exact.planning import Improvement
 from pyaco.cluster.exact.state import Chapter
-from pyaco.cluster.messages import Accept, Counts, ProtocolError
+from pyaco.cluster.protocol.messages import Accept, Counts, ProtocolError
 from pyaco.problem.problem import Problem
 from pyaco.search.job import Job
 from pyaco.search.recorder import Recorder

@@ -6,7 +6,7 @@ from operator import itemgetter
 from typing import NamedTuple
 
 from pyaco._core import Exchange
-from pyaco.cluster.messages import Find
+from pyaco.cluster.protocol.messages import Find
 
 Improvement = tuple[int, int, int, bytes]
 """(iteration, colony, length, tour)."""

@@ -3,11 +3,11 @@
 import time
 from dataclasses import replace
 
-from pyaco.cluster import messages as m
-from pyaco.cluster.controller import Controller, check_tour
-from pyaco.cluster.course import Course
-from pyaco.cluster.crew import Member
-from pyaco.cluster.staffing import Staffing
+from pyaco.cluster.controlling.controller import Controller, check_tour
+from pyaco.cluster.controlling.course import Course
+from pyaco.cluster.controlling.crew import Member
+from pyaco.cluster.controlling.staffing import Staffing
+from pyaco.cluster.protocol import messages as m
 from pyaco.search.job import Job
 from pyaco.search.recorder import Recorder
 from pyaco.search.result import Result

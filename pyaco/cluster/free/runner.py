@@ -1,9 +1,9 @@
 """A worker at free pace: iterates without pause, and takes tours as they come."""
 
 from pyaco._core import Edit
-from pyaco.cluster import messages as m
-from pyaco.cluster.codec import encode_migrant
-from pyaco.cluster.shift import Links, Shift, set_up
+from pyaco.cluster.protocol import messages as m
+from pyaco.cluster.protocol.codec import encode_migrant
+from pyaco.cluster.working.shift import Links, Shift, set_up
 
 _SLICE_SECONDS = 0.005
 _SNAPSHOT_TICKS = 12

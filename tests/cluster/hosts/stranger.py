@@ -8,8 +8,8 @@ from urllib.parse import urlsplit
 
 import zmq
 
-from pyaco.cluster.codec import encode
-from pyaco.cluster.messages import Failed
+from pyaco.cluster.protocol.codec import encode
+from pyaco.cluster.protocol.messages import Failed
 
 # A first control frame that would cost a worker its place, were it believed.
 _FRAME = (1).to_bytes(8, "little") + bytes(8) + b"\1" + encode([Failed("stranger")])

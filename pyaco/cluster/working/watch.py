@@ -6,12 +6,12 @@ from contextlib import suppress
 
 import zmq
 
-from pyaco.cluster.addresses import Address
-from pyaco.cluster.channel import TICK_SECONDS
-from pyaco.cluster.farewell import Ending, Farewell
-from pyaco.cluster.links import SocketLinks
-from pyaco.cluster.network import Network, Socket, read_events
-from pyaco.cluster.probing import probe
+from pyaco.cluster.protocol.channel import TICK_SECONDS
+from pyaco.cluster.protocol.farewell import Ending, Farewell
+from pyaco.cluster.transport.addresses import Address
+from pyaco.cluster.transport.network import Network, Socket, read_events
+from pyaco.cluster.transport.probing import probe
+from pyaco.cluster.working.links import SocketLinks
 from pyaco.errors import RunError
 
 _log = logging.getLogger(__name__)

@@ -6,14 +6,14 @@ from collections.abc import Callable
 
 import zmq
 
-from pyaco.cluster.addresses import Address, parse
-from pyaco.cluster.channel import TICK_SECONDS
-from pyaco.cluster.farewell import Farewell, read_farewell
-from pyaco.cluster.links import DONTWAIT, SocketLinks, read
-from pyaco.cluster.messages import Notice
-from pyaco.cluster.meter import Meter
-from pyaco.cluster.network import Network
-from pyaco.cluster.worker import Worker
+from pyaco.cluster.protocol.channel import TICK_SECONDS
+from pyaco.cluster.protocol.farewell import Farewell, read_farewell
+from pyaco.cluster.protocol.messages import Notice
+from pyaco.cluster.transport.addresses import Address, parse
+from pyaco.cluster.transport.network import Network
+from pyaco.cluster.working.links import DONTWAIT, SocketLinks, read
+from pyaco.cluster.working.meter import Meter
+from pyaco.cluster.working.worker import Worker
 
 _TOUR_PATIENCE_MS = 30
 _MAX_BATCH = 256

@@ -11,7 +11,7 @@ from contextlib import suppress
 
 from pyaco.errors import RunError
 
-_NURSERY = [sys.executable, "-P", "-m", "pyaco.cluster.nursery"]
+_NURSERY = [sys.executable, "-P", "-m", "pyaco.cluster.local.nursery"]
 _OBEY_SECONDS = 2.0
 _EXIT_SECONDS = 0.5
 

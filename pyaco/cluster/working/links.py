@@ -8,11 +8,11 @@ from contextlib import suppress
 
 import zmq
 
-from pyaco.cluster.addresses import LOOPBACK, Address, parse
-from pyaco.cluster.channel import TICK_SECONDS
-from pyaco.cluster.codec import topic
-from pyaco.cluster.messages import ProtocolError, Wire
-from pyaco.cluster.network import PULSE_PREFIX, Network, Socket, connect
+from pyaco.cluster.protocol.channel import TICK_SECONDS
+from pyaco.cluster.protocol.codec import topic
+from pyaco.cluster.protocol.messages import ProtocolError, Wire
+from pyaco.cluster.transport.addresses import LOOPBACK, Address, parse
+from pyaco.cluster.transport.network import PULSE_PREFIX, Network, Socket, connect
 
 _PULSE_SECONDS = 0.4
 _PROBE_SECONDS = 10.0
@@ -112,7 +112,7 @@ class SocketLinks:
                 threading.Thread(target=self._try_to_reach, args=(text,), daemon=True).start()
 
     def _try_to_reach(self, text: str) -> None:
-        from pyaco.cluster.probing import probe, why
+        from pyaco.cluster.transport.probing import probe, why
 
         address = self._locate(text)
         try:

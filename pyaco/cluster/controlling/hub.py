@@ -8,12 +8,12 @@ from typing import Any
 
 import zmq
 
-from pyaco.cluster.channel import TICK_SECONDS
-from pyaco.cluster.controller import Controller
-from pyaco.cluster.door import Door
-from pyaco.cluster.farewell import Ending, Farewell
-from pyaco.cluster.launcher import Launcher
-from pyaco.cluster.network import PULSE_PREFIX
+from pyaco.cluster.controlling.controller import Controller
+from pyaco.cluster.controlling.door import Door
+from pyaco.cluster.local.launcher import Launcher
+from pyaco.cluster.protocol.channel import TICK_SECONDS
+from pyaco.cluster.protocol.farewell import Ending, Farewell
+from pyaco.cluster.transport.network import PULSE_PREFIX
 from pyaco.errors import RunError
 
 _MAX_BATCHES = 16

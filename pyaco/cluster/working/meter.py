@@ -2,8 +2,8 @@
 
 import time
 
-from pyaco.cluster.messages import Ability
-from pyaco.cluster.worker import Worker
+from pyaco.cluster.protocol.messages import Ability
+from pyaco.cluster.working.worker import Worker
 
 _READING_SECONDS = 0.45
 _MEMORY = 0.7

@@ -4,8 +4,8 @@ import struct
 from collections import deque
 from itertools import islice
 
-from pyaco.cluster.codec import decode, encode
-from pyaco.cluster.messages import Message, ProtocolError
+from pyaco.cluster.protocol.codec import decode, encode
+from pyaco.cluster.protocol.messages import Message, ProtocolError
 
 TICK_SECONDS = 0.25
 """How often the owner of a channel, a controller or a worker, is to be ticked."""

@@ -9,8 +9,8 @@ import zmq
 from zmq.utils import z85
 
 from pyaco._core import MAX_CITIES
-from pyaco.cluster.addresses import Address, parse
-from pyaco.cluster.channel import MAX_FRAME_BYTES
+from pyaco.cluster.protocol.channel import MAX_FRAME_BYTES
+from pyaco.cluster.transport.addresses import Address, parse
 
 PULSE_PREFIX = "~"
 """Before a worker's name, it names the socket of its heartbeats."""

@@ -5,7 +5,7 @@ from typing import Any, get_args
 
 import msgpack
 
-from pyaco.cluster.messages import KINDS, Message, Migrant, Offer, ProtocolError
+from pyaco.cluster.protocol.messages import KINDS, Message, Migrant, Offer, ProtocolError
 
 MAX_TEXT = 4096
 _TOPIC_BYTES = 4

@@ -16,7 +16,7 @@ import threading
 from contextlib import suppress
 from typing import NoReturn
 
-from pyaco.cluster.serving import serve
+from pyaco.cluster.working.serving import serve
 
 _WATCH_SECONDS = 0.05
 _STDIN, _STDOUT = 0, 1

@@ -5,12 +5,12 @@ import re
 from abc import ABC, abstractmethod
 
 from pyaco._core import __version__
-from pyaco.cluster import messages as m
-from pyaco.cluster.addresses import parse
-from pyaco.cluster.channel import peek
-from pyaco.cluster.crew import Crew, Member
-from pyaco.cluster.farewell import Ending, Farewell, read_farewell
-from pyaco.cluster.staffing import Staffing
+from pyaco.cluster.controlling.crew import Crew, Member
+from pyaco.cluster.controlling.staffing import Staffing
+from pyaco.cluster.protocol import messages as m
+from pyaco.cluster.protocol.channel import peek
+from pyaco.cluster.protocol.farewell import Ending, Farewell, read_farewell
+from pyaco.cluster.transport.addresses import parse
 from pyaco.errors import RunError
 from pyaco.search.job import Job
 

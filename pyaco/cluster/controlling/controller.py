@@ -7,13 +7,13 @@ import logging
 from abc import ABC, abstractmethod
 
 from pyaco._core import Costs
-from pyaco.cluster import messages as m
-from pyaco.cluster.channel import TICK_SECONDS
-from pyaco.cluster.course import Course
-from pyaco.cluster.crew import Member
-from pyaco.cluster.placement import Placement
-from pyaco.cluster.reception import Reception
-from pyaco.cluster.staffing import Staffing
+from pyaco.cluster.controlling.course import Course
+from pyaco.cluster.controlling.crew import Member
+from pyaco.cluster.controlling.placement import Placement
+from pyaco.cluster.controlling.reception import Reception
+from pyaco.cluster.controlling.staffing import Staffing
+from pyaco.cluster.protocol import messages as m
+from pyaco.cluster.protocol.channel import TICK_SECONDS
 from pyaco.errors import RunError
 from pyaco.search.job import Job
 from pyaco.search.result import Result

@@ -3,7 +3,7 @@
 from typing import Protocol
 
 from pyaco._core import Colonies, Costs, Parameters
-from pyaco.cluster import messages as m
+from pyaco.cluster.protocol import messages as m
 
 
 class Links(Protocol):

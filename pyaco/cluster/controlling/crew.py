@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, field
 
-from pyaco.cluster.channel import TICK_SECONDS, Channel
-from pyaco.cluster.messages import Ability, Message, Publisher, Wire
-from pyaco.cluster.placement import Placement, iteration_seconds, place
+from pyaco.cluster.controlling.placement import Placement, iteration_seconds, place
+from pyaco.cluster.protocol.channel import TICK_SECONDS, Channel
+from pyaco.cluster.protocol.messages import Ability, Message, Publisher, Wire
 from pyaco.search.job import Job
 
 _START_SECONDS = 15.0

@@ -8,9 +8,9 @@ from collections.abc import Collection, Iterator
 
 import zmq
 
-from pyaco.cluster.addresses import LOOPBACK, Address
-from pyaco.cluster.farewell import Farewell, read_farewell
-from pyaco.cluster.network import PULSE_PREFIX, Network, new_key, read_events
+from pyaco.cluster.protocol.farewell import Farewell, read_farewell
+from pyaco.cluster.transport.addresses import LOOPBACK, Address
+from pyaco.cluster.transport.network import PULSE_PREFIX, Network, new_key, read_events
 from pyaco.errors import InputError
 
 _log = logging.getLogger(__name__)

@@ -1,12 +1,12 @@
 """A worker, as a state machine: frames and ticks in, frames out."""
 
 from pyaco._core import __version__
-from pyaco.cluster import messages as m
-from pyaco.cluster.channel import Channel
-from pyaco.cluster.codec import MAX_TEXT, decode_migrant
 from pyaco.cluster.exact.follower import Follower
 from pyaco.cluster.free.runner import Runner
-from pyaco.cluster.shift import Links, Shift
+from pyaco.cluster.protocol import messages as m
+from pyaco.cluster.protocol.channel import Channel
+from pyaco.cluster.protocol.codec import MAX_TEXT, decode_migrant
+from pyaco.cluster.working.shift import Links, Shift
 
 UNMEASURED = m.Ability(1.0, 0.0, 0.0)
 

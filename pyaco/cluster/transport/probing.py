@@ -5,7 +5,7 @@ import time
 from contextlib import suppress
 from typing import NamedTuple
 
-from pyaco.cluster.addresses import Address
+from pyaco.cluster.transport.addresses import Address
 from pyaco.errors import InputError
 
 _TIMEOUT_SECONDS = 2.0

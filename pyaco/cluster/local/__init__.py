@@ -1,0 +1,1 @@
+"""Workers that the controller starts on its own machine."""

@@ -1,0 +1,1 @@
+"""A worker at either pace, and its sockets and clock."""
