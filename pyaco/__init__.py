@@ -24,11 +24,16 @@ if TYPE_CHECKING:
     from pyaco.search.solving.solution import Solution as Solution
     from pyaco.search.solving.solve import solve as solve
     from pyaco.search.solving.tracker import Tracker as Tracker
+    from pyaco.study.experiment import Experiment as Experiment
+    from pyaco.study.experiment import load_experiment as load_experiment
+    from pyaco.study.progress import SweepProgress as SweepProgress
+    from pyaco.study.sweep import experiment as experiment
 else:
     _HOMES = {
         "Answer": "cluster.live",
         "Change": "problem.changes",
         "Environment": "search.result",
+        "Experiment": "study.experiment",
         "InputError": "errors",
         "Interrupted": "search.result",
         "Migration": "search.result",
@@ -39,8 +44,11 @@ else:
         "Scenario": "problem.scenario",
         "Settings": "search.settings",
         "Solution": "search.solving.solution",
+        "SweepProgress": "study.progress",
         "Tracker": "search.solving.tracker",
         "__version__": "_core",
+        "experiment": "study.sweep",
+        "load_experiment": "study.experiment",
         "orchestrate": "cluster.orchestration",
         "read": "problem.reading",
         "run": "search.run",

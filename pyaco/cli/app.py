@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from pyaco.cli import scenario, search, solve, terminal, worker
+from pyaco.cli import experiment, report, scenario, search, solve, terminal, worker
 from pyaco.errors import InputError, RunError
 
 # Plain help, because Rich alone takes longer to import than all the rest.
@@ -20,6 +20,8 @@ app.command(short_help="Join a controller from another machine.")(worker.worker)
 app.command(short_help="Find the best tour of one problem.")(solve.solve)
 app.command(short_help="Keep the tour short while changes arrive.")(solve.track)
 app.command(short_help="Write generated environments to files.")(scenario.scenario)
+app.command(short_help="Run a grid of settings and seeds, or resume it.")(experiment.experiment)
+app.command(short_help="Make tables, figures and a page from results.")(report.report)
 
 
 # Typer's own --help, when absent here, makes it import its validators before a command's --help.

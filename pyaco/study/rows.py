@@ -47,6 +47,14 @@ class Failure(NamedTuple):
     failed_at: str
     run_id: str
 
+    @property
+    def label(self) -> str:
+        """The instance, and the settings that are not the defaults."""
+        usual = Settings()
+        values = ((name, getattr(self.settings, name)) for name in SETTING_NAMES)
+        named = (f"{name} {value}" for name, value in values if value != getattr(usual, name))
+        return ", ".join([self.instance, *named])
+
 
 def identity(settings: Settings, instance_hash: str, links_hash: str, changes_hash: str) -> str:
     """The same for two runs that must give the same result. A file counts by its content."""

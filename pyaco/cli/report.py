@@ -1,0 +1,33 @@
+"""The command `report`."""
+
+from typing import Annotated
+
+import typer
+
+from pyaco.cli import terminal
+
+
+def report(
+    path: Annotated[
+        str, typer.Argument(metavar="PATH", help="An experiment's folder, or a saved run.")
+    ],
+    out: Annotated[
+        str | None,
+        typer.Option(
+            "--out",
+            metavar="DIR",
+            help="Write report.html, tables/ and figures/ into this folder instead.",
+        ),
+    ] = None,
+) -> None:
+    """Make one HTML page that needs no network, with tables and figures.
+
+    For an experiment's folder: means, spreads, rank tests and figures, as PATH/report.html,
+    PATH/tables (CSV, Markdown, LaTeX) and PATH/figures (PNG, PDF). A sweep may still be running.
+
+    For a run saved by 'pyaco run --out run.json': the page run.html, which replays the search.
+    Its table and figures are written only with --out.
+    """
+    from pyaco.report import write_report
+
+    terminal.show(f"Wrote {terminal.printable(str(write_report(path, out)))}")

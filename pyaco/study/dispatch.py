@@ -1,0 +1,112 @@
+"""Hands runs to a Dask cluster in order, and gives back each outcome as it comes."""
+
+import itertools
+import logging
+import os
+import pickle
+import queue
+import time
+import warnings
+from collections.abc import Iterator, Sequence
+from functools import cache
+from typing import Any
+
+from distributed import KilledWorker
+
+from pyaco import _core
+from pyaco.errors import RunError
+from pyaco.study.agenda import Run
+from pyaco.study.cells import Inputs
+from pyaco.study.pools.pool import Pool
+from pyaco.study.task import Finished, OtherVersionError, perform
+
+_log = logging.getLogger(__name__)
+# Enough that no core waits for this process, and few enough that any plan starts at once.
+_AHEAD_PER_CORE = 8
+_TICK_SECONDS = 0.5
+_CHECK_SECONDS = 2.0
+_FETCH_SECONDS = 10
+_INLINE_BYTES = 256 << 10
+
+Outcome = tuple[Run, Finished | str]
+
+
+def dispatch(pool: Pool, runs: Sequence[Run]) -> Iterator[Outcome | None]:
+    """Gives None for a tick in which no run ended."""
+    sender = _Sender(pool.client)
+    waiting, pending = enumerate(runs), dict[Any, Run]()
+    ended = queue.SimpleQueue[Any]()
+    left, cores, checked_at = len(runs), pool.count_cores(), time.monotonic()
+    while left:
+        if time.monotonic() - checked_at > _CHECK_SECONDS:
+            before, cores, checked_at = cores, pool.count_cores(), time.monotonic()
+            if before and not cores:
+                _log.warning("The scheduler has no workers left. Waiting for one to join.")
+        room = max(0, _AHEAD_PER_CORE * max(1, cores) - len(pending))
+        try:
+            for place, run in itertools.islice(waiting, room):
+                future = sender.submit(run, place)
+                pending[future] = run
+                future.add_done_callback(ended.put)
+        except Exception:
+            pool.count_cores()  # Says so in plain words, if the cause is that the cluster is lost.
+            raise
+        try:
+            future = ended.get(timeout=_TICK_SECONDS)
+        except queue.Empty:
+            yield None
+            continue
+        if (outcome := _fetch(pool, future)) is None:
+            future.add_done_callback(ended.put)
+            continue
+        left -= 1
+        yield pending.pop(future), outcome
+        future.release()
+
+
+def _fetch(pool: Pool, future: Any) -> Finished | str | None:
+    """None if the outcome was lost with its worker, and Dask is doing the run again."""
+    if not future.done():
+        return None
+    try:
+        outcome: Finished | str = future.result(timeout=_FETCH_SECONDS)
+    except TimeoutError as error:
+        return f"TimeoutError: {error}" if future.status == "error" else None
+    except OtherVersionError as error:
+        raise RunError(f"{error}; upgrade or stop it, and run the same command again") from None
+    except KilledWorker:
+        return "every worker that tried this run died, perhaps for lack of memory"
+    except Exception as error:
+        pool.count_cores()
+        if future.cancelled():
+            raise RunError("the scheduler dropped the sweep; the same command resumes it") from None
+        return f"{type(error).__name__}: {error}"
+    return outcome
+
+
+class _Sender:
+    def __init__(self, client: Any) -> None:
+        self._client = client
+        # Keys of its own, so that no sweep inherits a cancelled task of another.
+        self._token = os.urandom(8).hex()
+        self._packed = cache(self._pack)
+
+    def submit(self, run: Run, place: int) -> Any:
+        return self._client.submit(
+            perform,
+            _core.__version__,
+            self._packed(run.cell.inputs),
+            run.cell.with_seed(run.seed),
+            run.run_id,
+            key=(f"pyaco-{self._token}", place),
+            priority=-place,
+        )
+
+    def _pack(self, inputs: Inputs) -> Any:
+        data = pickle.dumps(inputs)
+        if len(data) <= _INLINE_BYTES:
+            return data
+        # Sent once, as a task: scattered data would be lost with the worker that holds it.
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")
+            return self._client.submit(bytes, data, pure=False)

@@ -1,0 +1,30 @@
+"""A local worker's process, which ends when its standard input does: with the sweep."""
+
+import asyncio
+import os
+import sys
+import threading
+
+
+def _end_with_sweep() -> None:
+    os.read(0, 1)
+    os._exit(0)
+
+
+async def _work(scheduler: str) -> None:
+    import dask.config
+
+    from pyaco.study import task  # noqa: F401 (loaded now, to fail now)
+    from pyaco.study.pools.pool import quiet_dask
+    from pyaco.study.pools.portless import LOOPBACK, PortlessWorker
+
+    with quiet_dask(), dask.config.set({"distributed.worker.profile.enabled": False}):
+        worker = await PortlessWorker(scheduler, host=LOOPBACK, nthreads=1, memory_limit=0)
+        await worker.finished()
+
+
+if __name__ == "__main__":
+    threading.Thread(target=_end_with_sweep, daemon=True).start()
+    asyncio.run(_work(sys.argv[1]))
+    # Python would wait for a run that nobody wants any more.
+    os._exit(0)

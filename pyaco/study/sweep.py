@@ -1,0 +1,148 @@
+"""Runs what a folder lacks of a plan."""
+
+import logging
+import os
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from pyaco import _core
+from pyaco.errors import InputError
+from pyaco.study.agenda import Run, duration, missing_runs, with_short_ending
+from pyaco.study.cells import Cell, prepare_cells
+from pyaco.study.experiment import Experiment, load_experiment
+from pyaco.study.plan import Plan
+from pyaco.study.plan_reading import PlanSource, read_plan
+from pyaco.study.pools.choice import PoolChoice
+from pyaco.study.pools.pool import Pool
+from pyaco.study.progress import SweepProgress
+from pyaco.study.rows import Failure, Row
+from pyaco.study.store.lock import locked
+from pyaco.study.store.writer import Writer, saved_rows
+
+_log = logging.getLogger(__name__)
+
+OnProgress = Callable[[SweepProgress], None]
+
+
+def experiment(
+    plan: PlanSource,
+    out: str | os.PathLike[str],
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    patience: float | None = None,
+    dashboard: int | None = None,
+    mix_versions: bool = False,
+    on_progress: OnProgress | None = None,
+    **overrides: Any,
+) -> Experiment:
+    """Do the runs of a plan that the folder `out` lacks, and return all that it then holds.
+
+    `plan` is a built-in plan's name, a TOML file or a dict, and `overrides` replace its keys.
+    `on_progress` is called before the first run, after each, and twice a second in between.
+    A run that fails raises nothing: it is among the `failures` of the result.
+    """
+    choice = PoolChoice(workers, scheduler, patience, dashboard)
+    sweep(read_plan(plan, overrides), out, choice, mix_versions, on_progress or (lambda _: None))
+    return load_experiment(out)
+
+
+def sweep(
+    plan: Plan,
+    out: str | os.PathLike[str],
+    choice: PoolChoice,
+    mix_versions: bool,
+    on_progress: OnProgress,
+) -> None:
+    folder, cells = _folder(out), prepare_cells(plan)
+    with ExitStack() as stack:
+        stack.enter_context(locked(folder))
+        rows = _usable_rows(folder, mix_versions)
+        runs = missing_runs(cells, plan.seeds, rows)
+        pool = stack.enter_context(choice.open(len(runs))) if runs else None
+        cores = max(1, pool.count_cores()) if pool else 1
+        runs = with_short_ending(runs, cores)
+        writer = Writer(folder, rows, plan.name, _record(plan, cells))
+        start = _outlook(plan, cells, runs, cores)
+        on_progress(start)
+        if pool:
+            for progress in _work(pool, runs, writer, start):
+                on_progress(progress)
+            writer.tidy()
+
+
+def rehearse(plan: Plan, out: str | None, choice: PoolChoice, mix_versions: bool) -> SweepProgress:
+    """The state in which `sweep` would begin, after the same checks. Writes nothing."""
+    cells = prepare_cells(plan)
+    rows = [] if out is None else _usable_rows(_folder(out), mix_versions)
+    runs = missing_runs(cells, plan.seeds, rows)
+    cores = choice.count_cores(len(runs))
+    return _outlook(plan, cells, with_short_ending(runs, cores), cores)
+
+
+def _work(
+    pool: Pool, runs: Sequence[Run], writer: Writer, state: SweepProgress
+) -> Iterator[SweepProgress]:
+    from pyaco.study.dispatch import dispatch
+    from pyaco.study.task import now
+
+    started, work, expected = time.monotonic(), sum(run.seconds for run in runs), state.seconds_left
+    share, end = 0.0, expected
+    for ended in dispatch(pool, runs):
+        seconds = time.monotonic() - started
+        if ended:
+            run, outcome = ended
+            if isinstance(outcome, str):
+                name, settings = run.cell.inputs.problem.name, run.cell.with_seed(run.seed)
+                writer.add_failure(failure := Failure(name, settings, outcome, now(), run.run_id))
+                _log.warning("A run failed (%s): %s", failure.label, outcome)
+                state = replace(state, failed=state.failed + 1)
+            else:
+                writer.add_row(*outcome)
+                state = replace(state, saved=state.saved + 1)
+            share = min(1.0, share + run.seconds / work)
+            # The pace counts once every core has had time for a few runs.
+            early = state.left and len(runs) - state.left < 2 * state.cores
+            end = expected if early else seconds / share
+        yield replace(state, share_done=share, seconds=seconds, seconds_left=max(0, end - seconds))
+
+
+def _folder(out: str | os.PathLike[str]) -> Path:
+    if not os.fspath(out):
+        raise InputError("the folder for the results needs a name")
+    return Path(os.path.expanduser(out))  # noqa: PTH111 (it never raises)
+
+
+def _usable_rows(folder: Path, mix_versions: bool) -> list[Row]:
+    rows = saved_rows(folder)
+    others = sorted({row.version for row in rows} - {_core.__version__})
+    if others and not mix_versions:
+        raise InputError(
+            f"{folder} holds runs of pyaco {', '.join(others)}, and this is {_core.__version__}, "
+            "whose results may differ; choose another folder, or allow it with --mix-versions"
+        )
+    return rows
+
+
+def _outlook(plan: Plan, cells: Sequence[Cell], runs: Sequence[Run], cores: int) -> SweepProgress:
+    total = len(cells) * len(plan.seeds)
+    return SweepProgress(
+        len(cells), total, total - len(runs), 0, cores, 0, 0, duration(runs, cores)
+    )
+
+
+def _record(plan: Plan, cells: Sequence[Cell]) -> dict[str, Any]:
+    """With the instances' names, since their paths mean nothing to whoever is sent the folder."""
+    names = list(dict.fromkeys(cell.inputs.problem.name for cell in cells))
+    seed = plan.seeds.start if isinstance(plan.seeds, range) else plan.seeds
+    return {
+        "name": plan.name,
+        **plan.axes,
+        "instance": names,
+        "seed": seed,
+        "runs": len(plan.seeds),
+    }

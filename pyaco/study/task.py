@@ -1,0 +1,78 @@
+"""One run, as a Dask worker does it."""
+
+import math
+import pickle
+import threading
+from datetime import UTC, datetime
+from typing import NamedTuple
+
+from distributed import get_worker
+
+from pyaco import _core
+from pyaco.errors import InputError, RunError
+from pyaco.search.run import run
+from pyaco.search.settings import Settings
+from pyaco.study.cells import Inputs
+from pyaco.study.curves import Curves
+from pyaco.study.rows import Row
+from pyaco.study.store.curve_files import pack_curves
+
+
+class Finished(NamedTuple):
+    row: Row
+    curves: bytes
+
+
+class OtherVersionError(RunError):
+    """A worker that joined during the sweep has another version of pyaco."""
+
+
+def perform(version: str, inputs: bytes, settings: Settings, run_id: str) -> Finished | str:
+    """A failure comes back as its message, since not every exception survives the journey."""
+    worker = get_worker()
+    if version != _core.__version__:
+        raise OtherVersionError(
+            f"the worker at {worker.address} has pyaco {_core.__version__}, and this is {version}"
+        )
+    task, stop = worker.state.tasks.get(worker.get_current_task()), threading.Event()
+
+    def check_wanted(_: object) -> None:
+        # Dask cannot end a thread, and a sweep that has gone must not keep a cluster busy.
+        if task is None or task.state == "cancelled":
+            stop.set()
+
+    try:
+        given: Inputs = pickle.loads(inputs)
+        job = given.job(settings)
+        result = run(job, threads=1, on_progress=check_wanted, stop=stop)
+        if result.interrupted or result.offline_performance is None:
+            return "the run was cancelled"
+        job.check_tours(result)
+        row = Row(
+            instance=result.instance,
+            settings=settings,
+            offline_performance=result.offline_performance,
+            best_before_change=_mean([each.best_length for each in result.environments]),
+            migrations=len(result.migrations),
+            mean_diversity=_mean([v for _, v in result.diversity]) if result.diversity else None,
+            search_seconds=result.search_seconds,
+            finished_at=now(),
+            version=result.version,
+            instance_hash=given.hashes[0],
+            links_hash=given.hashes[1],
+            changes_hash=given.hashes[2],
+            run_id=run_id,
+        )
+        return Finished(row, pack_curves(Curves.of(result)))
+    except (InputError, RunError) as error:
+        return str(error)
+    except BaseException as error:  # A panic in the core is no Exception.
+        return f"{type(error).__name__}: {error}"
+
+
+def now() -> str:
+    return datetime.now(UTC).isoformat(timespec="milliseconds")
+
+
+def _mean(values: list[float]) -> float:
+    return math.fsum(values) / len(values)
