@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from pyaco.cli import terminal
+from pyaco.errors import InputError
 
 
 def report(
@@ -28,6 +29,9 @@ def report(
     For a run saved by 'pyaco run --out run.json': the page run.html, which replays the search.
     Its table and figures are written only with --out.
     """
-    from pyaco.report import write_report
+    try:
+        from pyaco.report import write_report
+    except ModuleNotFoundError as error:
+        raise InputError(str(error)) from None
 
     terminal.show(f"Wrote {terminal.printable(str(write_report(path, out)))}")

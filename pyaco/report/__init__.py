@@ -1,0 +1,31 @@
+"""Figures, tables and pages, from results alone. They need the `study` extra."""
+
+from importlib.util import find_spec
+
+for _library in ("jinja2", "matplotlib", "scipy"):
+    if find_spec(_library) is None:
+        raise ModuleNotFoundError(
+            f"reports need {_library}, which is not installed; in pyaco's checkout, "
+            "run: pip install '.[study]'",
+            name=_library,
+        )
+
+from pyaco.report.run.plots import plot_best_lengths, plot_diversity, plot_tour  # noqa: E402
+from pyaco.report.run.topology_plot import plot_migrations  # noqa: E402
+from pyaco.report.study.plots import (  # noqa: E402
+    plot_mean_best_length,
+    plot_mean_diversity,
+    plot_performance,
+)
+from pyaco.report.writing import write_report  # noqa: E402
+
+__all__ = [
+    "plot_best_lengths",
+    "plot_diversity",
+    "plot_mean_best_length",
+    "plot_mean_diversity",
+    "plot_migrations",
+    "plot_performance",
+    "plot_tour",
+    "write_report",
+]

@@ -1,0 +1,129 @@
+"""Puts an experiment's tables and figures in order, as one page and as files."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
+from typing import NamedTuple
+
+from pyaco.report.drawing import Picture
+from pyaco.report.pages import render
+from pyaco.report.study.contests import contests_of, key_columns, overall_table, pairwise_table
+from pyaco.report.study.gallery import course_pictures, performance_pictures
+from pyaco.report.study.overview import means_table, published_table
+from pyaco.report.tables import Column, Entry, Table
+from pyaco.report.wording import count, describe, label, long_heading, number
+from pyaco.study.comparison import FACTORS, Cell, axes_of, cells_of, compared_axes, levels
+from pyaco.study.experiment import Experiment, Failure
+from pyaco.study.published import CITATION
+
+
+class Section(NamedTuple):
+    title: str
+    tables: Sequence[Table] = ()
+    """All but the first are folded away."""
+    pictures: Sequence[Picture] = ()
+    note: str = ""
+
+
+def experiment_files(experiment: Experiment, page: str) -> dict[str, bytes]:
+    """By their paths within the report's folder."""
+    cells = cells_of(experiment.rows)
+    sections = list(_sections(experiment, cells)) if cells else []
+    if experiment.failures:
+        sections.append(Section("Failed runs", [_failures_table(experiment.failures)]))
+    files = {}
+    for section in sections:
+        parts: list[Table | Picture] = [*section.tables, *section.pictures]
+        for part in parts:
+            files |= part.files()
+    versions = sorted({label(row.version) for row in experiment.rows})
+    values = {long_heading(n): ", ".join(map(label, levels(cells, n))) for n in FACTORS}
+    axes = ", ".join(map(long_heading, axes_of(cells)))
+    files[page] = render(
+        "experiment.html",
+        title=label(experiment.name),
+        subtitle=f"An experiment that varies {axes}" if axes else "An experiment",
+        facts={
+            "Finished runs": number(len(experiment.rows)),
+            "Cells": number(len(cells)),
+            "Runs in a cell": _runs_in_a_cell(cells),
+            "Failed runs": number(len(experiment.failures)),
+        },
+        notices=list(_notices(experiment, cells, versions)),
+        sections=sections,
+        settings=values if cells else {},
+        version=", ".join(versions),
+        citation=CITATION,
+    )
+    return files
+
+
+def _sections(experiment: Experiment, cells: Sequence[Cell]) -> Iterator[Section]:
+    axes, compared = axes_of(cells), compared_axes(cells)
+    contests = {axis: contests_of(cells, axis, "offline_performance") for axis in compared}
+    main = contests[compared[0]] if compared else []
+    tables = [means_table(cells, main, "offline_performance"), published_table(cells)]
+    yield Section("Offline performance", list(filter(None, tables)))
+    for axis, held in contests.items():
+        pictures, wanted = performance_pictures([c for each in held for c in each.cells], axis)
+        tests = [overall_table(held, axes), pairwise_table(held, axes)]
+        yield Section(f"By {long_heading(axis)}", tests, pictures, _left_out(pictures, wanted))
+    if axes and not compared:
+        pictures, wanted = performance_pictures(cells, axes[-1])
+        note = "Nothing is tested: no two cells share their environments and all settings but one. "
+        yield Section(
+            f"By {long_heading(axes[-1])}", [], pictures, note + _left_out(pictures, wanted)
+        )
+    if measured := [cell for cell in cells if cell.sample("mean_diversity")]:
+        yield Section("Diversity", _diversity_tables(measured))
+    pictures, wanted = course_pictures(experiment, cells, compared[0] if compared else "topology")
+    note = _left_out(pictures, wanted) if pictures else "The folder holds no curves to draw."
+    yield Section("By iteration", [], pictures, note)
+
+
+def _diversity_tables(cells: Sequence[Cell]) -> list[Table]:
+    contests = [contests_of(cells, axis, "mean_diversity") for axis in compared_axes(cells)]
+    tests = (
+        table(held, axes_of(cells))
+        for held in contests
+        for table in (overall_table, pairwise_table)
+    )
+    return [means_table(cells, contests[0] if contests else [], "mean_diversity"), *tests]
+
+
+def _left_out(pictures: Sequence[Picture], wanted: int) -> str:
+    if len(pictures) == wanted:
+        return ""
+    return f"These are the first {len(pictures)} of {wanted:,} figures; pyaco.report draws any."
+
+
+def _runs_in_a_cell(cells: Sequence[Cell]) -> str:
+    counts = [len(cell.rows) for cell in cells] or [0]
+    return " to ".join(map(number, sorted({min(counts), max(counts)})))
+
+
+def _notices(experiment: Experiment, cells: Sequence[Cell], versions: list[str]) -> Iterator[str]:
+    if not cells:
+        yield "No run has finished yet."
+    if len({len(cell.rows) for cell in cells}) > 1:
+        yield (
+            "The cells have unequal numbers of runs, as they do while a sweep is unfinished. "
+            "Each figure uses the runs that there are."
+        )
+    if experiment.failures:
+        yield (
+            f"{count(len(experiment.failures), 'run')} failed and cannot be counted. The causes "
+            "are listed below, and the next sweep tries again."
+        )
+    if len(versions) > 1:
+        yield "The runs come from several versions of pyaco, whose searches may differ."
+
+
+def _failures_table(failures: Sequence[Failure]) -> Table:
+    records = [{"instance": f.instance, **asdict(f.settings), "error": f.error} for f in failures]
+    varying = [name for name in FACTORS[1:] if len({each[name] for each in records}) > 1]
+    names = dict.fromkeys(["instance", "magnitude", "mu", "topology", *varying])
+    causes = Counter((describe(each, names), label(each["error"])) for each in records)
+    rows = [[Entry(number(runs)), *map(Entry, texts)] for texts, runs in causes.items()]
+    columns = [Column("runs"), *key_columns(("cell", "error"))]
+    return Table("failures", "Failed runs", "", columns, [rows], records)

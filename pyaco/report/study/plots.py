@@ -1,0 +1,116 @@
+"""Figures of an experiment. Keywords such as `magnitude=0.1` or `mu=[4, 8]` choose its cells."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from pyaco.errors import InputError
+from pyaco.report import drawing
+from pyaco.report.study.courses import mean_course
+from pyaco.report.wording import count, describe, label, long_heading
+from pyaco.study.comparison import FACTORS, Cell, axes_of, cells_of, grouped, levels, without
+from pyaco.study.experiment import Experiment
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MARKERS = "osD^vP<"
+_LONGEST_LABEL = 44
+
+
+def plot_performance(
+    experiment: Experiment, by: str = "mu", *, ax: Axes | None = None, **where: Any
+) -> Axes:
+    """Mean offline performance ± standard deviation against one setting: Figures 4–6.
+
+    Cells that differ in anything else get lines of their own.
+    """
+    _check_name(by)
+    return draw_performance(_chosen(experiment, where), by, drawing.axes_or_new(ax))
+
+
+def plot_mean_best_length(experiment: Experiment, *, ax: Axes | None = None, **where: Any) -> Axes:
+    """The shortest length held by iteration, as a mean over each cell's runs: Figure 7."""
+    cells = _chosen(experiment, where)
+    return draw_courses(experiment, cells, "best_length", drawing.axes_or_new(ax))
+
+
+def plot_mean_diversity(experiment: Experiment, *, ax: Axes | None = None, **where: Any) -> Axes:
+    """Total diversity by iteration, as a mean over each cell's runs: Figure 7."""
+    cells = _chosen(experiment, where)
+    return draw_courses(experiment, cells, "diversity", drawing.axes_or_new(ax))
+
+
+def draw_performance(cells: Sequence[Cell], by: str, ax: Axes) -> Axes:
+    values = levels(cells, by)
+    others = without(axes_of(cells), by)
+    lines = grouped(cells, others)
+    ordinal = by != "environment_seed" and all(type(value) in (int, float) for value in values)
+    for index, line in enumerate(lines):
+        # Side by side, so that the bars do not hide each other.
+        shift = (index - (len(lines) - 1) / 2) * min(0.1, 0.6 / len(lines))
+        points = sorted((values.index(cell.factors[by]), cell.summary()) for cell in line)
+        ax.errorbar(
+            [place + shift for place, _ in points],
+            [summary.mean for _, summary in points],
+            [summary.deviation or 0 for _, summary in points],
+            color=drawing.COLOURS[index % len(drawing.COLOURS)],
+            marker=_MARKERS[index % len(_MARKERS)],
+            markersize=4,
+            linestyle="-" if ordinal else "",
+            linewidth=1.1,
+            label=drawing.literal(describe(line[0].factors, others), _LONGEST_LABEL),
+        )
+    names = [drawing.literal(label(value), 20) for value in values]
+    crowded = len(names) * max(map(len, names)) > 36
+    slant: dict[str, Any] = {"rotation": 40, "ha": "right"} if crowded else {}
+    ax.set_xticks(range(len(values)), names, usetex=False, **slant)
+    ax.set(xlabel=long_heading(by), ylabel="offline performance", xlim=(-0.5, len(values) - 0.5))
+    ax.ticklabel_format(axis="y", useOffset=False)
+    ax.grid(axis="y", color=drawing.FAINT, linewidth=0.4)
+    if len(lines) > 1:
+        drawing.add_legend(ax)
+    return ax
+
+
+def draw_courses(experiment: Experiment, cells: Sequence[Cell], quantity: str, ax: Axes) -> Axes:
+    names = axes_of(cells) or ["instance"]
+    drawn = 0
+    for cell, colour in zip(cells, itertools.cycle(drawing.COLOURS)):
+        if course := mean_course(experiment, cell, quantity):
+            name = drawing.literal(describe(cell.factors, names), _LONGEST_LABEL)
+            (line,) = ax.plot(course.iterations, course.mean, color=colour, linewidth=0.9)
+            line.set_label(f"{name} ({count(course.runs, 'run')})")
+            line.set_marker("o" if course.mean.size == 1 else "")
+            drawn += 1
+    if drawn:
+        drawing.add_legend(ax, loc="upper right", ncols=1 + (drawn > 4))
+    else:
+        drawing.say_instead(ax, "no curves were saved")
+    (frequency, environments), *others = {cell.key(("frequency", "environments")) for cell in cells}
+    known = frequency and environments and not others
+    changes = range(frequency, frequency * environments, frequency) if known else ()
+    what = "total diversity" if quantity == "diversity" else "best length"
+    drawing.prepare_iterations(ax, what, changes)
+    return ax
+
+
+def _chosen(experiment: Experiment, where: Mapping[str, Any]) -> list[Cell]:
+    cells = cells_of(experiment.rows)
+    if not cells:
+        raise InputError("the experiment has no finished run")
+    for name, wanted in where.items():
+        _check_name(name)
+        present = ", ".join(map(label, levels(cells, name)))
+        values = wanted if isinstance(wanted, list | tuple | set | range) else [wanted]
+        cells = [cell for cell in cells if cell.factors[name] in values]
+        if not cells:
+            raise InputError(f"no chosen run has {name} = {wanted!r}; they have {present}")
+    return cells
+
+
+def _check_name(name: str) -> None:
+    if name not in FACTORS:
+        raise InputError(f"{name!r} is not one of {', '.join(FACTORS)}")

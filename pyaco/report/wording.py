@@ -1,0 +1,73 @@
+"""Numbers and settings as a person reads them."""
+
+import math
+import re
+from collections.abc import Iterable, Mapping
+
+MISSING = "–"
+_HEADINGS = {"mu": "μ", "magnitude": "m", "frequency": "f", "alpha": "α", "beta": "β", "rho": "ρ"}
+_MEANINGS = {
+    "mu": "colonies",
+    "magnitude": "magnitude",
+    "frequency": "frequency",
+    "alpha": "weight of the trail",
+    "beta": "weight of nearness",
+    "rho": "evaporation",
+}
+
+
+def label(value: object) -> str:
+    """A setting's value or a user's name, on one line and with control characters spelt out."""
+    if value is None:
+        return MISSING
+    if isinstance(value, bool):
+        return "on" if value else "off"
+    if isinstance(value, float):
+        return repr(value).removesuffix(".0")
+    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in str(value))
+
+
+def heading(name: str) -> str:
+    return _HEADINGS.get(name) or name.replace("_", " ")
+
+
+def long_heading(name: str) -> str:
+    return f"{_MEANINGS[name]} {heading(name)}" if name in _MEANINGS else heading(name)
+
+
+def describe(values: Mapping[str, object], names: Iterable[str]) -> str:
+    """Such as "kroA200, m = 0.1, cube"."""
+    return ", ".join(_phrase(name, values[name]) for name in names)
+
+
+def _phrase(name: str, value: object) -> str:
+    if name in ("instance", "topology"):
+        return label(value)
+    if name == "changes" and value is None:
+        return "generated changes"
+    return f"{heading(name)}{' = ' if name in _HEADINGS else ' '}{label(value)}"
+
+
+def number(value: float | None, scale: float | None = None, digits: int = 6) -> str:
+    """With the decimals that give `scale`, by default the value itself, so many digits."""
+    if value is None:
+        return MISSING
+    size = abs(value if scale is None else scale)
+    if isinstance(value, int) and scale is None:
+        return f"{value:,}"
+    if not 1e-4 <= size < 1e15:
+        return f"{value:.{digits}g}"
+    return f"{value:,.{max(0, digits - 1 - math.floor(math.log10(size)))}f}"
+
+
+def probability(p: float) -> str:
+    return f"{p:.4f}" if p >= 1e-3 else f"{p:.1e}"
+
+
+def count(amount: int, noun: str, plural: str = "") -> str:
+    return f"{amount:,} {noun if amount == 1 else plural or noun + 's'}"
+
+
+def slug(text: str) -> str:
+    """Part of a file's name that is safe on any system, and in LaTeX's \\includegraphics."""
+    return re.sub(r"[^A-Za-z0-9]+", "-", text).strip("-")[:90]

@@ -1,0 +1,103 @@
+"""Sorts an experiment's runs into cells, and finds the cells that can be compared fairly."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from pyaco.search.topologies import TOPOLOGIES
+from pyaco.study.rows import SETTING_NAMES, Row
+from pyaco.study.statistics import Summary, summarise
+
+CONDITIONS = (
+    *("instance", "changes", "vary", "environment_seed"),
+    *("frequency", "environments", "magnitude"),
+)
+"""These make the environments. Cells that differ in one are never tested against each other."""
+_LAST = ("mu", "schedule", "topology")
+STRATEGIES = (
+    *(n for n in SETTING_NAMES if n not in (*CONDITIONS, *_LAST, "seed", "diversity_every")),
+    *_LAST,
+)
+FACTORS = (*CONDITIONS, "diversity_every", *STRATEGIES)
+"""All that tells cells apart, from the outermost in a table to the innermost."""
+
+_BY_DEFAULT_FROM_THE_FILES = ("vary", "frequency", "environments")
+_NAMED_ORDER = {"topology": list(TOPOLOGIES), "schedule": ["short", "long", "automatic"]}
+
+
+@dataclass(frozen=True, eq=False)
+class Cell:
+    """Runs that differ only in the seed of their ants."""
+
+    factors: dict[str, Any]
+    rows: Sequence[Row]
+
+    def key(self, names: Iterable[str]) -> tuple[Any, ...]:
+        return tuple(self.factors[name] for name in names)
+
+    def sample(self, metric: str = "offline_performance") -> list[float]:
+        return [value for row in self.rows if (value := getattr(row, metric)) is not None]
+
+    def summary(self, metric: str = "offline_performance") -> Summary:
+        return summarise(self.sample(metric))
+
+
+def cells_of(rows: Iterable[Row]) -> list[Cell]:
+    """In the order of a table."""
+    found = defaultdict(list)
+    for row in rows:
+        values = tuple(getattr(row if n == "instance" else row.settings, n) for n in FACTORS)
+        found[values, row.instance_hash, row.links_hash, row.changes_hash].append(row)
+    cells = [Cell(dict(zip(FACTORS, key[0], strict=True)), runs) for key, runs in found.items()]
+    return ordered(cells, FACTORS)
+
+
+def ordered(cells: Iterable[Cell], names: Sequence[str]) -> list[Cell]:
+    return sorted(cells, key=lambda cell: [_rank(name, cell.factors[name]) for name in names])
+
+
+def levels(cells: Iterable[Cell], name: str) -> list[Any]:
+    return sorted({cell.factors[name] for cell in cells}, key=lambda value: _rank(name, value))
+
+
+def axes_of(cells: Sequence[Cell]) -> list[str]:
+    """The factors that vary, without those that merely follow from the instance or the changes."""
+    files = ("instance", "changes")
+    count = len(grouped(cells, files))
+    return [
+        name
+        for name in FACTORS
+        if len(levels(cells, name)) > 1
+        and (name not in _BY_DEFAULT_FROM_THE_FILES or len(grouped(cells, (*files, name))) > count)
+    ]
+
+
+def grouped(cells: Iterable[Cell], names: Sequence[str]) -> list[list[Cell]]:
+    """The cells that agree in `names`, in the order given."""
+    groups = defaultdict(list)
+    for cell in cells:
+        groups[cell.key(names)].append(cell)
+    return list(groups.values())
+
+
+def rivals(cells: Iterable[Cell], axis: str) -> list[list[Cell]]:
+    """The groups of two or more cells that differ in `axis` alone."""
+    others = without(FACTORS, axis)
+    return [group for group in grouped(ordered(cells, [*others, axis]), others) if len(group) > 1]
+
+
+def compared_axes(cells: Sequence[Cell]) -> list[str]:
+    """The settings of the search in which some cells alone differ. The first is the main one."""
+    wanted = ("topology", "schedule", *without(STRATEGIES, *_LAST), "mu")
+    return [axis for axis in wanted if rivals(cells, axis)]
+
+
+def without(names: Iterable[str], *left_out: str) -> list[str]:
+    return [name for name in names if name not in left_out]
+
+
+def _rank(name: str, value: Any) -> tuple[int, str, Any]:
+    named = _NAMED_ORDER.get(name, [])
+    place = named.index(value) if value in named else len(named)
+    return place, type(value).__name__, 0 if value is None else value
