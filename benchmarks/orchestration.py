@@ -1,13 +1,15 @@
 """The cost of worker processes: `pyaco orchestrate` against `pyaco run`, as whole commands.
 
-    python benchmarks/orchestration.py kroA200.tsp --mu 16 --topologies ring compl
+    python benchmarks/orchestration.py --repeats 5 --large-repeats 3
 
-Options that it does not know go to both commands.
+Instances are found as pyaco finds them, so $PYACO_INSTANCES may name their folder. Options that
+it does not know go to both commands.
 """
 
 import argparse
 import asyncio
 import json
+import os
 import resource
 import subprocess
 import sys
@@ -19,7 +21,9 @@ from typing import Any, NamedTuple
 import psutil
 
 from pyaco.cluster.local.launcher import Launcher
-from pyaco.cluster.transport.network import LOOPBACK, Network, new_key
+from pyaco.cluster.transport.addresses import LOOPBACK
+from pyaco.cluster.transport.network import Network, new_key
+from pyaco.cluster.transport.secret import VARIABLE, derive_key
 from pyaco.search.topologies import TOPOLOGIES
 
 
@@ -78,7 +82,7 @@ async def start_seconds() -> tuple[float, float]:
         start = time.perf_counter()
         with closing(Launcher()) as launcher:
             for _ in range(2):
-                name = launcher.start(address, key).encode()
+                name = launcher.start(str(address), key, "").encode()
                 while socket.recv_multipart()[0] != name:
                     pass
                 seconds.append(time.perf_counter() - start)
@@ -86,8 +90,22 @@ async def start_seconds() -> tuple[float, float]:
     return seconds[0], seconds[1]
 
 
-def compare(topology: str, arguments: list[str], repeats: int) -> None:
-    arguments = [*arguments, "--topology", topology]
+def remote_start_seconds() -> float:
+    """Until the greeting of the command `pyaco worker` arrives."""
+    secret = os.urandom(16).hex()
+    with closing(Network(derive_key(secret.encode()))) as network:
+        socket, address = network.router(LOOPBACK)
+        line = [sys.executable, "-m", "pyaco", "worker", "--controller", str(address)]
+        start = time.perf_counter()
+        with subprocess.Popen(line, env=os.environ | {VARIABLE: secret}) as worker:
+            socket.recv_multipart()
+            seconds = time.perf_counter() - start
+            worker.kill()
+    return seconds
+
+
+def compare(instance: str, mu: int, topology: str, others: list[str], repeats: int) -> None:
+    arguments = [instance, "--mu", str(mu), "--topology", topology, *others]
     # In turns, so that a change in the machine's load falls on both.
     pairs = [(timed("run", arguments), timed("orchestrate", arguments)) for _ in range(repeats)]
     if any(alone.result != spread.result for alone, spread in pairs):
@@ -95,10 +113,10 @@ def compare(topology: str, arguments: list[str], repeats: int) -> None:
     wall = [median(pair[side].wall for pair in pairs) for side in range(2)]
     cpu = [median(pair[side].cpu for pair in pairs) for side in range(2)]
     peaks = worker_peaks(arguments)
-    memory = f"{min(peaks):.1f} to {max(peaks):.1f}" if peaks else "too brief to see"
+    memory = f"{max(peaks):.0f}" if peaks else "too brief to see"
     print(
-        f"| {topology} | {wall[0]:.2f} | {wall[1]:.2f} | {wall[1] / wall[0]:.2f} | {cpu[0]:.2f} "
-        f"| {cpu[1]:.2f} | {len(peaks)} | {memory} |",
+        f"| {instance} | {mu} | {topology} | {wall[0]:.2f} | {wall[1]:.2f} "
+        f"| {wall[1] / wall[0]:.2f} | {cpu[0]:.2f} | {cpu[1]:.2f} | {memory} |",
         flush=True,
     )
 
@@ -107,21 +125,28 @@ def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter, allow_abbrev=False
     )
-    parser.add_argument("instance")
-    parser.add_argument("--mu", default="16")
-    parser.add_argument("--topologies", nargs="+", default=list(TOPOLOGIES))
-    parser.add_argument("--repeats", type=int, default=5)
+    parser.add_argument("--small", default="kroA200", help="run with 16 colonies, each topology")
+    parser.add_argument("--large", default="u1060", help="run with 4 colonies, compl")
+    parser.add_argument("--topologies", nargs="*", default=list(TOPOLOGIES))
+    parser.add_argument("--repeats", type=int, default=5, help="of the small instance")
+    parser.add_argument("--large-repeats", type=int, default=3, help="0 leaves it out")
     options, passed_on = parser.parse_known_args()
-    print(f"{options.instance}, mu = {options.mu}; seconds, medians of {options.repeats}\n")
+    print(f"Seconds; medians of {options.repeats}, and {options.large_repeats} on the large one\n")
     print(
-        "| topology | run | orchestrate | ratio | run CPU | orchestrate CPU | workers | MiB each |"
+        "| instance | μ | topology | run | orchestrate | ratio | run CPU | orchestrate CPU "
+        "| largest worker, MiB |"
     )
-    print("| --- " * 8 + "|")
+    print("| --- " * 9 + "|")
     for topology in options.topologies:
-        compare(topology, [options.instance, "--mu", options.mu, *passed_on], options.repeats)
-    starts = [asyncio.run(start_seconds()) for _ in range(options.repeats)]
-    first, further = (median(column) for column in zip(*starts, strict=True))
-    print(f"\nA worker's start: {first:.3f} s for the first, {further:.3f} s for a further one")
+        compare(options.small, 16, topology, passed_on, options.repeats)
+    if options.large_repeats:
+        compare(options.large, 4, "compl", passed_on, options.large_repeats)
+    starts = [(*asyncio.run(start_seconds()), remote_start_seconds()) for _ in range(9)]
+    first, further, remote = (median(column) for column in zip(*starts, strict=True))
+    print(
+        f"\nA worker's start: {first:.3f} s for the first local one, {further:.3f} s for each "
+        f"further one, {remote:.3f} s for the command `pyaco worker`"
+    )
 
 
 if __name__ == "__main__":

@@ -105,7 +105,7 @@ class Cluster:
         return [pid for host in self.hosts for pid in host.processes()]
 
     def logs(self) -> str:
-        lines = _DISPLAY.sub("", self._display.decode(errors="replace")).splitlines()
+        lines = (_DISPLAY.sub("", x) for x in self._display.decode(errors="replace").splitlines())
         logs = [f"controller: {line.strip()}" for line in lines if line.strip()]
         for path in sorted(self._folder.glob("*.log")):
             logs += [f"{path.stem}: {line}" for line in path.read_text().splitlines()]

@@ -100,21 +100,21 @@ def test_a_bad_migrant_is_dropped_and_logged(damage):
     [
         m.Report(7, 0, 5, ()),
         m.Report(0, 0, 10**6, ()),
-        m.Report(0, 0, 55, ((0, 7, b""), (56, 7, b""))),
-        m.Report(0, 0, 55, ((50, 7, b"no tour"),)),
+        m.Report(0, 0, 1900, ((0, 7, b""), (1901, 7, b""))),
+        m.Report(0, 0, 1900, ((1900, 7, b"no tour"),)),
         m.Ability(1.0, float("nan"), 0.0),
         m.Ready(),
         m.Stride(0, 1, ()),
-        m.Counts(0, 900, b""),
+        m.Counts(0, 1800, b""),
         m.Snapshot(0, 4, b"state"),
-        m.Advance(0, 1),
+        m.Advance(0, 1, 1),
         m.Hello(worker_module.__version__, ("again", "")),
         m.Failed("out of memory"),
     ],
     ids=repr,
 )
 def test_a_worker_that_talks_nonsense_is_replaced(nonsense, caplog):
-    job = small_job()
+    job = small_job(frequency=2000, environments=1, diversity_every=900)  # Wider than any window.
     simulation = Simulation(job, 2)
     simulation.step_until(lambda: simulation.controller.started)
     simulation.step_until(lambda: not simulation.controller.crew.members["0"].unanswered_setups)

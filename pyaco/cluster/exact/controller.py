@@ -125,7 +125,7 @@ class ExactController(Controller):
             self._losses_without_progress = 0
             self.ledger.add(*facts)
             self._migrate(facts[1])
-            self._extend(self.crew.holders)
+            self._extend(self.crew.holders, frontier.foresee() if facts[1] else None)
         self.ledger.record(frontier.final)
         if self._new_base:
             self._new_base = False
@@ -159,12 +159,12 @@ class ExactController(Controller):
                 crew.send(member, m.Accept(final, accept.colony, accept.sender, accept.length, b""))
                 self._windows[member].restart(final)
 
-    def _extend(self, members: Iterable[Member]) -> None:
+    def _extend(self, members: Iterable[Member], due: int | None = None) -> None:
         final, end = self._frontier.final, self._frontier.end
         lag = self.crew.lag() if self.staffing.open else 0.0
         for member in members:
             if (until := self._windows[member].extend(final, end, lag)) is not None:
-                self.crew.send(member, m.Advance(final, until))
+                self.crew.send(member, m.Advance(final, min(due or until, until), until))
 
     def _change(self, change: m.Change) -> None:
         self._frontier.change(self._course.problem.costs)

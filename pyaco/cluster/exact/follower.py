@@ -14,7 +14,7 @@ class Follower(Shift):
         self._outbox = outbox
         self._holding = Holding(setup, outbox)
         self._orders: deque[m.Order] = deque()
-        self._until = setup.iteration
+        self._due = self._until = setup.iteration
         self._migrants: dict[int, m.Migrant] = {}
         """Each sender's latest. No later one can exist while this worker needs it."""
         self._unheard: set[int] = set()
@@ -57,17 +57,17 @@ class Follower(Shift):
             if not self._obey(holding, order):
                 return False
             self._orders.popleft()
-        if holding.reached < self._until:
-            holding.run(self._until)
-            if holding.reached < self._until:
-                return True
-        holding.report()
-        return False
+        goal = self._due if holding.reached < self._due else self._until
+        if holding.reached < goal:
+            holding.run(goal)
+        if holding.reached >= goal:
+            holding.report()
+        return holding.reached < self._until
 
     def _obey(self, holding: Holding, order: m.Order) -> bool:
         if isinstance(order, m.Advance):
             holding.settle(order.iteration)
-            self._until = order.until
+            self._due, self._until = order.due, order.until
         elif isinstance(order, m.Accept):
             return self._accept(holding, order)
         elif isinstance(order, m.Publish):

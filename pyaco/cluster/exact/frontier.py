@@ -82,6 +82,15 @@ class Frontier:
             self._reached[receiver] = self._accepted_at[receiver] = self.final
         return improvements, accepts
 
+    def foresee(self) -> int:
+        """The next migration, if the colonies that just went back find nothing before it.
+
+        Their reports up to there are all that holds it up.
+        """
+        ahead = min((x for x in self._reached if x > self.final), default=self.end)
+        job = self._job
+        return plan(job.exchange, job.interval, self.lengths, self._finds, self.final, ahead)[0]
+
     def change(self, costs: Costs) -> None:
         self.costs = costs
         self.end += self._job.frequency

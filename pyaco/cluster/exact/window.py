@@ -2,8 +2,8 @@
 
 from pyaco.search.job import Job
 
-_ROUND_STEPS = 100_000
-"""An order and its report cost about as much as this many ant steps."""
+_ROUND_STEPS = 400_000
+"""An order and its report cost about as much as this many ant steps, waiting included."""
 _MAX_STEPS = 40_000_000
 _MAX_ITERATIONS = 1024
 """These two bound the history that a worker keeps, and the time between its reports."""

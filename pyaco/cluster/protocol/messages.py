@@ -114,7 +114,10 @@ class FreeSetup(NamedTuple):
 
 
 class Advance(NamedTuple):
+    """A report is wanted at `due`, and another at `until`."""
+
     iteration: int
+    due: int
     until: int
 
 

@@ -56,7 +56,7 @@ class Worker:
     def work(self) -> bool:
         """Do one slice of work. True if there is more to do without a further frame."""
         busy = self.shift.work()
-        if self._channel.outbox and (self.shift.eager or not busy):
+        if self._channel.outbox:
             self._flush()
         return busy
 
