@@ -67,7 +67,7 @@ def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
         if not key or not text:
             raise InputError(f"--set takes KEY=VALUE, as in mu=4,8, not {shown(assignment)}")
         value = _value(text)
-        if value is text and "," in text and key != "name":
+        if value is text and ("," in text or text[0] + text[-1] == "[]") and key != "name":
             value = [_value(word.strip()) for word in text.strip("[]").split(",")]
         values[key.replace("-", "_")] = value
     return values

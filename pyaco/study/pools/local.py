@@ -18,6 +18,7 @@ from typing import Any
 from distributed import Client, Scheduler, SpecCluster
 
 from pyaco.errors import RunError
+from pyaco.study.pools.local_worker import JOINED
 from pyaco.study.pools.pool import Pool, quiet_dask
 from pyaco.study.pools.portless import LOOPBACK, PortlessScheduler
 
@@ -79,18 +80,20 @@ class _Keeper:
 
     def _keep(self) -> None:
         failed = 0
-        while not self._ended and not self.fault:
+        while not self.fault:
             try:
-                status, last_words = self._run_once()
+                output = self._run_once()
             except OSError as error:
-                status, last_words = 1, str(error)
-            failed = failed + 1 if status > 0 else 0
-            if failed == _MAX_FAILED_STARTS:
-                self.fault = last_words or f"status {status}"
-            elif status <= 0 and not self._ended:
+                output = str(error)
+            if self._ended:
+                return
+            failed = 0 if JOINED in output else failed + 1
+            if not failed:
                 _log.warning("A worker has died. Another takes its place.")
+            elif failed == _MAX_FAILED_STARTS:
+                self.fault = output.strip().rpartition("\n")[2] or "it was killed"
 
-    def _run_once(self) -> tuple[int, str]:
+    def _run_once(self) -> str:
         environment = os.environ | {
             "PYTHONPATH": os.pathsep.join(sys.path),
             "OPENBLAS_NUM_THREADS": "1",
@@ -98,7 +101,7 @@ class _Keeper:
         with tempfile.TemporaryFile() as output:
             with self._lock:
                 if self._ended:
-                    return 0, ""
+                    return ""
                 self._process = subprocess.Popen(
                     self._command,
                     stdin=subprocess.PIPE,
@@ -108,6 +111,6 @@ class _Keeper:
                     start_new_session=True,
                 )
             with self._process:
-                status = self._process.wait()
+                self._process.wait()
             output.seek(0)
-            return status, output.read().decode(errors="replace").strip().rpartition("\n")[2]
+            return output.read().decode(errors="replace")

@@ -5,6 +5,8 @@ import os
 import sys
 import threading
 
+JOINED = "The worker has joined."
+
 
 def _end_with_sweep() -> None:
     os.read(0, 1)
@@ -20,6 +22,7 @@ async def _work(scheduler: str) -> None:
 
     with quiet_dask(), dask.config.set({"distributed.worker.profile.enabled": False}):
         worker = await PortlessWorker(scheduler, host=LOOPBACK, nthreads=1, memory_limit=0)
+        print(JOINED, flush=True)
         await worker.finished()
 
 

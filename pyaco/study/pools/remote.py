@@ -16,6 +16,8 @@ from pyaco.problem.values import shown
 from pyaco.study.pools.pool import Pool, quiet_dask
 
 _CLOSING_SECONDS = 1
+# A scheduler that is only busy must not end a sweep of days.
+_SILENCE_SECONDS = 120
 
 
 @contextmanager
@@ -23,7 +25,7 @@ def remote_pool(address: str, patience: float) -> Iterator[Pool]:
     with quiet_dask():
         client = _connect(address, patience)
         try:
-            count_cores = partial(_count_cores, client, address, patience)
+            count_cores = partial(_count_cores, client, address)
             deadline = time.monotonic() + patience
             while not count_cores():
                 if time.monotonic() > deadline:
@@ -57,10 +59,10 @@ def _connect(address: str, patience: float) -> Any:
         ) from None
 
 
-def _count_cores(client: Any, address: str, patience: float) -> int:
+def _count_cores(client: Any, address: str) -> int:
     with suppress(OSError):
         if client.status == "running":
-            return sum(client.nthreads(callback_timeout=patience).values())
+            return sum(client.nthreads(callback_timeout=_SILENCE_SECONDS).values())
     raise RunError(f"lost the scheduler at {address}; the same command resumes the sweep")
 
 

@@ -1,0 +1,115 @@
+import re
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import psutil
+import pytest
+
+import pyaco
+
+# With no guard for __main__, as people write scripts.
+KILLED_HALFWAY = """
+import os, signal, sys, pyaco
+
+def watch(progress):
+    if 2 * progress.saved == progress.runs:
+        os.kill(os.getpid(), signal.SIGKILL)
+
+pyaco.experiment(sys.argv[1], sys.argv[2], workers=2, on_progress=watch)
+"""
+
+
+def workers():
+    children = psutil.Process().children()
+    alive = [child for child in children if child.status() != psutil.STATUS_ZOMBIE]
+    return [child for child in alive if "pyaco.study.pools.local_worker" in child.cmdline()]
+
+
+def test_a_row_and_its_curves_are_those_of_run(study, undisturbed, monkeypatch):
+    assert (len(undisturbed.rows), undisturbed.failures) == (48, [])
+    monkeypatch.chdir(study)
+    for row in undisturbed.rows[::7]:
+        result, curves = pyaco.run("start.tsp", row.settings), undisturbed.curves(row)
+        assert row.offline_performance == result.offline_performance
+        assert (row.migrations, row.instance_hash) == (len(result.migrations), result.instance_hash)
+        assert row.mean_diversity == pytest.approx(np.mean([v for _, v in result.diversity]))
+        assert list(curves.iterations) == list(range(1, 181))
+        assert curves.best_length.mean() == pytest.approx(result.offline_performance)
+        assert list(curves.diversity) == [value for _, value in result.diversity]
+
+
+def test_killed_halfway_and_resumed_equals_undisturbed(study, undisturbed, tmp_path):
+    plan, out = study / "plan.toml", tmp_path / "out"
+    (tmp_path / "script.py").write_text(KILLED_HALFWAY)
+    killed = subprocess.run([sys.executable, tmp_path / "script.py", plan, out], check=False)
+    assert killed.returncode == -signal.SIGKILL
+    half, seen = (out / "runs.csv").read_bytes(), []
+    resumed = pyaco.experiment(plan, out, workers=2, on_progress=seen.append)
+    assert (seen[0].saved, seen[-1].saved) == (24, 48)
+    assert resumed.rows == undisturbed.rows
+    assert all(map(resumed.curves, resumed.rows))
+    table = (out / "runs.csv").read_bytes()
+    assert (table.startswith(half), table.count(b"\n")) == (True, 49)
+
+
+def test_a_grown_plan_does_only_what_is_new_though_its_worker_dies(study, undisturbed, finished):
+    seen = []
+
+    def watch(progress):
+        seen.append(progress)
+        if len(seen) == 2:
+            [worker] = workers()
+            worker.kill()
+
+    grown = pyaco.experiment(study / "plan.toml", finished, runs=11, workers=1, on_progress=watch)
+    assert (seen[0].saved, len(grown.rows), grown.failures) == (48, 66, [])
+    assert (finished / "runs.csv").read_text().count("\n") == 67
+    assert [row for row in grown.rows if row.settings.seed < 8] == undisturbed.rows
+    assert not workers()
+
+
+def test_the_cluster_listens_on_loopback_and_serves_no_pages(tmp_path):
+    def listening(process):
+        return {each.laddr for each in process.net_connections() if each.status == "LISTEN"}
+
+    before, found = listening(psutil.Process()), []
+
+    def watch(progress):
+        if not found:
+            found.extend(listening(each) - before for each in [psutil.Process(), *workers()])
+
+    pyaco.experiment({"instance": "random:5"}, tmp_path, on_progress=watch)
+    assert [[address.ip for address in each] for each in found] == [["127.0.0.1"]] * 2
+
+
+def test_a_worker_that_cannot_start_is_an_error(tmp_path, monkeypatch):
+    import pyaco.study.pools.local  # First, so that only the worker meets the broken module.
+
+    (tmp_path / "distributed.py").write_text("raise ImportError('broken on purpose')")
+    monkeypatch.syspath_prepend(tmp_path)
+    with pytest.raises(pyaco.RunError, match="cannot start: ImportError: broken on purpose"):
+        pyaco.experiment({"instance": "random:5"}, tmp_path / "out")
+
+
+def test_another_version_is_mixed_in_only_on_request(study, undisturbed, finished):
+    table = finished / "runs.csv"
+    table.write_text(table.read_text().replace(f",{pyaco.__version__},", ",0.0.1,"))
+    with pytest.raises(pyaco.InputError, match=r"holds runs of pyaco 0\.0\.1"):
+        pyaco.experiment(study / "plan.toml", finished, runs=9)
+    mixed = pyaco.experiment(study / "plan.toml", finished, mix_versions=True)
+    assert [row.version for row in mixed.rows] == ["0.0.1"] * 48
+
+
+def test_without_the_extra(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    with pytest.raises(pyaco.InputError, match=r"pip install 'pyaco\[study\]'"):
+        pyaco.experiment("demo", tmp_path)
+
+
+def test_the_example_in_the_manual_runs(tmp_path):
+    page = (Path(__file__).parents[3] / "docs/experiments.md").read_text("utf-8")
+    [example] = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
+    subprocess.run([sys.executable, "-c", example], cwd=tmp_path, check=True)
