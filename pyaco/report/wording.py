@@ -10,8 +10,8 @@ _MEANINGS = {
     "mu": "colonies",
     "magnitude": "magnitude",
     "frequency": "frequency",
-    "alpha": "weight of the trail",
-    "beta": "weight of nearness",
+    "alpha": "trail weight",
+    "beta": "nearness weight",
     "rho": "evaporation",
 }
 

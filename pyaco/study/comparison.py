@@ -61,13 +61,16 @@ def levels(cells: Iterable[Cell], name: str) -> list[Any]:
     return sorted({cell.factors[name] for cell in cells}, key=lambda value: _rank(name, value))
 
 
-def axes_of(cells: Sequence[Cell]) -> list[str]:
-    """The factors that vary, without those that merely follow from the instance or the changes."""
+def axes_of(cells: Sequence[Cell], beside: str = "") -> list[str]:
+    """The factors that vary, other than `beside`.
+
+    Those that merely follow from the instance or the changes, as f = 10n does, are left out.
+    """
     files = ("instance", "changes")
     count = len(grouped(cells, files))
     return [
         name
-        for name in FACTORS
+        for name in without(FACTORS, beside)
         if len(levels(cells, name)) > 1
         and (name not in _BY_DEFAULT_FROM_THE_FILES or len(grouped(cells, (*files, name))) > count)
     ]

@@ -30,6 +30,19 @@ class Atlas:
     scenes: list[Scene]
     note: str
     """How the map differs from the problem's own coordinates."""
+    period: float = 0
+    """On a globe, the width after which the map repeats."""
+
+    def outline(self, tour: list[int]) -> NDArray[np.float64]:
+        """The closed tour. An arc that leaves the map at one side comes back at the other."""
+        points = self.points[[*tour, tour[0]]]
+        steps = np.diff(points[:, 0])
+        wrapping = np.flatnonzero(np.abs(steps) > self.period / 2) if self.period else []
+        for arc in reversed(wrapping):
+            shift = np.array([math.copysign(self.period, steps[arc]), 0])
+            detour = [points[arc + 1] - shift, [np.nan, np.nan], points[arc] + shift]
+            points = np.insert(points, arc + 1, detour, axis=0)
+        return points
 
 
 def atlas_of(result: Result) -> Atlas:
@@ -50,14 +63,15 @@ def atlas_of(result: Result) -> Atlas:
     cities = [city for city, _ in places]
     if not located:
         note = (
-            "These cities have no coordinates. They stand on a circle in the order of the first "
+            "The run holds no coordinates. Cities stand on a circle in the order of the first "
             "best tour, so a chord shows where a later tour differs from it."
         )
         return Atlas(cities, _on_a_circle(scenes, len(places)), scenes, note)
     flat = np.array([point for _, point in places], dtype=np.float64)
     if result.metric in ("sphere", "GEO"):
         degrees = _from_degrees_and_minutes(flat) if result.metric == "GEO" else flat
-        return Atlas(cities, _projected(degrees), scenes, "North is up. Arcs are drawn straight.")
+        flat, period = _projected(degrees)
+        return Atlas(cities, flat, scenes, "North is up. Arcs are drawn straight.", period)
     in_space = len((result.environments[0].coordinates or [()])[0]) == 3
     return Atlas(cities, flat, scenes, "Seen from above: z is left out." if in_space else "")
 
@@ -91,10 +105,10 @@ def _from_degrees_and_minutes(points: NDArray[np.float64]) -> NDArray[np.float64
     return np.asarray(degrees + minutes * 100 / 60)
 
 
-def _projected(degrees: NDArray[np.float64]) -> NDArray[np.float64]:
+def _projected(degrees: NDArray[np.float64]) -> tuple[NDArray[np.float64], float]:
     """Equirectangular, true at the middle latitude, and cut where longitudes lie furthest apart."""
     latitudes, longitudes = degrees[:, 0], degrees[:, 1] % 360
     rising = np.sort(longitudes)
     west = rising[np.argmax(np.diff(rising, prepend=rising[-1] - 360))]
     squeeze = max(0.05, math.cos(math.radians((latitudes.min() + latitudes.max()) / 2)))
-    return np.column_stack([(longitudes - west) % 360 * squeeze, latitudes])
+    return np.column_stack([(longitudes - west) % 360 * squeeze, latitudes]), 360 * squeeze

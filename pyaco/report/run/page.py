@@ -44,6 +44,7 @@ def run_page(result: Result) -> bytes:
         environments=environments_table(result) if result.environments else None,
         links=links,
         run=_replay(result) if result.environments else None,
+        exact=result.repeatable,
         version=label(result.version),
     )
 
@@ -69,8 +70,8 @@ def _notices(result: Result) -> list[str]:
 
 def _replay(result: Result) -> dict[str, Any]:
     atlas = atlas_of(result)
-    corner, extent = atlas.points.min(axis=0), np.ptp(atlas.points, axis=0)
-    points = np.rint((atlas.points - corner) / (extent.max() or 1) * _MAP_UNITS).astype(int)
+    corner, extent = atlas.points.min(axis=0), np.ptp(atlas.points, axis=0).max() or 1
+    points = np.rint((atlas.points - corner) / extent * _MAP_UNITS).astype(int)
     crossings = defaultdict(list)
     for each in sorted(result.migrations):
         crossings[each.sender, each.receiver].append(each.iteration)
@@ -82,6 +83,7 @@ def _replay(result: Result) -> dict[str, Any]:
         "cities": [label(city) for city in atlas.cities],
         "x": points[:, 0].tolist(),
         "y": points[:, 1].tolist(),
+        "period": round(atlas.period / extent * _MAP_UNITS) if atlas.period < 2 * extent else 0,
         "mapNote": atlas.note,
         "environments": [
             {

@@ -32,7 +32,7 @@ def plot_tour(
     atlas = atlas_of(result)
     tour, added, removed = atlas.scenes[chosen - 1]
     size = min(1.0, max(0.25, math.sqrt(150 / len(tour))))
-    ax.plot(*atlas.points[[*tour, tour[0]]].T, color=drawing.TOUR, linewidth=1.4 * size)
+    ax.plot(*atlas.outline(tour).T, color=drawing.TOUR, linewidth=1.4 * size)
     ax.plot(*atlas.points[tour].T, "o", color=drawing.INK, markersize=3 * size, markeredgewidth=0)
     marks = ((added, "added", "o", drawing.ADDED), (removed, "removed", "x", drawing.REMOVED))
     for places, what, marker, colour in marks:
@@ -42,9 +42,10 @@ def plot_tour(
     if changes and (added or removed):
         drawing.add_legend(ax, loc="upper center", bbox_to_anchor=(0.5, 0.01), ncols=2)
     # Every environment of a run gets the same frame.
-    ax.update_datalim(atlas.points)
-    ax.autoscale_view()
-    ax.set_aspect("equal")
+    low, high = atlas.points.min(axis=0), atlas.points.max(axis=0)
+    margin = 0.03 * ((high - low).max() or abs(low).max() or 1)
+    (left, bottom), (right, top) = low - margin, high + margin
+    ax.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
     ax.set_axis_off()
     length = number(result.environments[chosen - 1].best_length)
     drawing.set_title(ax, f"environment {chosen}: length {length}")

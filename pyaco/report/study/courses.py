@@ -22,7 +22,7 @@ def mean_course(experiment: Experiment, cell: Cell, quantity: str) -> Course | N
     for curves in filter(None, map(experiment.curves, cell.rows)):
         grid = curves.diversity_iterations if quantity == "diversity" else curves.iterations
         values = getattr(curves, quantity)
-        if values.size and values.shape == grid.shape:
+        if values.size and values.shape == (grid.size,) and np.isfinite(values).all():
             by_grid.setdefault(grid.tobytes(), []).append((grid, values))
     if not by_grid:
         return None

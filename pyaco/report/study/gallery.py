@@ -10,83 +10,114 @@ from typing import TYPE_CHECKING, TypeVar
 from pyaco.report import drawing
 from pyaco.report.study.plots import draw_courses, draw_performance
 from pyaco.report.wording import describe, label, long_heading, slug
-from pyaco.study.comparison import CONDITIONS, FACTORS, Cell, axes_of, grouped, ordered, without
+from pyaco.study.comparison import (
+    FACTORS,
+    STRATEGIES,
+    Cell,
+    axes_of,
+    compared_axes,
+    grouped,
+    levels,
+    ordered,
+    without,
+)
 from pyaco.study.experiment import Experiment
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-MOST_FIGURES = 12
-"""Of one kind. A large plan would otherwise give hundreds."""
-_MOST_PANELS = 6
+MOST_PERFORMANCE_FIGURES = 12
+MOST_COURSE_FIGURES = 6
+"""A large plan would otherwise give hundreds."""
+_MOST_PANELS = 8
 _WIDTH = 7.2
 
 T = TypeVar("T")
 
 
 def performance_pictures(cells: Sequence[Cell], by: str) -> tuple[list[drawing.Picture], int]:
-    """A figure for each instance, with a panel for each set of environments; and how many there
-    would be without the limit.
-    """
-    apart = [] if by == "instance" else ["instance"]
-    conditions = [name for name in without(axes_of(cells), by, *apart) if name in CONDITIONS]
+    """The figures for each instance, and how many there would be without the limit."""
+    apart = without(["instance"], by)
     sheets = []
     for group in grouped(cells, apart):
-        panels = [
-            [cell for line in lines for cell in line]
-            for same in grouped(group, conditions)
-            for lines in _batches(grouped(same, without(axes_of(same), by)), len(drawing.COLOURS))
-        ]
-        sheets += _batches(panels, _MOST_PANELS)
-    firsts = [sheet[0][0] for sheet in sheets]
-    names = _unique(f"performance-by-{by}-{_name(first, apart)}" for first in firsts)
+        axes = axes_of(group, beside=by)
+        few = [n for n in axes if n in STRATEGIES and len(levels(group, n)) <= len(drawing.COLOURS)]
+        lines, panels = few[-1:], without(axes, *few[-1:])
+        for sheet in _batches(
+            grouped(ordered(group, [*panels[::-1], *FACTORS]), panels), _MOST_PANELS
+        ):
+            sheets.append((sheet, panels, lines))
+    names = _unique(f"performance-by-{by}-{_name(each[0][0][0], apart)}" for each in sheets)
     pictures = []
-    for name, sheet in zip(names, sheets[:MOST_FIGURES], strict=False):
-        subject = describe(sheet[0][0].factors, apart) or "All instances"
-        caption = (
-            f"{subject}: offline performance by {long_heading(by)}, as mean ± standard deviation."
-        )
-        inches = (_WIDTH, 2.6 * math.ceil(len(sheet) / 2)) if sheet[1:] else (5.4, 3.3)
-        draw = partial(_panels, sheet, by, without([*apart, *axes_of(cells)], by))
+    for name, (sheet, panels, lines) in zip(names, sheets[:MOST_PERFORMANCE_FIGURES], strict=False):
+        shown = [cell for panel in sheet for cell in panel]
+        # What varies elsewhere in the experiment, but not here.
+        fixed = without(axes_of(cells), by, "instance", *panels, *lines)
+        subject = describe(shown[0].factors, [*apart, *fixed]) or "All instances"
+        caption = f"{subject}: mean offline performance ± standard deviation by {long_heading(by)}."
+        inches = (_WIDTH, 0.5 + 2.2 * math.ceil(len(sheet) / 2)) if sheet[1:] else (5.4, 3.4)
+        draw = partial(_panels, sheet, by, panels, lines, subject)
         pictures.append(drawing.picture(name, caption, inches, draw))
     return pictures, len(sheets)
 
 
 def course_pictures(
-    experiment: Experiment, cells: Sequence[Cell], axis: str
+    experiment: Experiment, cells: Sequence[Cell]
 ) -> tuple[list[drawing.Picture], int]:
-    """A figure for the cells that differ only in `axis`, first those that measured diversity."""
-    others = without(FACTORS, axis)
-    names = ["instance", *without(axes_of(cells), axis, "instance")]
-    groups = [
-        batch
-        for group in grouped(ordered(cells, [*others, axis]), others)
-        for batch in _batches(group, len(drawing.COLOURS))
-        if any(experiment.curves(row) for cell in batch for row in cell.rows)
-    ]
-    groups.sort(key=lambda group: not group[0].sample("mean_diversity"))
-    files = _unique(f"course-{_name(group[0], names)}" for group in groups)
+    """Likewise for cells that differ in one setting, beginning where diversity was measured."""
+    measured = [cell for cell in cells if cell.sample("mean_diversity")]
+    groups = []
+    for part in (measured, [cell for cell in cells if cell not in measured]):
+        compared = compared_axes(part) or ["topology"]
+        axis = "schedule" if part is measured and "schedule" in compared else compared[0]
+        others = without(FACTORS, axis)
+        names = ["instance", *without(axes_of(cells), axis, "instance")]
+        groups += [
+            (batch, names, ["diversity"] * (part is measured) + ["best_length"])
+            for group in _sending_first(grouped(ordered(part, [*others, axis]), others))
+            for batch in _batches(group, len(drawing.COLOURS))
+            if any(experiment.curves(row) for cell in batch for row in cell.rows)
+        ]
+    files = _unique(f"course-{_name(group[0], names)}" for group, names, _ in groups)
     pictures = []
-    for name, group in zip(files, groups[:MOST_FIGURES], strict=False):
-        measured = bool(group[0].sample("mean_diversity"))
-        quantities = ["diversity"] * measured + ["best_length"]
+    for name, (group, names, quantities) in zip(files, groups[:MOST_COURSE_FIGURES], strict=False):
         subject = describe(group[0].factors, names)
         caption = (
-            f"{subject}: {'total diversity and ' * measured}the shortest length held, by "
-            "iteration, as means over the runs. Vertical lines are changes."
+            f"{subject}: {'total diversity and ' * ('diversity' in quantities)}the shortest length "
+            "held, by iteration, as means over the runs. Vertical lines are changes, and the "
+            "start of the first descent may lie above the frame."
         )
         draw = partial(_courses, experiment, group, quantities, subject)
         pictures.append(drawing.picture(name, caption, (_WIDTH, 0.5 + 2.2 * len(quantities)), draw))
     return pictures, len(groups)
 
 
-def _panels(sheet: Sequence[list[Cell]], by: str, names: Sequence[str], figure: Figure) -> None:
+def _sending_first(groups: list[list[Cell]]) -> list[list[Cell]]:
+    """Where nothing migrates, all schedules give one line."""
+    return sorted(groups, key=lambda group: all(c.factors["topology"] == "pir" for c in group))
+
+
+def _panels(
+    sheet: list[list[Cell]],
+    by: str,
+    panels: list[str],
+    lines: list[str],
+    title: str,
+    figure: Figure,
+) -> None:
     columns = min(2, len(sheet))
+    beside = [cell for cells in sheet for cell in cells]
+    key = {}
     for place, cells in enumerate(sheet, 1):
         ax = figure.add_subplot(math.ceil(len(sheet) / columns), columns, place)
-        draw_performance(cells, by, ax)
-        shared = without(dict.fromkeys(names), *axes_of(cells))
-        drawing.set_title(ax, describe(cells[0].factors, shared), 44)
+        draw_performance(cells, by, lines, ax, beside)
+        drawing.set_title(ax, describe(cells[0].factors, panels), 40)
+        handles, labels = ax.get_legend_handles_labels()
+        key.update(zip(labels, handles, strict=True))
+    figure.suptitle(drawing.literal(title), size="large")
+    if lines:
+        across = 4 if max(map(len, key)) <= 18 else 2
+        figure.legend(key.values(), key, loc="outside lower center", ncols=across, frameon=False)
 
 
 def _courses(
@@ -98,7 +129,9 @@ def _courses(
 
 
 def _batches(items: Sequence[T], size: int) -> list[list[T]]:
-    return [list(items[start : start + size]) for start in range(0, len(items), size)]
+    """As few as hold at most `size` each, and about equal."""
+    even = math.ceil(len(items) / math.ceil(len(items) / size))
+    return [list(items[start : start + even]) for start in range(0, len(items), even)]
 
 
 def _name(cell: Cell, names: Iterable[str]) -> str:

@@ -31,7 +31,7 @@ def experiment_files(experiment: Experiment, page: str) -> dict[str, bytes]:
     sections = list(_sections(experiment, cells)) if cells else []
     if experiment.failures:
         sections.append(Section("Failed runs", [_failures_table(experiment.failures)]))
-    files = {}
+    files: dict[str, bytes] = {}
     for section in sections:
         parts: list[Table | Picture] = [*section.tables, *section.pictures]
         for part in parts:
@@ -76,7 +76,7 @@ def _sections(experiment: Experiment, cells: Sequence[Cell]) -> Iterator[Section
         )
     if measured := [cell for cell in cells if cell.sample("mean_diversity")]:
         yield Section("Diversity", _diversity_tables(measured))
-    pictures, wanted = course_pictures(experiment, cells, compared[0] if compared else "topology")
+    pictures, wanted = course_pictures(experiment, cells)
     note = _left_out(pictures, wanted) if pictures else "The folder holds no curves to draw."
     yield Section("By iteration", [], pictures, note)
 

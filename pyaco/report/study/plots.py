@@ -6,11 +6,13 @@ import itertools
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from pyaco.errors import InputError
 from pyaco.report import drawing
 from pyaco.report.study.courses import mean_course
-from pyaco.report.wording import count, describe, label, long_heading
-from pyaco.study.comparison import FACTORS, Cell, axes_of, cells_of, grouped, levels, without
+from pyaco.report.wording import count, describe, heading, label, long_heading
+from pyaco.study.comparison import FACTORS, Cell, axes_of, cells_of, grouped, levels, ordered
 from pyaco.study.experiment import Experiment
 
 if TYPE_CHECKING:
@@ -18,6 +20,8 @@ if TYPE_CHECKING:
 
 _MARKERS = "osD^vP<"
 _LONGEST_LABEL = 44
+_START = 100
+"""The first such part of a curve does not count toward the height of the frame."""
 
 
 def plot_performance(
@@ -28,7 +32,12 @@ def plot_performance(
     Cells that differ in anything else get lines of their own.
     """
     _check_name(by)
-    return draw_performance(_chosen(experiment, where), by, drawing.axes_or_new(ax))
+    cells = _chosen(experiment, where)
+    others = axes_of(cells, beside=by)
+    ax = draw_performance(cells, by, others, drawing.axes_or_new(ax))
+    if others:
+        drawing.add_legend(ax)
+    return ax
 
 
 def plot_mean_best_length(experiment: Experiment, *, ax: Axes | None = None, **where: Any) -> Axes:
@@ -43,12 +52,19 @@ def plot_mean_diversity(experiment: Experiment, *, ax: Axes | None = None, **whe
     return draw_courses(experiment, cells, "diversity", drawing.axes_or_new(ax))
 
 
-def draw_performance(cells: Sequence[Cell], by: str, ax: Axes) -> Axes:
-    values = levels(cells, by)
-    others = without(axes_of(cells), by)
-    lines = grouped(cells, others)
+def draw_performance(
+    cells: Sequence[Cell], by: str, others: Sequence[str], ax: Axes, beside: Sequence[Cell] = ()
+) -> Axes:
+    """A line for each combination of `others`. The cells `beside` share its colours and ticks."""
+    values = levels([*cells, *beside], by)
+    lines = [
+        [cell for cell in line if cell in cells]
+        for line in grouped(ordered({*cells, *beside}, [*others, *FACTORS]), others)
+    ]
     ordinal = by != "environment_seed" and all(type(value) in (int, float) for value in values)
     for index, line in enumerate(lines):
+        if not line:
+            continue
         # Side by side, so that the bars do not hide each other.
         shift = (index - (len(lines) - 1) / 2) * min(0.1, 0.6 / len(lines))
         points = sorted((values.index(cell.factors[by]), cell.summary()) for cell in line)
@@ -70,25 +86,27 @@ def draw_performance(cells: Sequence[Cell], by: str, ax: Axes) -> Axes:
     ax.set(xlabel=long_heading(by), ylabel="offline performance", xlim=(-0.5, len(values) - 0.5))
     ax.ticklabel_format(axis="y", useOffset=False)
     ax.grid(axis="y", color=drawing.FAINT, linewidth=0.4)
-    if len(lines) > 1:
-        drawing.add_legend(ax)
     return ax
 
 
 def draw_courses(experiment: Experiment, cells: Sequence[Cell], quantity: str, ax: Axes) -> Axes:
     names = axes_of(cells) or ["instance"]
-    drawn = 0
+    courses = []
     for cell, colour in zip(cells, itertools.cycle(drawing.COLOURS)):
         if course := mean_course(experiment, cell, quantity):
             name = drawing.literal(describe(cell.factors, names), _LONGEST_LABEL)
             (line,) = ax.plot(course.iterations, course.mean, color=colour, linewidth=0.9)
             line.set_label(f"{name} ({count(course.runs, 'run')})")
             line.set_marker("o" if course.mean.size == 1 else "")
-            drawn += 1
-    if drawn:
-        drawing.add_legend(ax, loc="upper right", ncols=1 + (drawn > 4))
+            courses.append(course.mean)
+    if courses:
+        drawing.add_legend(ax, loc="upper right", ncols=1 + (len(courses) > 2))
+        # The first tours of a run are so long that they would flatten all the rest.
+        settled = np.concatenate([mean[mean.size // _START :] for mean in courses])
+        if span := np.ptp(settled):
+            ax.set_ylim(settled.min() - 0.05 * span, settled.max() + 0.3 * span)
     else:
-        drawing.say_instead(ax, "no curves were saved")
+        drawing.say_instead(ax, f"no curves of {heading(quantity)} were saved")
     (frequency, environments), *others = {cell.key(("frequency", "environments")) for cell in cells}
     known = frequency and environments and not others
     changes = range(frequency, frequency * environments, frequency) if known else ()

@@ -13,7 +13,14 @@ function drawMap(index) {
   const at = (place) => pair(x(place), y(place));
   const size = clamp(height / 40 / Math.sqrt(scene.tour.length), 0.3, 1.1), arm = 3.6 * size;
   const path = (id, d, stroke) => draw(map, "path", { id, d, "stroke-width": stroke * size });
-  const loop = (tour) => `M${tour.map(at).join("L")}Z`;
+  const arc = (from, to) => {
+    const step = run.x[to] - run.x[from], shift = Math.sign(step) * run.period * scale;
+    if (!run.period || Math.abs(step) <= run.period / 2) return `L${at(to)}`;
+    // On a globe, the short way leaves the map at one side and comes back at the other.
+    return `L${pair(x(to) - shift, y(to))}M${pair(x(from) + shift, y(from))}L${at(to)}`;
+  };
+  const loop = (tour) =>
+    `M${at(tour.at(-1))}${tour.map((place, stop) => arc(tour.at(stop - 1), place)).join("")}`;
   const marks = (places, mark) => places.map((place) => `M${at(place)}${mark}`).join("");
   const cross = `m${-arm} ${-arm}l${2 * arm} ${2 * arm}m0 ${-2 * arm}l${-2 * arm} ${2 * arm}`;
 

@@ -81,8 +81,9 @@ function showMigrations(iteration) {
     [sender * run.colonies + receiver, leading(iterations, (at) => at <= iteration)]));
   showCounts(counts);
   if (run.links.length) {
+    const most = largest([...counts.values()]);
     const total = [...counts.values()].reduce((a, b) => a + b, 0);
     byId("crossed").textContent =
-      `Tours accepted so far: ${whole(total)}; on one link, up to ${largest([...counts.values()])}.`;
+      `Tours accepted so far: ${whole(total)}. Most on one link: ${whole(most)}.`;
   }
 }
