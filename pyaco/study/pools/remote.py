@@ -1,5 +1,6 @@
 """The user's own scheduler, checked before any run goes to it."""
 
+import asyncio
 import importlib.metadata
 import time
 import warnings
@@ -8,11 +9,13 @@ from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any
 
-from distributed import Client
+from distributed import Client, Security, rpc
+from distributed.comm.addressing import get_address_host_port
 
 from pyaco import _core
 from pyaco.errors import InputError, RunError
 from pyaco.problem.values import shown
+from pyaco.search.stopping import unless_stopped
 from pyaco.study.pools.pool import Pool, quiet_dask
 
 _CLOSING_SECONDS = 1
@@ -42,21 +45,38 @@ def remote_pool(address: str, patience: float) -> Iterator[Pool]:
 
 
 def _connect(address: str, patience: float) -> Any:
+    _check_address(address)
     try:
-        # Without an address, Dask would start a cluster of its own.
-        if not address.strip():
-            raise ValueError
+        # A Client would wait for ever at a port that accepts and then says nothing.
+        unless_stopped(lambda: False, lambda: asyncio.run(_greet(address, patience)))
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "(?s).*Mismatched versions")
             return Client(address, timeout=patience, set_as_default=False)
-    except (ValueError, TypeError, OverflowError):
-        raise InputError(
-            f"a scheduler's address is like tcp://HOST:8786, not {shown(address)}"
-        ) from None
-    except Exception:
-        raise RunError(
-            f"no Dask scheduler has answered at {address} within {patience:g} s"
-        ) from None
+    except RunError:
+        raise
+    except OSError:
+        cause = f" within {patience:g} s"
+    except Exception as error:
+        cause = f": {error}"
+    raise RunError(f"no Dask scheduler has answered at {address}{cause}")
+
+
+def _check_address(address: str) -> None:
+    with suppress(ValueError):
+        host, port = get_address_host_port(address)
+        if host and 0 < port < 2**16:
+            return
+    raise InputError(f"a scheduler's address is like tcp://HOST:8786, not {shown(address)}")
+
+
+async def _greet(address: str, patience: float) -> None:
+    arguments = Security().get_connection_args("client")
+    async with (
+        asyncio.timeout(patience),
+        rpc(address, timeout=patience, connection_args=arguments) as peer,
+    ):
+        if (kind := (await peer.identity())["type"]) in ("Worker", "Nanny"):
+            raise RunError(f"{address} is a Dask {kind.lower()}; give its scheduler's address")
 
 
 def _count_cores(client: Any, address: str) -> int:

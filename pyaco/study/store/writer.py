@@ -22,6 +22,8 @@ _log = logging.getLogger(__name__)
 
 def saved_rows(folder: Path) -> list[Row]:
     """Of a folder that may be new. Changes nothing."""
+    if folder.is_file():
+        raise InputError(f"cannot write into {folder}: it is not a folder")
     if (folder / MANIFEST).exists():
         read_manifest(folder)
     elif (folder / TABLE).exists():

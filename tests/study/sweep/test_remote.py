@@ -103,7 +103,7 @@ def test_no_workers_and_then_one_of_another_version(cluster, tmp_path):
         {"out": tmp_path / "out", "scheduler": cluster.address},
     )
     with pytest.raises(pyaco.RunError, match="no workers"):
-        pyaco.experiment(plan, **options, patience=2)
+        pyaco.experiment(plan, **options, patience=3)
     (tmp_path / "pyaco-0.0.1.dist-info").mkdir()
     (tmp_path / "pyaco-0.0.1.dist-info/METADATA").write_text("Name: pyaco\nVersion: 0.0.1\n")
     cluster.add_workers(1, PYTHONPATH=str(tmp_path))
@@ -111,9 +111,18 @@ def test_no_workers_and_then_one_of_another_version(cluster, tmp_path):
         pyaco.experiment(plan, **options)
 
 
-def test_an_unreachable_scheduler(tmp_path):
-    with socket.socket() as closed:
-        closed.bind(("127.0.0.1", 0))
-        address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
+@pytest.mark.parametrize("accepts", [False, True])
+def test_a_port_that_is_closed_or_silent(tmp_path, accepts):
+    with socket.socket() as port:
+        port.bind(("127.0.0.1", 0))
+        if accepts:
+            port.listen()
+        address = f"tcp://127.0.0.1:{port.getsockname()[1]}"
         with pytest.raises(pyaco.RunError, match="no Dask scheduler has answered"):
             pyaco.experiment({"instance": "random:5"}, tmp_path, scheduler=address, patience=0.2)
+
+
+@pytest.mark.parametrize("address", ["", "127.0.0.1", "127.0.0.1:x", "127.0.0.1:65536", "x://"])
+def test_a_malformed_address(tmp_path, address):
+    with pytest.raises(pyaco.InputError, match="tcp://HOST:8786"):
+        pyaco.experiment({"instance": "random:5"}, tmp_path, scheduler=address)
