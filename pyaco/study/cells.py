@@ -106,12 +106,13 @@ class _CellMaker:
     def cell(self, problem: Problem, settings: Settings) -> Cell:
         if settings.changes == LIVE:
             raise InputError("an experiment cannot take changes from standard input")
-        links = None if settings.topology in TOPOLOGIES else (settings.topology, settings.mu)
-        inputs = self._inputs(problem, settings.changes, links)
+        links = None if settings.topology in TOPOLOGIES else (str(settings.topology), settings.mu)
+        changes = None if settings.changes is None else str(settings.changes)
+        inputs = self._inputs(problem, changes, links)
         shaping = ("mu", "magnitude", "vary", "frequency", "environments", "environment_seed")
         filled = self._filled(
             problem,
-            changes=settings.changes and self._plan.locate("changes", str(settings.changes)),
+            changes=changes and self._plan.locate("changes", changes),
             **{name: getattr(settings, name) for name in shaping},
         )
         return Cell(inputs, replace(settings, **filled))

@@ -35,6 +35,7 @@ class Writer:
     def __init__(self, folder: Path, rows: list[Row], name: str, plan: dict[str, Any]) -> None:
         """`rows` are those saved so far. Mends whatever a killed sweep has left."""
         self._folder, self._table, self._rows = folder, folder / TABLE, list(rows)
+        self._left_as: tuple[int, ...] = ()
         manifest = read_manifest(folder) if (folder / MANIFEST).exists() else Manifest(name)
         if (record := json.loads(json.dumps(plan, default=str))) not in manifest.plans:
             write_manifest(folder, replace(manifest, plans=[*manifest.plans, record]))
