@@ -16,7 +16,9 @@ def main() -> None:
     options = {"topology": "ring", "schedule": "long", "magnitude": 0.3}
     result = pyaco.run("random:120", frequency=150, environments=5, **options)
     figure = Figure((11, 3.3), layout="constrained")
-    before, after, lengths = figure.subplots(1, 3, width_ratios=(1, 1, 1.9))
+    before, after, lengths = figure.subplots(
+        1, 3, width_ratios=(1, 1, 1.9), gridspec_kw={"wspace": 0.04}
+    )
     plot_tour(result, 1, ax=before).set_title("Ants find a short tour")
     plot_tour(result, 2, ax=after).set_title("Cities change; the tour follows")
     plot_best_lengths(result, ax=lengths).set_title("The colonies recover after each change")
@@ -27,7 +29,7 @@ def main() -> None:
     lengths.set_ylim(bottom, 1.04 * max(repaired))
     for each in result.environments[:-1]:
         lengths.text(each.last_iteration, bottom, " change", color="dimgrey", va="bottom")
-    figure.savefig(sys.argv[1], dpi=140)
+    figure.savefig(sys.argv[1], dpi=120)
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """Tells an experiment from a saved run, and writes its report."""
 
+import logging
 import os
 from collections import defaultdict
 from collections.abc import Mapping
@@ -11,13 +12,17 @@ from pyaco.report.run.checking import load_run
 from pyaco.report.run.exports import run_files
 from pyaco.report.run.page import run_page
 from pyaco.report.study.page import experiment_files
+from pyaco.report.wording import count
 from pyaco.search.output_file import check_not_an_input
 from pyaco.study.experiment import load_experiment
 from pyaco.study.store.manifest import MANIFEST
 from pyaco.study.store.table import TABLE
 
 PAGE = "report.html"
+_PARTS = ("tables", "figures")
 _WANTED = "an experiment's folder, or a run saved with --out"
+
+log = logging.getLogger(__name__)
 
 
 def write_report(path: str | os.PathLike[str], out: str | os.PathLike[str] | None = None) -> Path:
@@ -43,6 +48,8 @@ def write_report(path: str | os.PathLike[str], out: str | os.PathLike[str] | Non
         files = {} if out is None else run_files(result)
         files[page.name] = run_page(result)
     _write(page.parent, files)
+    if source.is_dir() or out is not None:
+        _mention_leftovers(page.parent, files)
     return page
 
 
@@ -56,3 +63,14 @@ def _write(folder: Path, files: Mapping[str, bytes]) -> None:
         folders[(folder / name).parent][Path(name).name] = data
     for place, contents in folders.items():
         write_into(place, contents)
+
+
+def _mention_leftovers(folder: Path, files: Mapping[str, bytes]) -> None:
+    """Names change as a sweep grows. Nothing is deleted, since its curves may be gone."""
+    present = (f"{part}/{path.name}" for part in _PARTS for path in (folder / part).glob("[!.]*"))
+    if others := sorted(set(present) - set(files)):
+        log.warning(
+            "%s also holds %s that this report did not write, such as %s; delete any that an "
+            "earlier report left",
+            *(folder, count(len(others), "file"), others[0]),
+        )

@@ -76,6 +76,12 @@ def axes_of(cells: Sequence[Cell], beside: str = "") -> list[str]:
     ]
 
 
+def main_factors(cells: Sequence[Cell]) -> list[str]:
+    """Those that name a cell for a reader, whether or not they vary."""
+    changes = "magnitude" if levels(cells, "changes") == [None] else "changes"
+    return ["instance", changes, "mu", "topology", "schedule"]
+
+
 def grouped(cells: Iterable[Cell], names: Sequence[str]) -> list[list[Cell]]:
     """The cells that agree in `names`, in the order given."""
     groups = defaultdict(list)

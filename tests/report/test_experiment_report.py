@@ -41,7 +41,7 @@ def test_the_files_are_the_same_for_the_same_runs(saved, schedules, tmp_path, mo
         f"{t}-schedule{of}" for t in ("kruskal-wallis", "rank-sum") for of in ("", "-diversity")
     ]
     tables = ["offline-performance", "mean-diversity", *tests]
-    figures = ["performance-by-schedule-towns", "course-towns"]
+    figures = ["performance-by-schedule-towns", "course-towns-magnitude-0-1-mu-4-topology-compl"]
     assert set(written) == {
         "report.html",
         *(f"tables/{name}.{kind}" for name in tables for kind in ("csv", "md", "tex")),
@@ -74,6 +74,16 @@ def test_no_runs_and_one_run(saved, runs):
     assert "holds no curves" in write_report(folder / "runs.csv").read_text("utf-8")
     (cell,) = records(folder / "tables/offline-performance.csv")
     assert (cell["runs"], cell["mean"], cell["deviation"]) == ("1", "0.0", "")
+
+
+def test_files_of_an_earlier_report_are_kept_and_mentioned(saved, runs, caplog):
+    folder = saved(runs([1]))
+    write_report(folder)
+    assert not caplog.messages
+    (folder / "tables/old.csv").write_text("kept")
+    write_report(folder)
+    assert "1 file that this report did not write, such as tables/old.csv" in caplog.text
+    assert (folder / "tables/old.csv").read_text() == "kept"
 
 
 def test_other_environment_seeds_are_shown_but_not_tested(saved, runs):

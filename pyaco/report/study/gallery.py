@@ -18,6 +18,7 @@ from pyaco.study.comparison import (
     compared_axes,
     grouped,
     levels,
+    main_factors,
     ordered,
     without,
 )
@@ -71,7 +72,7 @@ def course_pictures(
         compared = compared_axes(part) or ["topology"]
         axis = "schedule" if part is measured and "schedule" in compared else compared[0]
         others = without(FACTORS, axis)
-        names = ["instance", *without(axes_of(cells), axis, "instance")]
+        names = without(dict.fromkeys([*main_factors(cells), *axes_of(cells)]), axis)
         groups += [
             (batch, names, ["diversity"] * (part is measured) + ["best_length"])
             for group in _sending_first(grouped(ordered(part, [*others, axis]), others))

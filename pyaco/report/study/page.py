@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import NamedTuple
 
 from pyaco.report.drawing import Picture
@@ -12,9 +12,19 @@ from pyaco.report.study.gallery import course_pictures, performance_pictures
 from pyaco.report.study.overview import means_table, published_table
 from pyaco.report.tables import Column, Entry, Table
 from pyaco.report.wording import count, describe, label, long_heading, number
-from pyaco.study.comparison import FACTORS, Cell, axes_of, cells_of, compared_axes, levels
+from pyaco.study.comparison import (
+    FACTORS,
+    Cell,
+    axes_of,
+    cells_of,
+    compared_axes,
+    levels,
+    main_factors,
+)
 from pyaco.study.experiment import Experiment, Failure
 from pyaco.study.published import CITATION
+
+_FAILURES = "failures"
 
 
 class Section(NamedTuple):
@@ -31,18 +41,22 @@ def experiment_files(experiment: Experiment, page: str) -> dict[str, bytes]:
     sections = list(_sections(experiment, cells)) if cells else []
     if experiment.failures:
         sections.append(Section("Failed runs", [_failures_table(experiment.failures)]))
+    shared = _shared(cells)
     files: dict[str, bytes] = {}
     for section in sections:
-        parts: list[Table | Picture] = [*section.tables, *section.pictures]
-        for part in parts:
-            files |= part.files()
+        for table in section.tables:
+            # A file is read without the page around it.
+            known = f" ({shared})" if shared and table.name != _FAILURES else ""
+            files |= replace(table, title=table.title + known).files()
+        for picture in section.pictures:
+            files |= picture.files()
     versions = sorted({label(row.version) for row in experiment.rows})
     values = {long_heading(n): ", ".join(map(label, levels(cells, n))) for n in FACTORS}
-    axes = ", ".join(map(long_heading, axes_of(cells)))
+    design = {"Varied": ", ".join(map(long_heading, axes_of(cells))), "Fixed": shared}
     files[page] = render(
         "experiment.html",
         title=label(experiment.name),
-        subtitle=f"An experiment that varies {axes}" if axes else "An experiment",
+        subtitle=" ".join(f"{name}: {text}." for name, text in design.items() if text),
         facts={
             "Finished runs": number(len(experiment.rows)),
             "Cells": number(len(cells)),
@@ -58,12 +72,19 @@ def experiment_files(experiment: Experiment, page: str) -> dict[str, bytes]:
     return files
 
 
+def _shared(cells: Sequence[Cell]) -> str:
+    """The main settings that all cells have in common."""
+    names = [name for name in main_factors(cells) if len(levels(cells, name)) == 1]
+    return describe(cells[0].factors, names) if names else ""
+
+
 def _sections(experiment: Experiment, cells: Sequence[Cell]) -> Iterator[Section]:
     axes, compared = axes_of(cells), compared_axes(cells)
     contests = {axis: contests_of(cells, axis, "offline_performance") for axis in compared}
     main = contests[compared[0]] if compared else []
-    tables = [means_table(cells, main, "offline_performance"), published_table(cells)]
-    yield Section("Offline performance", list(filter(None, tables)))
+    yield Section("Offline performance", [means_table(cells, main, "offline_performance")])
+    if published := published_table(cells):
+        yield Section("Beside the paper", [published])
     for axis, held in contests.items():
         pictures, wanted = performance_pictures([c for each in held for c in each.cells], axis)
         tests = [overall_table(held, axes), pairwise_table(held, axes)]
@@ -126,4 +147,4 @@ def _failures_table(failures: Sequence[Failure]) -> Table:
     causes = Counter((describe(each, names), label(each["error"])) for each in records)
     rows = [[Entry(number(runs)), *map(Entry, texts)] for texts, runs in causes.items()]
     columns = [Column("runs"), *key_columns(("cell", "error"))]
-    return Table("failures", "Failed runs", "", columns, [rows], records)
+    return Table(_FAILURES, "Failed runs", "", columns, [rows], records)
