@@ -13,8 +13,8 @@ from pyaco.report import plot_best_lengths, plot_tour
 
 def main() -> None:
     # A slow exchange, so that the colonies' lines can be told apart.
-    options = {"topology": "ring", "schedule": "long", "magnitude": 0.3}
-    result = pyaco.run("random:120", frequency=150, environments=5, **options)
+    settings = pyaco.Settings(topology="ring", schedule="long", magnitude=0.3)
+    result = pyaco.run("random:120", settings, frequency=150, environments=5)
     figure = Figure((11, 3.3), layout="constrained")
     before, after, lengths = figure.subplots(
         1, 3, width_ratios=(1, 1, 1.9), gridspec_kw={"wspace": 0.04}

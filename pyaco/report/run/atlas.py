@@ -37,8 +37,7 @@ class Atlas:
         """The closed tour. An arc that leaves the map at one side comes back at the other."""
         points = self.points[[*tour, tour[0]]]
         steps = np.diff(points[:, 0])
-        wrapping = np.flatnonzero(np.abs(steps) > self.period / 2) if self.period else []
-        for arc in reversed(wrapping):
+        for arc in np.flatnonzero(np.abs(steps) > (self.period / 2 or math.inf))[::-1]:
             shift = np.array([math.copysign(self.period, steps[arc]), 0])
             detour = [points[arc + 1] - shift, [np.nan, np.nan], points[arc] + shift]
             points = np.insert(points, arc + 1, detour, axis=0)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from pyaco.report import drawing
 from pyaco.report.study.plots import draw_courses, draw_performance
@@ -108,7 +108,7 @@ def _panels(
 ) -> None:
     columns = min(2, len(sheet))
     beside = [cell for cells in sheet for cell in cells]
-    key = {}
+    key: dict[str, Any] = {}
     for place, cells in enumerate(sheet, 1):
         ax = figure.add_subplot(math.ceil(len(sheet) / columns), columns, place)
         draw_performance(cells, by, lines, ax, beside)
