@@ -19,7 +19,7 @@ from pathlib import Path
 
 def obstacle(*, delay: bool = False) -> str | None:
     """Why hosts cannot be made here, if they cannot."""
-    tools = {"ip": "iproute2", "nft": "nftables"}
+    tools = {"ip": "iproute2", "nft": "nftables", "nsenter": "util-linux"}
     if delay:
         tools |= {"vde_switch": "vde-switch", "wirefilter": "vde-wirefilter"}
     if missing := [package for tool, package in tools.items() if not shutil.which(tool)]:
@@ -45,7 +45,8 @@ class Host:
     @property
     def prefix(self) -> list[str]:
         """Before a command, runs it on this host, in the same process."""
-        return ["ip", "netns", "exec", self.name]
+        # `ip netns exec` would hide the control groups, which a container does not.
+        return ["nsenter", f"--net=/run/netns/{self.name}"]
 
     def call(self, *command: str, script: str = "") -> str:
         return _call(*self.prefix, *command, script=script)

@@ -2,16 +2,20 @@
 
     python -m benchmarks.machines.unequal rd400
 
-A speed is iterations of one colony in a second of search. Unknown options go to pyaco.
+A speed is iterations of one colony in a second of search. Alone, each runs `pyaco run` on its
+share of the colonies, all at the same time, so that they meet the same load as together. Unknown
+options go to pyaco.
 """
 
 import argparse
+import os
 import secrets
 import sys
 import tempfile
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -27,13 +31,16 @@ def capped(cores: float) -> Iterator[list[str]]:
     """Gives the prefix that holds a command to that share of a core."""
     version_1, quota = (_CGROUPS / "cpu").is_dir(), round(cores * _PERIOD_MICROSECONDS)
     group = (_CGROUPS / "cpu" if version_1 else _CGROUPS) / f"pyaco-{secrets.token_hex(4)}"
+    weight = 1.25 ** -os.nice(0)  # Niceness counts only within a group, so it is passed on.
     group.mkdir()
     try:
         if version_1:
             (group / "cpu.cfs_period_us").write_text(str(_PERIOD_MICROSECONDS))
             (group / "cpu.cfs_quota_us").write_text(str(quota))
+            (group / "cpu.shares").write_text(str(round(1024 * weight)))
         else:
             (group / "cpu.max").write_text(f"{quota} {_PERIOD_MICROSECONDS}")
+            (group / "cpu.weight").write_text(str(round(100 * weight)))
         yield ["sh", "-c", 'echo $$ > "$0" && exec "$@"', str(group / "cgroup.procs")]
     finally:
         group.rmdir()
@@ -72,15 +79,13 @@ def main() -> None:
     if reason := obstacle():
         sys.exit(reason)
     arguments, caps = [options.instance, *passed_on], options.caps
-    shares = {cores: max(1, round(options.mu * cores / sum(caps))) for cores in caps}
-    with ThreadPoolExecutor() as pool:
-        runs = {cores: pool.submit(alone, arguments, mu, cores) for cores, mu in shares.items()}
-    total = sum(runs[cores].result() for cores in caps)
+    shares = [max(1, round(options.mu * cores / sum(caps))) for cores in caps]
+    with ThreadPoolExecutor(len(caps)) as pool:
+        speeds = list(pool.map(partial(alone, arguments), shares, caps))
+    total = sum(speeds)
     print("| workers | seconds | speed | of the sum |\n| --- | --- | --- | --- |")
-    for cores, run in runs.items():
-        print(
-            f"| alone, {shares[cores]} colonies on {cores:g} of a core | | {run.result():,.0f} | |"
-        )
+    for colonies, cores, reached in zip(shares, caps, speeds, strict=True):
+        print(f"| alone, {colonies} colonies on {cores:g} of a core | | {reached:,.0f} | |")
     print(f"| sum of all {len(caps)} alone | | {total:,.0f} | 100% |", flush=True)
     for pace in options.paces:
         result = together([*arguments, "--mu", str(options.mu)], caps, pace)

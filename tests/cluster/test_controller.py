@@ -114,7 +114,8 @@ def test_a_bad_migrant_is_dropped_and_logged(damage):
     ids=repr,
 )
 def test_a_worker_that_talks_nonsense_is_replaced(nonsense, caplog):
-    job = small_job(frequency=2000, environments=1, diversity_every=900)  # Wider than any window.
+    # Longer than any window, and with no migrant that would make a report stale.
+    job = small_job(frequency=2000, environments=1, diversity_every=900, topology="pir")
     simulation = Simulation(job, 2)
     simulation.step_until(lambda: simulation.controller.started)
     simulation.step_until(lambda: not simulation.controller.crew.members["0"].unanswered_setups)

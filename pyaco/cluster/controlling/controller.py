@@ -75,8 +75,8 @@ class Controller(Reception, ABC):
     def _start(self) -> None: ...
 
     @abstractmethod
-    def _equip(self, member: Member) -> None:
-        """Send the setup that makes it the holder of its colonies."""
+    def _equip(self, moved: list[Member]) -> None:
+        """Send each the setup that makes it the holder of its colonies."""
 
     @abstractmethod
     def _proceed(self) -> None: ...
@@ -99,10 +99,11 @@ class Controller(Reception, ABC):
         self._next_review = max(self._next_review, _FIRST_REVIEW_TICKS)
 
     def _move(self, placement: Placement | None) -> None:
-        for member in self.crew.assign(placement or []):
+        moved = self.crew.assign(placement or [])
+        for member in moved:
             member.unanswered_setups += 1
             member.idle_ticks = 0
-            self._equip(member)
+        self._equip(moved)
         if self.staffing.open:
             shares = ", ".join(f"{len(one.colonies)} on {one.name}" for one in self.crew.joined)
             _log.info("Colonies: %s.", shares)

@@ -3,8 +3,9 @@
 from dataclasses import dataclass, field
 
 from pyaco.cluster.controlling.placement import Placement, iteration_seconds, place
+from pyaco.cluster.controlling.speeds import Rating, Tempo, compare
 from pyaco.cluster.protocol.channel import TICK_SECONDS, Channel
-from pyaco.cluster.protocol.messages import Ability, Message, Publisher, Wire
+from pyaco.cluster.protocol.messages import Message, Publisher, Wire
 from pyaco.search.job import Job
 
 _START_SECONDS = 15.0
@@ -19,7 +20,7 @@ class Member:
     patience: float = _START_SECONDS
     """Counted down by ticks and not by the clock, so a suspended controller blames nobody."""
     publisher: Publisher | None = None
-    ability: Ability | None = None
+    rating: Rating | None = None
     colonies: tuple[int, ...] = ()
     unanswered_setups: int = 0
     idle_ticks: int = 0
@@ -39,7 +40,7 @@ class Crew:
 
     @property
     def joined(self) -> list[Member]:
-        return [member for member in self.members.values() if member.ability]
+        return [member for member in self.members.values() if member.rating]
 
     @property
     def holders(self) -> list[Member]:
@@ -65,7 +66,8 @@ class Crew:
         """A placement on those who have joined, if colonies lack a holder or it is much faster."""
         if not (joined := self.joined):
             return None
-        speeds, held = self._speeds(), [member.colonies for member in joined]
+        speeds = [member.rating.speed for member in joined if member.rating]
+        held = [member.colonies for member in joined]
         placement = place(self._job.mu, speeds, held)
         if len(self.holder_of) < self._job.mu:
             return placement
@@ -90,11 +92,10 @@ class Crew:
         rows = enumerate(own.intersection(targets) for targets in self._job.receivers)
         return {sender: tuple(sorted(row)) for sender, row in rows if row}
 
-    def lag(self) -> float:
-        """The iterations that a colony does during the longest round trip."""
-        abilities = [member.ability for member in self.holders if member.ability]
+    def tempo(self) -> Tempo:
+        abilities = [member.rating.ability for member in self.holders if member.rating]
         speed = sum(ability.speed for ability in abilities) / self._job.mu
-        return speed * max((ability.round_trip for ability in abilities), default=0.0)
+        return Tempo(speed, max((ability.round_trip for ability in abilities), default=0.0))
 
     def attend(self, member: Member) -> None:
         self._active[member.name] = member
@@ -111,6 +112,7 @@ class Crew:
 
     def tick(self) -> list[str]:
         """The names of those who have been silent too long."""
+        compare(member.rating for member in self.holders if member.rating)
         for member in self.members.values():
             member.patience -= TICK_SECONDS
             member.channel.tick()
@@ -122,12 +124,6 @@ class Crew:
     def flush(self) -> list[tuple[str, bytes]]:
         active, self._active = self._active, {}
         return [(name, frame) for name, one in active.items() for frame in one.channel.flush()]
-
-    def _speeds(self) -> list[float]:
-        """Until a worker is measured, its cores are taken to be as fast as the others'."""
-        abilities = [member.ability for member in self.joined if member.ability]
-        known = [speed / cores for cores, speed, _ in abilities if speed] or [1.0]
-        return [speed or cores * sum(known) / len(known) for cores, speed, _ in abilities]
 
     def _wire(self, member: Member) -> None:
         senders = [x for x in self.links_into(member) if self.holder_of[x] is not member]

@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 
 from pyaco._core import __version__
 from pyaco.cluster.controlling.crew import Crew, Member
+from pyaco.cluster.controlling.speeds import Rating
 from pyaco.cluster.controlling.staffing import Staffing
 from pyaco.cluster.protocol import messages as m
 from pyaco.cluster.protocol.channel import peek
@@ -145,8 +146,10 @@ class Reception(ABC):
         measured = speed == 0 or 1e-9 < speed < 1e12
         if not (1e-6 < cores < 1e6 and measured and 0 <= round_trip < 1e3):
             raise m.ProtocolError("it claims an impossible speed")
-        new, member.ability = member.ability is None, ability
-        if new:
+        if member.rating:
+            member.rating.note(ability)
+        else:
+            member.rating = Rating(ability)
             self._welcome()
             if not member.local:
                 remote = sum(not other.local for other in self.crew.joined)

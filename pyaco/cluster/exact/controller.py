@@ -1,7 +1,7 @@
 """The controller at exact pace."""
 
 import logging
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import replace
 
 from pyaco.cluster.controlling.controller import Controller
@@ -11,8 +11,8 @@ from pyaco.cluster.controlling.staffing import Staffing
 from pyaco.cluster.exact.frontier import Frontier
 from pyaco.cluster.exact.journal import Base, Journal
 from pyaco.cluster.exact.ledger import Ledger
+from pyaco.cluster.exact.pacing import Pacing
 from pyaco.cluster.exact.state import State
-from pyaco.cluster.exact.window import Window
 from pyaco.cluster.protocol import messages as m
 from pyaco.search.job import Job
 from pyaco.search.recorder import Recorder
@@ -31,7 +31,7 @@ class ExactController(Controller):
         costs = course.problem.costs
         self._frontier = Frontier(job, costs)
         self._journal = Journal(Base(0, 0, costs), job.parameters, job.mu)
-        self._windows: dict[Member, Window] = {}
+        self._pacing = Pacing(job, self.crew, self._frontier, staffing.open)
         self._migrants: dict[int, m.Accept] = {}
         self._repairing = self._base_due = self._new_base = False
         self._resumed_from = 0
@@ -107,14 +107,10 @@ class ExactController(Controller):
         else:
             raise m.ProtocolError(f"a {type(message).__name__} message is not a worker's to send")
 
-    def _equip(self, member: Member) -> None:
-        self.crew.send(member, *self._journal.replay(member.colonies, self.staffing.threads))
-        window = Window(self._job, len(member.colonies), bool(self.crew.links_into(member)))
-        window.restart(self._frontier.final)
-        self._windows = {one: self._windows.get(one, window) for one in self.crew.holders}
-        if member.colonies:
-            self._windows[member] = window
-            self._extend([member])
+    def _equip(self, moved: list[Member]) -> None:
+        for member in moved:
+            self.crew.send(member, *self._journal.replay(member.colonies, self.staffing.threads))
+        self._pacing.enlist(moved)
 
     def _proceed(self) -> None:
         frontier, course = self._frontier, self._course
@@ -125,7 +121,10 @@ class ExactController(Controller):
             self._losses_without_progress = 0
             self.ledger.add(*facts)
             self._migrate(facts[1])
-            self._extend(self.crew.holders, frontier.foresee() if facts[1] else None)
+            # Only those that went back hold up the next migration, so they report there.
+            guess = frontier.foresee() if facts[1] else None
+            self._pacing.extend(guess.iteration if guess and guess.pairs else None)
+        self._pacing.trail()
         self.ledger.record(frontier.final)
         if self._new_base:
             self._new_base = False
@@ -157,20 +156,13 @@ class ExactController(Controller):
             self._migrants[accept.colony] = accept
             if member := crew.holder_of.get(accept.colony):
                 crew.send(member, m.Accept(final, accept.colony, accept.sender, accept.length, b""))
-                self._windows[member].restart(final)
-
-    def _extend(self, members: Iterable[Member], due: int | None = None) -> None:
-        final, end = self._frontier.final, self._frontier.end
-        lag = self.crew.lag() if self.staffing.open else 0.0
-        for member in members:
-            if (until := self._windows[member].extend(final, end, lag)) is not None:
-                self.crew.send(member, m.Advance(final, min(due or until, until), until))
+                self._pacing.disturb(member)
 
     def _change(self, change: m.Change) -> None:
         self._frontier.change(self._course.problem.costs)
         self._repairing = True
         self._journal.orders.append(change)
         self.crew.broadcast(change)
-        for window in self._windows.values():
-            window.restart(change.iteration)
-        self._extend(self.crew.holders)
+        for member in self.crew.holders:
+            self._pacing.disturb(member)
+        self._pacing.extend()

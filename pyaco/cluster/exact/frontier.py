@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from pyaco._core import Costs
 from pyaco.cluster.controlling.controller import check_tour
-from pyaco.cluster.exact.planning import Improvement, plan
+from pyaco.cluster.exact.planning import Improvement, Plan, plan
 from pyaco.cluster.protocol.messages import Accept, Find, ProtocolError, Repaired, Report
 from pyaco.search.job import Job
 
@@ -82,14 +82,12 @@ class Frontier:
             self._reached[receiver] = self._accepted_at[receiver] = self.final
         return improvements, accepts
 
-    def foresee(self) -> int:
-        """The next migration, if the colonies that just went back find nothing before it.
-
-        Their reports up to there are all that holds it up.
-        """
-        ahead = min((x for x in self._reached if x > self.final), default=self.end)
+    def foresee(self, colonies: Sequence[int] = ()) -> Plan:
+        """What `advance` would do if only these counted: by default, those that are ahead."""
+        reached = [self._reached[colony] for colony in colonies]
+        horizon = min(reached or (x for x in self._reached if x > self.final), default=self.final)
         job = self._job
-        return plan(job.exchange, job.interval, self.lengths, self._finds, self.final, ahead)[0]
+        return plan(job.exchange, job.interval, self.lengths, self._finds, self.final, horizon)
 
     def change(self, costs: Costs) -> None:
         self.costs = costs

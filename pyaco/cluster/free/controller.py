@@ -74,9 +74,13 @@ class FreeController(Controller):
     def _owes_work(self, member: Member) -> bool:
         return True
 
-    def _equip(self, member: Member) -> None:
+    def _equip(self, moved: list[Member]) -> None:
+        for member in moved:
+            self.crew.send(member, self._setup(member))
+
+    def _setup(self, member: Member) -> m.FreeSetup:
         job, own = self._job, member.colonies
-        setup = m.FreeSetup(
+        return m.FreeSetup(
             environment=self._course.number,
             costs=self._costs.to_bytes(),
             parameters=job.parameters.to_bytes(),
@@ -87,7 +91,6 @@ class FreeController(Controller):
             interval=job.interval,
             stride=max(1, job.frequency // _STRIDES_PER_ENVIRONMENT),
         )
-        self.crew.send(member, setup)
 
     def _note(self, member: Member, message: m.Message) -> None:
         if isinstance(message, m.Stride):

@@ -30,7 +30,7 @@ class Failed(NamedTuple):
 
 
 class Ability(NamedTuple):
-    """`speed` is in iterations of one colony a second, and 0 until it is measured."""
+    """`cores` is the CPU that it gets. `speed` is in iterations a second, and 0 until measured."""
 
     cores: float
     speed: float

@@ -20,7 +20,7 @@ class Meter:
 
     def __init__(self, cores: float, round_trip: float) -> None:
         self.ability = Ability(cores, 0.0, round_trip)
-        self._share = cores
+        self._cores = cores
         self._iterations = self._cpu = self._busy = self._elapsed = 0.0
         self._fresh = False
         self._last_reading = time.perf_counter()
@@ -44,11 +44,12 @@ class Meter:
             return None
         self._elapsed += now - self._last_reading
         self._fresh, self._last_reading = False, now
-        share = min(self.ability.cores, self._cpu / self._busy)
+        share = min(self._cores, self._cpu / self._busy)
         if self._busy < _SATURATED * self._elapsed:
-            share = min(share, self._share * _MAX_RISE)
-        self._share = share
-        self.ability = self.ability._replace(speed=self._iterations / self._cpu * share)
+            share = min(share, self.ability.cores * _MAX_RISE)
+        self.ability = self.ability._replace(
+            cores=share, speed=self._iterations / self._cpu * share
+        )
         self._iterations *= _MEMORY
         self._cpu *= _MEMORY
         self._busy *= _MEMORY

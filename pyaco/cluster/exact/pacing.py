@@ -1,0 +1,80 @@
+"""Which worker is told to run how far. This decides the speed of a run, never its result."""
+
+from pyaco.cluster.controlling.crew import Crew, Member
+from pyaco.cluster.controlling.speeds import Tempo
+from pyaco.cluster.exact.frontier import Frontier
+from pyaco.cluster.exact.window import Window
+from pyaco.cluster.protocol.messages import Advance
+from pyaco.search.job import Job
+
+_TRAILING_CALM = 400
+_TRAILING_ROUND_TRIP = 0.002
+
+
+class Pacing:
+    """Guesses that fail cost a weak worker most, and its few colonies seldom find the next migrant.
+    So while migrants are frequent it trails: it runs only as far as the others' reports show to be
+    clear. That takes a second round of messages, which pays only between near machines.
+    """
+
+    def __init__(self, job: Job, crew: Crew, frontier: Frontier, open_run: bool) -> None:
+        self._job, self._crew, self._frontier, self._open = job, crew, frontier, open_run
+        self._windows: dict[Member, Window] = {}
+        self._weak: dict[Member, int] = {}
+        """With the iteration to which each was last told to trail."""
+        self._strong_colonies: list[int] = []
+
+    def enlist(self, moved: list[Member]) -> None:
+        """After their setups."""
+        for member in moved:
+            receives = bool(self._crew.links_into(member))
+            self._windows[member] = Window(self._job, len(member.colonies), receives, self._open)
+            self._windows[member].restart(self._frontier.final)
+        self._windows = {member: self._windows[member] for member in self._crew.holders}
+        self._find_the_weak()
+        self.extend()
+
+    def disturb(self, member: Member) -> None:
+        """After a migrant or a change."""
+        self._windows[member].restart(self._frontier.final)
+        if member in self._weak:
+            self._weak[member] = self._frontier.final
+
+    def extend(self, foreseen: int | None = None) -> None:
+        """After the frontier has moved."""
+        final, end = self._frontier.final, self._frontier.end
+        tempo = self._crew.tempo() if self._open else Tempo()
+        for member in self._crew.holders:
+            if self._trails(member):
+                continue
+            if window := self._windows[member].extend(final, end, tempo):
+                due, until = window
+                self._crew.send(member, Advance(final, min(foreseen or due, due), until))
+
+    def trail(self) -> None:
+        """After any report."""
+        if trailing := [member for member in self._weak if self._trails(member)]:
+            clear = self._frontier.foresee(self._strong_colonies).iteration
+            for member in trailing:
+                if clear > self._weak[member]:
+                    self._weak[member] = clear
+                    self._crew.send(member, Advance(self._frontier.final, clear, clear))
+
+    def _trails(self, member: Member) -> bool:
+        final = self._frontier.final
+        return (
+            member in self._weak
+            and member.name in self._crew.members
+            and final < self._frontier.end
+            and self._windows[member].calm(final) < _TRAILING_CALM
+        )
+
+    def _find_the_weak(self) -> None:
+        holders = self._crew.holders
+        most = max(len(member.colonies) for member in holders)
+        weak = [x for x in holders if 2 * len(x.colonies) < most and self._crew.links_into(x)]
+        near = self._crew.tempo().round_trip < _TRAILING_ROUND_TRIP
+        if not near or 4 * sum(len(member.colonies) for member in weak) > self._job.mu:
+            weak = []
+        self._weak = dict.fromkeys(weak, self._frontier.final)
+        self._strong_colonies = [c for one in holders if one not in weak for c in one.colonies]
