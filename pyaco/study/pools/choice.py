@@ -21,7 +21,7 @@ class PoolChoice:
 
     def __post_init__(self) -> None:
         if not find_spec("distributed"):
-            raise InputError("experiments need the study extra: pip install 'pyaco[study]'")
+            raise InputError("experiments need the study extra: pip install '.[study]'")
         for name, limits in (("workers", Range(int, 1, 1024)), ("dashboard", Range(int, 0, 65535))):
             if (value := getattr(self, name)) is not None:
                 limits.check(name, value)

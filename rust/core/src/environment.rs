@@ -3,13 +3,13 @@
 use std::sync::Arc;
 
 use crate::colony::MAX_TRAIL_RATIO_BITS;
-use crate::costs::{Costs, Length};
+use crate::costs::{Costs, Length, Point};
 use crate::kernel::{Block, LANES};
 use crate::local::Polisher;
 use crate::parameters::{Parameters, power};
 
 /// How many cities past the candidates are listed, for an ant that has visited all of those.
-const FURTHER: usize = 44;
+const FURTHER: usize = 28;
 /// The chance that a settled colony rebuilds its best tour.
 const P_BEST: f64 = 0.05;
 /// Weights stay between 2^-100 and 2^118, so their f32 sums and products are normal numbers.
@@ -31,6 +31,8 @@ pub struct Environment {
     pub weights_fit: bool,
     /// `τ_min / τ_max`
     pub lowest_trail_share: f64,
+    /// See [`Costs::straight_places`].
+    pub places: Option<Vec<Point>>,
     pub polisher: Option<Polisher>,
     nearest: Vec<u32>,
     listed: usize,
@@ -60,6 +62,7 @@ impl Environment {
         let mut environment = Self {
             heuristics: vec![[0.0; LANES]; size * blocks],
             weights_fit: true,
+            places: costs.straight_places(),
             polisher: parameters.local_search.then(|| Polisher::new(&costs)).flatten(),
             costs,
             parameters,

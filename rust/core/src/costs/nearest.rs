@@ -5,7 +5,7 @@ use std::num::NonZero;
 use kiddo::{Chebyshev, ImmutableKdTree, Manhattan, SquaredEuclidean};
 
 use super::points::offset;
-use super::{Costs, Length, Metric, Points};
+use super::{Costs, Length, Metric, Point, Points};
 
 /// Up to about here, looking at every city is quicker than a k-d tree.
 const SCAN_CITIES_PER_NEIGHBOUR: usize = 8;
@@ -35,30 +35,25 @@ impl Costs {
         table
     }
 
-    /// The one of `others` that is cheapest to go to.
-    #[inline]
-    pub fn nearest_among(&self, city: u32, others: impl Iterator<Item = u32>) -> Option<u32> {
-        let mut nearest = (f64::INFINITY, None);
-        let mut consider = |rank: f64, other: u32| {
-            if rank < nearest.0 {
-                nearest = (rank, Some(other));
-            }
-        };
-        match self.points() {
-            Some(points) if points.overrides(city as usize).is_empty() => {
-                let here = points.places[city as usize];
-                for other in others {
-                    let offset = offset(here, points.places[other as usize]);
-                    consider(
-                        points.metric.rank(offset.map(|side| side * self.scale.factor)),
-                        other,
-                    );
-                }
-            }
-            _ => others.for_each(|other| consider(self.cost(city, other) as f64, other)),
-        }
-        nearest.1
+    /// Each city's place in a space whose straight distances rank arcs as the costs do, if any.
+    pub fn straight_places(&self) -> Option<Vec<Point>> {
+        let straight =
+            |points: &&Points| !matches!(points.metric, Metric::Manhattan | Metric::Maximum);
+        self.points().filter(straight).filter(|points| !points.has_overrides()).map(unit_places)
     }
+
+    /// The one of `others` that is cheapest to go to.
+    pub fn nearest_among(&self, city: u32, others: impl Iterator<Item = u32>) -> Option<u32> {
+        others.min_by_key(|&other| self.cost(city, other))
+    }
+}
+
+/// The places, scaled to about a unit box, so that no square overflows or underflows.
+fn unit_places(points: &Points) -> Vec<Point> {
+    let (corner, sides) = points.bounding_box();
+    let (_, exponent) = libm::frexp(sides[0].max(sides[1]).max(sides[2]));
+    let stretch = libm::ldexp(1.0, (-exponent).min(1000));
+    points.places.iter().map(|&place| offset(place, corner).map(|side| side * stretch)).collect()
 }
 
 fn cheapest(ranked: &mut [(Length, u32)], count: usize) -> impl Iterator<Item = u32> {
@@ -77,13 +72,8 @@ fn search_tree<const AXES: usize>(
     count: usize,
     offer: &mut impl FnMut(u32, &mut dyn Iterator<Item = u32>),
 ) {
-    // Scaled to about a unit box, so that no square overflows or underflows.
-    let (corner, sides) = points.bounding_box();
-    let (_, exponent) = libm::frexp(sides[0].max(sides[1]).max(sides[2]));
-    let scaled = |place: &[f64; 3]| -> [f64; AXES] {
-        std::array::from_fn(|axis| libm::ldexp(place[axis] - corner[axis], -exponent))
-    };
-    let places: Vec<_> = points.places.iter().map(scaled).collect();
+    let axes = |place: Point| -> [f64; AXES] { std::array::from_fn(|axis| place[axis]) };
+    let places: Vec<_> = unit_places(points).into_iter().map(axes).collect();
     let tree = ImmutableKdTree::<f64, AXES>::new_from_slice(&places).expect("finite coordinates");
     for (city, place) in places.iter().enumerate() {
         let set = points.overrides(city);

@@ -1,6 +1,7 @@
 //! The vector path, and the only unsafe code in the project.
 //!
 //! An [`Avx2`] exists only where the processor has the instructions, so its methods may use them.
+//! None of them takes a pointer.
 #![expect(unsafe_code, reason = "vector instructions are chosen at run time")]
 
 #[allow(clippy::wildcard_imports, reason = "intrinsics")]
@@ -8,7 +9,7 @@ use std::arch::x86_64::*;
 
 use bytemuck::cast;
 
-use super::lanes::{Block, Lanes};
+use super::lanes::{Block, LANES, Lanes};
 use super::visited::Visited;
 
 #[derive(Clone, Copy)]
@@ -24,41 +25,82 @@ impl Avx2 {
         present.then_some(Self(()))
     }
 
+    /// The word that holds each position's bit, from `ROWS` ≤ 8 rows. With 0, from any number.
+    ///
+    /// Gather instructions would be shorter, but many processors make them very slow.
     #[inline(always)]
     #[expect(clippy::unused_self, reason = "it proves that the instructions exist")]
-    fn gather(self, table: &[u32], indices: __m256i) -> __m256i {
-        let last = table.len().wrapping_sub(1);
-        assert!(i32::try_from(last).is_ok());
-        // SAFETY: AVX2 was detected, and each index is clamped to the table, which is not empty.
-        unsafe {
-            let indices = _mm256_min_epu32(indices, _mm256_set1_epi32(last as i32));
-            _mm256_i32gather_epi32::<4>(table.as_ptr().cast(), indices)
+    fn words_of<const ROWS: usize>(self, positions: Block<u32>, rows: &[Block<u32>]) -> __m256 {
+        if ROWS == 0 {
+            let mut words = positions;
+            for word in &mut words {
+                *word = rows.as_flattened()[*word as usize / 32];
+            }
+            return cast(words);
         }
+        // SAFETY: AVX2 was detected, and these instructions touch no memory.
+        unsafe {
+            let word = _mm256_srli_epi32::<5>(cast(positions));
+            let mut words = [_mm256_setzero_ps(); ROWS];
+            for row in 0..ROWS {
+                words[row] = _mm256_permutevar8x32_ps(cast(rows[row]), word);
+            }
+            // Each bit of the row's number, moved to the sign, halves the choice.
+            for bit in 0..3 {
+                let upper = cast(_mm256_sllv_epi32(cast(positions), _mm256_set1_epi32(23 - bit)));
+                for row in 0..ROWS {
+                    if row % (2 << bit) == 0 && row + (1 << bit) < ROWS {
+                        words[row] = _mm256_blendv_ps(words[row], words[row + (1 << bit)], upper);
+                    }
+                }
+            }
+            words[0]
+        }
+    }
+
+    #[inline(always)]
+    fn sum_in_rows<const ROWS: usize>(
+        self,
+        sums: &mut [Block<f32>],
+        weights: &[Block<f32>],
+        positions: &[Block<u32>],
+        rows: &[Block<u32>],
+    ) -> Block<f32> {
+        let mut columns = [0.0; LANES];
+        for ((sums, &weights), &positions) in sums.iter_mut().zip(weights).zip(positions) {
+            let words = self.words_of::<ROWS>(positions, rows);
+            // SAFETY: AVX2 was detected, and these instructions touch no memory.
+            columns = unsafe {
+                let to_sign = _mm256_andnot_si256(cast(positions), _mm256_set1_epi32(31));
+                let closed = _mm256_srai_epi32::<31>(_mm256_sllv_epi32(cast(words), to_sign));
+                cast(_mm256_add_ps(cast(columns), _mm256_andnot_ps(cast(closed), cast(weights))))
+            };
+            *sums = columns;
+        }
+        columns
     }
 }
 
 impl Lanes for Avx2 {
     #[inline(always)]
-    fn look_up(self, table: &[u32], indices: Block<u32>) -> Block<u32> {
-        cast(self.gather(table, cast(indices)))
-    }
-
-    #[inline(always)]
-    fn add_unvisited(
+    fn sum_unvisited(
         self,
-        sums: Block<f32>,
-        weights: Block<f32>,
-        places: Block<u32>,
+        sums: &mut [Block<f32>],
+        weights: &[Block<f32>],
+        positions: &[Block<u32>],
         visited: &Visited,
     ) -> Block<f32> {
-        // SAFETY: AVX2 was detected, and these instructions touch no memory.
-        unsafe {
-            let places = cast(places);
-            let words =
-                self.gather(bytemuck::cast_slice(visited.words()), _mm256_srli_epi32::<5>(places));
-            let to_sign = _mm256_andnot_si256(places, _mm256_set1_epi32(31));
-            let closed = _mm256_srai_epi32::<31>(_mm256_sllv_epi32(words, to_sign));
-            cast(_mm256_add_ps(cast(sums), _mm256_andnot_ps(cast(closed), cast(weights))))
+        let rows = visited.rows();
+        match rows.len() {
+            1 => self.sum_in_rows::<1>(sums, weights, positions, rows),
+            2 => self.sum_in_rows::<2>(sums, weights, positions, rows),
+            3 => self.sum_in_rows::<3>(sums, weights, positions, rows),
+            4 => self.sum_in_rows::<4>(sums, weights, positions, rows),
+            5 => self.sum_in_rows::<5>(sums, weights, positions, rows),
+            6 => self.sum_in_rows::<6>(sums, weights, positions, rows),
+            7 => self.sum_in_rows::<7>(sums, weights, positions, rows),
+            8 => self.sum_in_rows::<8>(sums, weights, positions, rows),
+            _ => self.sum_in_rows::<0>(sums, weights, positions, rows),
         }
     }
 
@@ -90,6 +132,22 @@ impl Lanes for Avx2 {
                 cast(values),
                 _mm256_set1_epi32(wanted as i32),
             ))) as u32
+        }
+    }
+
+    #[inline(always)]
+    fn reach(self, bounds: &[[Block<f32>; 2]], here: [f32; 3], visited: Block<u32>) -> Block<f32> {
+        // SAFETY: AVX2 was detected, and these instructions touch no memory.
+        unsafe {
+            let full = _mm256_cmpeq_epi32(cast(visited), _mm256_set1_epi32(-1));
+            let mut squares = _mm256_and_ps(cast(full), _mm256_set1_ps(f32::INFINITY));
+            for (&[low, high], here) in bounds.iter().zip(here) {
+                let here = _mm256_set1_ps(here);
+                let gap =
+                    _mm256_sub_ps(here, _mm256_min_ps(_mm256_max_ps(here, cast(low)), cast(high)));
+                squares = _mm256_add_ps(squares, _mm256_mul_ps(gap, gap));
+            }
+            cast(squares)
         }
     }
 

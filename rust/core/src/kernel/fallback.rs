@@ -1,9 +1,12 @@
 //! Where an ant goes when it has visited all of its candidates.
 
+use super::lanes::{Lanes, Portable};
+use super::layout::Layout;
 use super::visited::Visited;
 use crate::colony::Trails;
 use crate::costs::Length;
 use crate::environment::Environment;
+use crate::local::instant_tour;
 use crate::parameters::power;
 
 /// With so few cities left, looking at each is quicker than going down the list of the nearest.
@@ -11,40 +14,39 @@ const FEW: usize = 12;
 
 /// The cities that an ant has yet to visit.
 pub struct Remaining<'a> {
+    /// By position in the layout.
     pub visited: &'a Visited,
     pub count: usize,
-    /// The guide and each city's position on it, if `visited` is in positions.
-    pub layout: Option<(&'a [u32], &'a [u32])>,
+    pub layout: &'a Layout,
 }
 
 impl Remaining<'_> {
     #[inline(always)]
     fn contains(&self, city: u32) -> bool {
-        let place = self.layout.map_or(city, |(_, positions)| positions[city as usize]);
-        !self.visited.contains(place as usize)
+        !self.visited.contains(self.layout.positions[city as usize] as usize)
     }
 
-    /// The nearest one, given that it is not among the first `known` of the list.
+    /// The first of `cities` that remains.
     #[inline(always)]
-    pub fn nearest(&self, environment: &Environment, city: u32, known: usize) -> u32 {
-        if self.count > FEW {
-            for &other in &environment.nearest(city)[known..] {
-                if self.contains(other) {
-                    return other;
-                }
-            }
+    fn first_of(&self, cities: &[u32]) -> Option<u32> {
+        cities.iter().copied().find(|&city| self.contains(city))
+    }
+
+    #[inline(always)]
+    fn nearest(&self, lanes: impl Lanes, environment: &Environment, city: u32) -> u32 {
+        let Layout { cities, atlas, .. } = self.layout;
+        if let Some(places) = &environment.places {
+            return cities[atlas.nearest(lanes, places[city as usize], self.visited)];
         }
-        let cities = self
-            .visited
-            .unvisited()
-            .map(|place| self.layout.map_or(place as u32, |(guide, _)| guide[place]));
-        environment.costs.nearest_among(city, cities).expect("a city remains")
+        let others = self.visited.unvisited().map(|position| cities[position]);
+        environment.costs.nearest_among(city, others).expect("a city remains")
     }
 
     /// The one with the greatest τ^α·η^β, and its cost: the nearest, or one with a raised trail.
     #[inline(always)]
     pub fn strongest(
         &self,
+        lanes: impl Lanes,
         environment: &Environment,
         trails: &Trails,
         city: u32,
@@ -72,7 +74,21 @@ impl Remaining<'_> {
         if let Some((_, to, cost)) = beats_floor_at(last_candidate_cost) {
             return (to, cost);
         }
-        let nearest = self.nearest(environment, city, environment.choices);
+        let further = &environment.nearest(city)[environment.choices..];
+        let mut listed = None;
+        if let Some(&furthest) = further.last().filter(|_| self.count > FEW) {
+            listed = self.first_of(further);
+            if listed.is_none()
+                && strongest.is_some()
+                && let Some((_, to, cost)) = beats_floor_at(environment.costs.cost(city, furthest))
+            {
+                return (to, cost);
+            }
+        }
+        let nearest = match listed {
+            Some(listed) => listed,
+            None => self.nearest(lanes, environment, city),
+        };
         let nearest_cost = environment.costs.cost(city, nearest);
         beats_floor_at(nearest_cost).map_or((nearest, nearest_cost), |(_, to, cost)| (to, cost))
     }
@@ -80,17 +96,16 @@ impl Remaining<'_> {
 
 /// The nearest-neighbour tour from `start`.
 pub fn nearest_neighbour_tour(environment: &Environment, start: u32) -> Vec<u32> {
-    let mut visited = Visited::default();
+    let (mut visited, mut layout) = (Visited::default(), Layout::default());
+    layout.follow(environment, &instant_tour(&environment.costs));
     visited.reset(environment.size());
     let mut tour = vec![start];
     for count in (1..environment.size()).rev() {
         let city = tour[tour.len() - 1];
-        visited.insert(city as usize);
-        tour.push(Remaining { visited: &visited, count, layout: None }.nearest(
-            environment,
-            city,
-            0,
-        ));
+        visited.insert(layout.positions[city as usize] as usize);
+        let remaining = Remaining { visited: &visited, count, layout: &layout };
+        let listed = remaining.first_of(environment.nearest(city));
+        tour.push(listed.unwrap_or_else(|| remaining.nearest(Portable, environment, city)));
     }
     tour
 }

@@ -7,15 +7,13 @@ pub const LANES: usize = 8;
 pub type Block<T> = [T; LANES];
 
 pub trait Lanes: Copy + Send + Sync {
-    /// `table[index]` in each lane.
-    fn look_up(self, table: &[u32], indices: Block<u32>) -> Block<u32>;
-
-    /// `sums + weights`, where the weight of a visited place counts as 0.
-    fn add_unvisited(
+    /// The running sums down each column of `weights`, where a visited position's counts as 0.
+    /// Gives the last of them.
+    fn sum_unvisited(
         self,
-        sums: Block<f32>,
-        weights: Block<f32>,
-        places: Block<u32>,
+        sums: &mut [Block<f32>],
+        weights: &[Block<f32>],
+        positions: &[Block<u32>],
         visited: &Visited,
     ) -> Block<f32>;
 
@@ -27,6 +25,10 @@ pub trait Lanes: Copy + Send + Sync {
 
     /// One bit for each lane that holds `wanted`.
     fn equal(self, values: Block<u32>, wanted: u32) -> u32;
+
+    /// The squared distances from `here` to eight boxes, given their lowest and highest coordinates
+    /// on each axis. Infinite for a box whose word of `visited` is full.
+    fn reach(self, bounds: &[[Block<f32>; 2]], here: [f32; 3], visited: Block<u32>) -> Block<f32>;
 
     /// Runs `job` with the instructions of this path enabled.
     fn enabled<T>(self, job: impl FnOnce() -> T) -> T;
@@ -42,21 +44,21 @@ fn bits(test: impl Fn(usize) -> bool) -> u32 {
 
 impl Lanes for Portable {
     #[inline]
-    fn look_up(self, table: &[u32], indices: Block<u32>) -> Block<u32> {
-        indices.map(|index| table[index as usize])
-    }
-
-    #[inline]
-    fn add_unvisited(
+    fn sum_unvisited(
         self,
-        sums: Block<f32>,
-        weights: Block<f32>,
-        places: Block<u32>,
+        sums: &mut [Block<f32>],
+        weights: &[Block<f32>],
+        positions: &[Block<u32>],
         visited: &Visited,
     ) -> Block<f32> {
-        std::array::from_fn(|lane| {
-            sums[lane] + visited.unless(places[lane] as usize, weights[lane])
-        })
+        let mut columns = [0.0; LANES];
+        for ((sums, weights), positions) in sums.iter_mut().zip(weights).zip(positions) {
+            for lane in 0..LANES {
+                columns[lane] += visited.unless(positions[lane] as usize, weights[lane]);
+            }
+            *sums = columns;
+        }
+        columns
     }
 
     #[inline]
@@ -78,6 +80,18 @@ impl Lanes for Portable {
     #[inline]
     fn equal(self, values: Block<u32>, wanted: u32) -> u32 {
         bits(|lane| values[lane] == wanted)
+    }
+
+    #[inline]
+    fn reach(self, bounds: &[[Block<f32>; 2]], here: [f32; 3], visited: Block<u32>) -> Block<f32> {
+        let mut squares = visited.map(|word| if word == u32::MAX { f32::INFINITY } else { 0.0 });
+        for ([low, high], here) in bounds.iter().zip(here) {
+            for lane in 0..LANES {
+                let gap = here - here.max(low[lane]).min(high[lane]);
+                squares[lane] += gap * gap;
+            }
+        }
+        squares
     }
 
     #[inline]

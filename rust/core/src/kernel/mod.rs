@@ -4,10 +4,14 @@
     reason = "only inlined code gets the caller's vector instructions"
 )]
 
+mod ant;
+mod atlas;
 #[cfg(target_arch = "x86_64")]
 mod avx2;
 mod fallback;
 mod lanes;
+mod layout;
+mod party;
 mod skipping;
 mod stepping;
 mod survival;
@@ -30,13 +34,13 @@ use crate::colony::Trails;
 use crate::environment::Environment;
 use crate::local::Workbench;
 use crate::random::Stream;
+use ant::Ant;
 use lanes::{Lanes, Portable};
-use stepping::ABREAST;
+use party::PARTY;
 use tables::Tables;
-use visited::Visited;
 
 /// Above this share of positions with a firing, stepping is quicker than skipping.
-const MOST_STRAYING_TO_SKIP: f32 = 0.2;
+const MOST_STRAYING_TO_SKIP: f32 = 0.35;
 /// The blocks that the default number of candidates fills. Loops over them are unrolled.
 const USUAL_BLOCKS: usize = 3;
 
@@ -52,6 +56,8 @@ struct Scene<'a> {
     environment: &'a Environment,
     trails: &'a Trails,
     tables: &'a Tables,
+    /// The environment's, held apart so that it can be a constant.
+    blocks: usize,
 }
 
 /// Setting `PYACO_PORTABLE` to 1 turns the vector path off. The results are the same.
@@ -63,6 +69,7 @@ fn vectors_allowed() -> bool {
 #[derive(Default)]
 pub struct Kernel {
     tables: Tables,
+    ants: Vec<Ant>,
     walks: Vec<Walk>,
 }
 
@@ -121,82 +128,74 @@ impl Kernel {
         if sampler == Sampler::Stepping {
             self.tables.include_guide(environment, trails);
         }
-        let scene = Scene { environment, trails, tables: &self.tables };
-        let send = |first_ant: usize, walks: &mut [Walk]| {
-            let stream_of = |ant: usize| stream.branch((first_ant + ant) as u64);
-            match environment.blocks {
-                USUAL_BLOCKS => lanes.enabled(
-                    #[inline(always)]
-                    || send_ants(lanes, sampler, scene, USUAL_BLOCKS, stream_of, walks),
-                ),
-                blocks => lanes.enabled(
-                    #[inline(always)]
-                    || send_ants(lanes, sampler, scene, blocks, stream_of, walks),
-                ),
-            }
-            if let Some(polisher) = &environment.polisher {
-                let mut bench = Workbench::default();
-                for walk in walks {
-                    polisher.polish(walk, trails.guide(), &scene.tables.positions, &mut bench);
+        let scene = Scene { environment, trails, tables: &self.tables, blocks: environment.blocks };
+        let count = environment.parameters.ants;
+        let share = count.div_ceil(threads);
+        let send = |(index, (ants, walks)): (usize, (&mut [Ant], &mut [Walk]))| {
+            for (first, walks) in (index * share..).step_by(PARTY).zip(walks.chunks_mut(PARTY)) {
+                let party = &mut ants[..walks.len()];
+                let stream_of = |ant: usize| stream.branch((first + ant) as u64);
+                let usual = Scene { blocks: USUAL_BLOCKS, ..scene };
+                match scene.blocks {
+                    USUAL_BLOCKS => lanes.enabled(
+                        #[inline(always)]
+                        || send_party(lanes, sampler, usual, stream_of, party),
+                    ),
+                    _ => lanes.enabled(
+                        #[inline(always)]
+                        || send_party(lanes, sampler, scene, stream_of, party),
+                    ),
+                }
+                for (ant, walk) in party.iter_mut().zip(walks) {
+                    std::mem::swap(&mut ant.walk, walk);
                 }
             }
         };
-        self.walks.resize(environment.parameters.ants, Walk::default());
+        let party = share.min(PARTY);
+        self.walks.resize_with(count, Walk::default);
+        self.ants.resize_with(party * threads, Ant::new);
         if threads > 1 {
-            let share = if sampler == Sampler::Skipping { 1 } else { ABREAST };
-            self.walks
-                .par_chunks_mut(share)
-                .enumerate()
-                .for_each(|(index, walks)| send(index * share, walks));
+            let shares = self.ants.par_chunks_mut(party).zip(self.walks.par_chunks_mut(share));
+            shares.enumerate().for_each(send);
         } else {
-            send(0, &mut self.walks);
+            send((0, (&mut self.ants, &mut self.walks)));
+        }
+        if let Some(polisher) = &environment.polisher {
+            let (guide, positions) = (trails.guide(), &self.tables.layout.positions);
+            let polish =
+                |bench: &mut _, walk: &mut _| polisher.polish(walk, guide, positions, bench);
+            if threads > 1 {
+                self.walks.par_iter_mut().for_each_init(Workbench::default, polish);
+            } else {
+                let mut bench = Workbench::default();
+                self.walks.iter_mut().for_each(|walk| polish(&mut bench, walk));
+            }
         }
         &self.walks
     }
 }
 
 #[inline(always)]
-fn send_ants(
+fn send_party(
     lanes: impl Lanes,
     sampler: Sampler,
     scene: Scene,
-    blocks: usize,
     stream_of: impl Fn(usize) -> Stream,
-    walks: &mut [Walk],
+    party: &mut [Ant],
 ) {
-    let mut visited: [Visited; ABREAST] = Default::default();
-    let mut sums = wheel::ColumnSums::default();
-    if sampler == Sampler::Skipping {
-        for (ant, walk) in walks.iter_mut().enumerate() {
-            skipping::walk(
-                lanes,
-                scene,
-                blocks,
-                stream_of(ant),
-                (&mut visited[0], &mut sums),
-                walk,
-            );
-        }
-        return;
+    for (index, ant) in party.iter_mut().enumerate() {
+        ant.set_out(scene, stream_of(index));
     }
-    for (group, walks) in walks.chunks_mut(ABREAST).enumerate() {
-        let streams = std::array::from_fn(|ant| stream_of(group * ABREAST + ant));
-        stepping::walk(
-            scene,
-            streams,
-            &mut visited,
-            walks,
-            #[inline(always)]
-            |city, visited, stream| match sampler {
-                Sampler::Logarithms => stepping::draw_by_logarithm(scene, city, visited, stream),
-                _ => stepping::draw_by_weight(
-                    lanes,
-                    scene,
-                    blocks,
-                    &mut sums,
-                    (city, visited, stream),
-                ),
-            },
-        );
+    match sampler {
+        Sampler::Skipping => skipping::walk(lanes, scene, party),
+        Sampler::Stepping => stepping::walk_by_weight(lanes, scene, party),
+        Sampler::Logarithms => {
+            for ant in &mut *party {
+                stepping::walk_by_logarithm(lanes, scene, ant);
+            }
+        }
+    }
+    for ant in party {
+        ant.go_home(scene);
     }
 }

@@ -8,14 +8,13 @@
 
 use std::hint::select_unpredictable;
 
-use super::fallback::Remaining;
+use super::Scene;
+use super::ant::{Ant, jump};
 use super::lanes::Lanes;
+use super::party::{Members, each, everyone, only_if};
 use super::survival::{Key, leading, times};
+use super::tables::Tables;
 use super::visited::Visited;
-use super::walk::Walk;
-use super::wheel::{ColumnSums, Wheel};
-use super::{Scene, tables::Tables};
-use crate::random::Stream;
 
 /// Whether an ant leaves the guide where a hazard fired.
 #[inline(always)]
@@ -74,80 +73,86 @@ fn run_backward(
     (last, keys[last] < threshold)
 }
 
-/// Builds one ant's tour. `blocks` is the environment's, passed apart so that it can be a constant.
 #[inline(always)]
-pub fn walk(
-    lanes: impl Lanes,
-    scene: Scene,
-    blocks: usize,
-    mut stream: Stream,
-    (visited, sums): (&mut Visited, &mut ColumnSums),
-    walk: &mut Walk,
-) {
-    let Scene { environment, trails, tables } = scene;
-    let stops = tables.stops.as_slice();
-    let size = stops.len();
-    let walked = &tables.walked[..=size];
-    let after = |position: usize| select_unpredictable(position + 1 == size, 0, position + 1);
-    let before = |position: usize| select_unpredictable(position == 0, size, position) - 1;
+fn after(position: usize, size: usize) -> usize {
+    select_unpredictable(position + 1 == size, 0, position + 1)
+}
 
-    visited.reset(size);
-    walk.runs.clear();
-    let start = stream.below(size);
-    let (mut here, mut remaining, mut length) = (start, size, 0);
-    'arrival: loop {
-        visited.insert(here);
-        walk.push(here, here);
-        remaining -= 1;
-        let mut stop = stops[here];
-        let mut ahead = visited.unless(after(here), stop.ahead);
-        let mut behind = visited.unless(before(here), stop.behind);
-        let mut fired =
-            stream.unit() * f64::from(ahead + behind + stop.rest) >= f64::from(ahead + behind);
-        while remaining > 0 {
-            let guide = ahead + behind;
-            if fired | (guide == 0.0) {
-                let row = stop.city as usize * blocks;
-                let cities = &environment.candidates[row..][..blocks];
-                let weights = &tables.rest_weights[row..][..blocks];
-                let wheel =
-                    Wheel::new(lanes, cities, weights, Some(&tables.positions), visited, sums);
-                if leaves(guide, stop.rest, wheel.total(), stream.unit()) {
-                    let (city, cost) = if wheel.total() > 0.0 {
-                        environment.candidate(stop.city, wheel.spin(lanes, stream.unit_pair()))
-                    } else {
-                        let layout = Some((trails.guide(), tables.positions.as_slice()));
-                        Remaining { visited, count: remaining, layout }.strongest(
-                            environment,
-                            trails,
-                            stop.city,
-                        )
-                    };
-                    length += cost;
-                    here = tables.positions[city as usize] as usize;
-                    continue 'arrival;
-                }
-            }
-            if stream.unit() * f64::from(guide) < f64::from(ahead) {
-                let first = after(here);
-                length += walked[here + 1] - walked[here];
-                (here, fired) = run_forward(tables, visited, first, stream.unit());
-                length += walked[here] - walked[first];
-                remaining -= here - first + 1;
-                walk.push(first, here);
-                stop = stops[here];
-                (ahead, behind) = (visited.unless(after(here), stop.ahead), 0.0);
-            } else {
-                let first = before(here);
-                (here, fired) = run_backward(tables, visited, first, stream.unit());
-                length += walked[first + 1] - walked[here];
-                remaining -= first - here + 1;
-                walk.push(first, here);
-                stop = stops[here];
-                (ahead, behind) = (0.0, visited.unless(before(here), stop.behind));
-            }
-        }
-        break;
+#[inline(always)]
+fn before(position: usize, size: usize) -> usize {
+    select_unpredictable(position == 0, size, position) - 1
+}
+
+/// After a jump: whether the ant draws at once, and whether it would follow the guide forward.
+#[inline(always)]
+fn look_around(tables: &Tables, ant: &mut Ant) -> (bool, bool) {
+    let (stop, size) = (tables.stops[ant.here], tables.stops.len());
+    let ahead = ant.visited.unless(after(ant.here, size), stop.ahead);
+    ant.guide = ahead + ant.visited.unless(before(ant.here, size), stop.behind);
+    let fired = ant.stream.unit() * f64::from(ant.guide + stop.rest) >= f64::from(ant.guide);
+    (fired, ant.stream.unit() * f64::from(ant.guide) < f64::from(ahead))
+}
+
+/// Follows the guide as far as one random number reaches. Gives whether the ant draws there.
+#[inline(always)]
+fn run<const FORWARD: bool>(tables: &Tables, ant: &mut Ant) -> bool {
+    let size = tables.stops.len();
+    let (walked, uniform) = (&tables.walked[..=size], ant.stream.unit());
+    let first = if FORWARD { after(ant.here, size) } else { before(ant.here, size) };
+    let (last, fired) = if FORWARD {
+        run_forward(tables, &mut ant.visited, first, uniform)
+    } else {
+        run_backward(tables, &mut ant.visited, first, uniform)
+    };
+    let stop = tables.stops[last];
+    if FORWARD {
+        ant.walk.length += walked[ant.here + 1] - walked[ant.here] + walked[last] - walked[first];
+        ant.remaining -= last - first + 1;
+        ant.guide = ant.visited.unless(after(last, size), stop.ahead);
+    } else {
+        ant.walk.length += walked[first + 1] - walked[last];
+        ant.remaining -= first - last + 1;
+        ant.guide = ant.visited.unless(before(last, size), stop.behind);
     }
-    walk.length = length + environment.costs.cost(stops[here].city, stops[start].city);
+    ant.walk.push(first, last);
+    (ant.here, ant.city) = (last, stop.city);
+    fired | (ant.guide == 0.0)
+}
+
+/// Completes the tours of a party.
+#[inline(always)]
+pub fn walk(lanes: impl Lanes, scene: Scene, party: &mut [Ant]) {
+    let tables = scene.tables;
+    let mut under_way = everyone(party.len());
+    let (mut jumped, mut forward): (Members, Members) = (under_way, 0);
+    while under_way != 0 {
+        let (mut drawing, mut done) = (0, 0);
+        forward &= !jumped;
+        for index in each(jumped) {
+            let (draws, heads_forward) = look_around(tables, &mut party[index]);
+            drawing |= only_if(index, draws);
+            forward |= only_if(index, heads_forward);
+            done |= only_if(index, party[index].remaining == 0);
+        }
+        let running = under_way & !drawing;
+        for index in each(running & forward) {
+            drawing |= only_if(index, run::<true>(tables, &mut party[index]));
+            done |= only_if(index, party[index].remaining == 0);
+        }
+        for index in each(running & !forward) {
+            drawing |= only_if(index, run::<false>(tables, &mut party[index]));
+            done |= only_if(index, party[index].remaining == 0);
+        }
+        under_way &= !done;
+        let mut open = 0;
+        jumped = 0;
+        for index in each(drawing & under_way) {
+            let ant = &mut party[index];
+            let unvisited = ant.weigh(lanes, scene, &tables.rest_weights);
+            let rest = tables.stops[ant.here].rest;
+            jumped |= only_if(index, leaves(ant.guide, rest, unvisited, ant.stream.unit()));
+            open |= only_if(index, unvisited > 0.0);
+        }
+        jump(lanes, scene, party, jumped, open);
+    }
 }

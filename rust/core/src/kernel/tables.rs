@@ -3,6 +3,7 @@
 //! A weight is (τ/floor)^α·η^β, so an arc at the floor keeps its weight when the floor moves.
 
 use super::lanes::{Block, LANES, Lanes};
+use super::layout::Layout;
 use super::survival::{Key, NEVER, Product};
 use crate::colony::{NOWHERE, Trails};
 use crate::costs::Length;
@@ -38,7 +39,7 @@ pub struct Tables {
     pub rest_weights: Vec<Block<f32>>,
     /// Each city's weights, all of them. Filled only by [`Self::include_guide`].
     pub weights: Vec<Block<f32>>,
-    pub positions: Vec<u32>,
+    pub layout: Layout,
     pub stops: Vec<Stop>,
     /// The length of the guide up to each position, and all the way round.
     pub walked: Vec<Length>,
@@ -85,6 +86,11 @@ impl Tables {
         self.rest_weights.resize(size * environment.blocks, [0.0; LANES]);
         for &city in cities {
             self.refresh_row(lanes, environment, trails, city);
+        }
+        // The guide moves only with some city's sides. New trails list every city.
+        if cities.len() == size || (!cities.is_empty() && self.layout.cities != trails.guide()) {
+            self.layout.follow(environment, trails.guide());
+            self.layout.place_candidates(environment);
         }
         if environment.parameters.alpha == 1.0 {
             self.lay_out_guide(trails, |ratio| ratio);
@@ -135,12 +141,11 @@ impl Tables {
     fn lay_out_guide(&mut self, trails: &Trails, boost: impl Fn(f64) -> f64) {
         let guide = trails.guide();
         let size = guide.len();
-        self.positions.resize(size, 0);
         self.stops.resize(size, Stop::default());
         self.walked.resize(size + 1, 0);
         let (sides, levels) = trails.sides();
         let (sides, levels) = (&sides[..size], &levels[..size]);
-        let (junctions, positions) = (&self.junctions[..size], &mut self.positions[..size]);
+        let junctions = &self.junctions[..size];
         let per_floor = 1.0 / trails.floor();
         let mut walked = 0;
         for (position, (stop, total)) in
@@ -160,7 +165,6 @@ impl Tables {
                 rest: junction.rest,
                 city: city as u32,
             };
-            positions[city] = position as u32;
             walked += junction.costs[onward];
             *total = walked;
         }

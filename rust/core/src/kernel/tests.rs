@@ -201,7 +201,7 @@ fn weights_beyond_f32_are_drawn_in_logarithms() {
     assert_eq!(sampler, Sampler::Logarithms);
     let mut counts = BTreeMap::new();
     draw_tours(&environment, &mut trails, sampler, 30, |_, tour| {
-        *counts.entry(tour.to_vec()).or_default() += 1.0
+        *counts.entry(tour.to_vec()).or_default() += 1.0;
     });
     assert!(misfit(&tour_probabilities(&environment, &trails), &counts) < 4.5);
 }
@@ -211,8 +211,21 @@ proptest! {
 
     #[test]
     #[timeout(60_000)]
+    fn the_nearest_neighbour_tour_takes_a_cheapest_arc_each_time(seed: u64, size in prop_oneof![8 => 1_usize..200, 1 => 1000_usize..1200]) {
+        let metric = ["EUC_2D", "sphere", "EUC_3D", "MAN_2D"][seed as usize % 4];
+        let environment = environment(random_points(size, metric, 80.0, &mut Stream::new(seed)), Parameters::default());
+        let tour = nearest_neighbour_tour(&environment, 0);
+        check_permutation(&tour, size).unwrap();
+        for step in 1..size {
+            let cost = |&city: &u32| environment.costs.cost(tour[step - 1], city);
+            prop_assert_eq!(tour[step..].iter().map(cost).min(), Some(cost(&tour[step])));
+        }
+    }
+
+    #[test]
+    #[timeout(60_000)]
     #[cfg(target_arch = "x86_64")]
-    fn vectors_and_threads_give_the_portable_bits(seed: u64, size in 3_usize..300, candidates in 1_usize..70) {
+    fn vectors_and_threads_give_the_portable_bits(seed: u64, size in prop_oneof![8 => 3_usize..300, 1 => 1000_usize..1500], candidates in 1_usize..70) {
         let Some(vectors) = avx2::Avx2::detect() else { return Ok(()) };
         let parameters = Parameters { candidates, seed, ..Parameters::default() };
         let environment = environment(random_costs(size, &mut Stream::new(seed)), parameters);

@@ -1,56 +1,70 @@
-//! The places that an ant has visited, as bits. A place is a city or a position on the guide.
+//! The positions on the guide that an ant has visited, as bits.
 
-#[derive(Default)]
+use super::lanes::Block;
+
+/// The positions in one row of bits.
+pub const ROW: usize = 256;
+
+#[derive(Clone, Default)]
 pub struct Visited {
-    words: Vec<u64>,
+    rows: Vec<[u64; 4]>,
 }
 
 impl Visited {
     /// Leaves only the bits from `size` on set. There is always one, so scans end by themselves.
-    #[inline]
+    #[inline(always)]
     pub fn reset(&mut self, size: usize) {
-        self.words.clear();
-        self.words.resize(size / 64 + 1, 0);
-        self.words[size / 64] = u64::MAX << (size % 64);
+        self.rows.clear();
+        self.rows.resize(size / ROW + 1, [0; 4]);
+        let words = &mut self.rows[size / ROW];
+        for (index, word) in words.iter_mut().enumerate() {
+            *word = u64::MAX.unbounded_shl((size % ROW).saturating_sub(index * 64) as u32);
+        }
     }
 
-    #[inline]
-    pub fn words(&self) -> &[u64] {
-        &self.words
-    }
-
-    #[inline]
+    #[inline(always)]
     pub fn words_mut(&mut self) -> &mut [u64] {
-        &mut self.words
+        self.rows.as_flattened_mut()
     }
 
-    #[inline]
-    pub fn contains(&self, place: usize) -> bool {
-        self.words[place / 64] >> (place % 64) & 1 != 0
+    #[inline(always)]
+    fn words(&self) -> &[u64] {
+        self.rows.as_flattened()
     }
 
-    #[inline]
-    pub fn insert(&mut self, place: usize) {
-        self.words[place / 64] |= 1 << (place % 64);
+    #[inline(always)]
+    pub fn rows(&self) -> &[Block<u32>] {
+        const { assert!(cfg!(target_endian = "little"), "half words are taken low half first") };
+        bytemuck::cast_slice(&self.rows)
     }
 
-    /// `weight`, or 0 if `place` is visited, with no branch to mispredict.
-    #[inline]
-    pub fn unless(&self, place: usize, weight: f32) -> f32 {
-        f32::from_bits(weight.to_bits() & u32::from(self.contains(place)).wrapping_sub(1))
+    #[inline(always)]
+    pub fn contains(&self, position: usize) -> bool {
+        self.words()[position / 64] >> (position % 64) & 1 != 0
+    }
+
+    #[inline(always)]
+    pub fn insert(&mut self, position: usize) {
+        self.words_mut()[position / 64] |= 1 << (position % 64);
+    }
+
+    /// `weight`, or 0 if `position` is visited, with no branch to mispredict.
+    #[inline(always)]
+    pub fn unless(&self, position: usize, weight: f32) -> f32 {
+        f32::from_bits(weight.to_bits() & u32::from(self.contains(position)).wrapping_sub(1))
     }
 
     #[inline]
     pub fn unvisited(&self) -> impl Iterator<Item = usize> {
-        let (mut word, mut open) = (0, !self.words[0]);
+        let (mut word, mut open) = (0, !self.words()[0]);
         std::iter::from_fn(move || {
             while open == 0 {
                 word += 1;
-                open = !*self.words.get(word)?;
+                open = !*self.words().get(word)?;
             }
-            let place = word * 64 + open.trailing_zeros() as usize;
+            let position = word * 64 + open.trailing_zeros() as usize;
             open &= open - 1;
-            Some(place)
+            Some(position)
         })
     }
 }

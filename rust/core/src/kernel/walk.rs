@@ -43,7 +43,7 @@ impl Walk {
                 Some(run)
                     if run.last + 1 == position || (symmetric && position + 1 == run.last) =>
                 {
-                    run.last = position
+                    run.last = position;
                 }
                 _ => self.runs.push(Run { first: position, last: position }),
             }

@@ -7,53 +7,43 @@ use super::lanes::{Block, LANES, Lanes};
 use super::visited::Visited;
 use crate::parameters::MAX_CANDIDATES;
 
-/// Room for the partial sums down each column.
-pub type ColumnSums = [Block<f32>; MAX_CANDIDATES / LANES];
-
-pub struct Wheel<'a> {
-    down: &'a [Block<f32>],
-    columns: Block<f32>,
+#[derive(Clone)]
+#[repr(C, align(32))]
+pub struct Wheel {
+    /// The running sums of the columns' totals.
     across: Block<f32>,
+    /// The running sums down each column.
+    down: [Block<f32>; MAX_CANDIDATES / LANES],
 }
 
-impl<'a> Wheel<'a> {
-    /// `positions` turns a city into its place in `visited`, where that is not the city itself.
-    #[inline(always)]
-    pub fn new(
-        lanes: impl Lanes,
-        cities: &[Block<u32>],
-        weights: &[Block<f32>],
-        positions: Option<&[u32]>,
-        visited: &Visited,
-        sums: &'a mut ColumnSums,
-    ) -> Self {
-        let mut columns = [0.0; LANES];
-        let down = &mut sums[..cities.len()];
-        for ((sums, &cities), &weights) in down.iter_mut().zip(cities).zip(weights) {
-            let places = match positions {
-                Some(positions) => lanes.look_up(positions, cities),
-                None => cities,
-            };
-            columns = lanes.add_unvisited(columns, weights, places, visited);
-            *sums = columns;
-        }
-        Self { down, columns, across: lanes.running_sums(columns) }
-    }
+impl Wheel {
+    pub const EMPTY: Self =
+        Self { across: [0.0; LANES], down: [[0.0; LANES]; MAX_CANDIDATES / LANES] };
 
+    /// Gives the total weight of the candidates whose `positions` are unvisited.
     #[inline(always)]
-    pub fn total(&self) -> f32 {
+    pub fn fill(
+        &mut self,
+        lanes: impl Lanes,
+        positions: &[Block<u32>],
+        weights: &[Block<f32>],
+        visited: &Visited,
+    ) -> f32 {
+        let columns =
+            lanes.sum_unvisited(&mut self.down[..weights.len()], weights, positions, visited);
+        self.across = lanes.running_sums(columns);
         self.across[LANES - 1]
     }
 
     /// The lane drawn. The total must be positive.
     #[inline(always)]
-    pub fn spin(&self, lanes: impl Lanes, (across, down): (f32, f32)) -> usize {
-        let open = lanes.above(self.columns, 0.0);
+    pub fn spin(&self, lanes: impl Lanes, blocks: usize, (across, down): (f32, f32)) -> usize {
+        let (bottom, above) = self.down[..blocks].split_last().expect("a row has a block");
+        let open = lanes.above(*bottom, 0.0);
         // Rounding can leave the target past every open column. The last of them then takes it.
         let last_open = 1 << (open | 1).ilog2();
-        let reached = lanes.above(self.across, across * self.total()) & open | last_open;
+        let reached = lanes.above(self.across, across * self.across[LANES - 1]) & open | last_open;
         let column = reached.trailing_zeros() as usize % LANES;
-        let (bottom, above) = self.down.split_last().expect("a row has a block");
         let target = down * bottom[column];
         let block = above.iter().map(|sums| usize::from(sums[column] <= target)).sum::<usize>();
         block * LANES + column
