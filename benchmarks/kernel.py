@@ -1,81 +1,80 @@
-"""Nanoseconds for each ant step: one colony on one thread, beside a peer in the same run.
+"""Nanoseconds for each ant step: one colony on one thread, beside its peers in the same run.
 
     python benchmarks/kernel.py kroA200.tsp rd400.tsp u1060.tsp --faco path/to/faco
 
-Each repeat takes another seed. Both sides time their search alone, without reading the file.
+Each repeat takes another seed, and the programs take turns, so that a change in the machine's
+speed falls on all. A ratio is the median of the repeats' ratios. ACOTSP and colonyx are slow, so
+they run the first 100 iterations only.
 """
 
 import argparse
-import re
-import subprocess
-import tempfile
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from statistics import median
 from typing import NamedTuple
 
+import ant_colonies
+from ant_colonies import ANTS, Case, Timing
+from peers import print_head, print_row
+
 import pyaco
 
-ANTS = 25
+Programs = dict[str, Callable[[Case], Timing]]
+Nanoseconds = dict[str, dict[str, float]]
+"""By instance and program."""
 
 
-class Case(NamedTuple):
-    file: Path
-    size: int
-    iterations: int
+class Regime(NamedTuple):
+    title: str
     rho: float
+    iterations: int | None = None
+    """None is a whole environment, of 10n."""
 
 
-class Timing(NamedTuple):
-    seconds: float
-    length: float
+REGIMES = {
+    "whole": Regime("A whole environment", 0.8),
+    "early": Regime("The first 100 iterations", 0.8, 100),
+    "straying": Regime("A whole environment at ρ = 0.02", 0.02),
+}
 
 
-def time_pyaco(case: Case, seed: int) -> Timing:
-    result = pyaco.run(
-        case.file,
-        mu=1,
-        threads=1,
-        magnitude=0,
-        environments=1,
-        frequency=case.iterations,
-        rho=case.rho,
-        seed=seed,
-    )
-    return Timing(result.search_seconds, result.environments[0].best_length)
+def compare(file: Path, regime: Regime, programs: Programs, repeats: int) -> dict[str, float]:
+    size = pyaco.read(file).size
+    iterations = regime.iterations or 10 * size
+    cases = [Case(file, iterations, regime.rho, seed) for seed in range(repeats)]
+    rounds = [{name: program(case) for name, program in programs.items()} for case in cases]
+    found = {}
+    for name in programs:
+        seconds, length = map(median, zip(*(timings[name] for timings in rounds), strict=True))
+        ratios = [timings[name].seconds / timings["pyaco"].seconds for timings in rounds]
+        found[name] = seconds / (iterations * ANTS * size) * 1e9
+        spread = f"{median(ratios):.1f} ({min(ratios):.1f} to {max(ratios):.1f})"
+        slower = "" if name == "pyaco" else spread
+        print_row(file.stem, name, f"{found[name]:.1f}", slower, f"{length:,.0f}")
+    return found
 
 
-def time_faco(binary: Path, case: Case, seed: int) -> Timing:
-    """The MMAS in FocusedACO, whose rho is the share of a trail that remains."""
-    arguments = (
-        f"--alg mmas -a {ANTS} --beta 5 --cand-list-size 20 --rho {1 - case.rho:g} --p-best 0.05 "
-        f"--local-search 0 -i {case.iterations} --threads 1 --picture=0 --seed {seed + 1}"
-    )
-    with tempfile.TemporaryDirectory() as scratch:
-        command = [str(binary.resolve()), "-p", str(case.file.resolve()), *arguments.split()]
-        output = subprocess.run(command, cwd=scratch, capture_output=True, text=True, check=True)
-    seconds, length = (
-        float(re.findall(rf"{label}: (\S+)", output.stdout)[-1])
-        for label in ("execution time", "final cost")
-    )
-    return Timing(seconds, length)
+def draw(panels: dict[str, Nanoseconds], file: Path) -> None:
+    from matplotlib.figure import Figure
 
-
-def row(case: Case, faco: Path | None, repeats: int) -> str:
-    ours, theirs = [], []
-    # In turns, so that a change in the machine's speed falls on both.
-    for seed in range(repeats):
-        ours.append(time_pyaco(case, seed))
-        if faco:
-            theirs.append(time_faco(faco, case, seed))
-    cells = [case.file.stem, str(case.iterations)]
-    steps = case.iterations * ANTS * case.size
-    for timings in filter(None, (ours, theirs)):
-        seconds, length = map(median, zip(*timings, strict=True))
-        cells += [f"{seconds / steps * 1e9:.1f}", f"{length:.0f}"]
-    if faco:
-        ratio = median(timing.seconds for timing in theirs) / median(t.seconds for t in ours)
-        cells.append(f"{ratio:.1f}")
-    return f"| {' | '.join(cells)} |"
+    figure = Figure(figsize=(3.6 * len(panels), 3.4), layout="constrained")
+    axes = figure.subplots(1, len(panels), sharey=True, squeeze=False)[0]
+    for ax, (title, instances) in zip(axes, panels.items(), strict=True):
+        names = list(next(iter(instances.values())))
+        width = 0.9 / len(names)
+        for index, name in enumerate(names):
+            places = [at + (index + 0.5) * width - 0.45 for at in range(len(instances))]
+            bars = ax.bar(places, [times[name] for times in instances.values()], width, label=name)
+            ax.bar_label(bars, fmt=lambda ns: f"{ns:.1f}" if ns < 10 else f"{ns:.0f}", fontsize=7)
+        ax.set(title=title, yscale="log", xticks=range(len(instances)), xticklabels=instances)
+        ax.spines[["top", "right"]].set_visible(False)
+    axes[0].set_ylim(bottom=1)
+    axes[0].set_ylabel("ns for each ant step (lower is faster)")
+    legends = (ax.get_legend_handles_labels() for ax in axes)
+    fullest = max(legends, key=lambda legend: len(legend[1]))
+    figure.legend(*fullest, loc="outside lower center", ncols=4, frameon=False)
+    figure.savefig(file, dpi=100)
 
 
 def main() -> None:
@@ -84,18 +83,28 @@ def main() -> None:
     )
     parser.add_argument("files", nargs="+", type=Path, help="TSPLIB files")
     parser.add_argument("--faco", type=Path, help="the binary of RSkinderowicz/FocusedACO")
-    parser.add_argument("--iterations", type=int, help="by default 10 for each city")
-    parser.add_argument("--rho", type=float, default=0.8)
+    parser.add_argument("--acotsp", type=Path, help="the binary of mastqe/acotsp")
+    parser.add_argument("--colonyx", action="store_true", help="the package must be installed")
+    parser.add_argument("--regimes", nargs="+", choices=REGIMES, default=list(REGIMES))
     parser.add_argument("--repeats", type=int, default=5)
+    parser.add_argument("--chart", type=Path, help="draw the times into this file")
     options = parser.parse_args()
-    columns = ["instance", "iterations", "pyaco, ns", "length"]
-    columns += ["FocusedACO, ns", "length", "ratio"] if options.faco else []
-    print(f"rho = {options.rho}; medians of {options.repeats}\n")
-    print(f"| {' | '.join(columns)} |\n{'| --- ' * len(columns)}|")
-    for file in options.files:
-        size = pyaco.read(file).size
-        case = Case(file, size, options.iterations or 10 * size, options.rho)
-        print(row(case, options.faco, options.repeats), flush=True)
+    panels = {}
+    for regime in (REGIMES[name] for name in options.regimes):
+        programs: Programs = {"pyaco": ant_colonies.ours}
+        if options.faco:
+            programs["FocusedACO"] = partial(ant_colonies.focused_aco, options.faco)
+        if options.acotsp and regime.iterations:
+            programs["ACOTSP"] = partial(ant_colonies.acotsp, options.acotsp)
+        if options.colonyx and regime.iterations:
+            programs["colonyx"] = ant_colonies.colonyx
+        print(f"\n{regime.title}; medians of {options.repeats}\n")
+        print_head("instance", "program", "ns", "times as slow as pyaco (range)", "best length")
+        panels[regime.title] = {
+            file.stem: compare(file, regime, programs, options.repeats) for file in options.files
+        }
+    if options.chart:
+        draw(panels, options.chart)
 
 
 if __name__ == "__main__":

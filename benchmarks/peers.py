@@ -1,4 +1,4 @@
-"""What the benchmarks of `solve` and `Tracker` share: the other solvers, and Markdown tables.
+"""The peers of `solve` and `Tracker`, and the Markdown tables that the benchmarks print.
 
 The peers are optional: pip install fast-tsp==0.2.2 elkai==2.0.1
 """

@@ -1,0 +1,48 @@
+"""How the memory and the time for each ant step of `pyaco.run` grow with the number of cities.
+
+    python benchmarks/growth.py
+
+Each measurement has a process of its own, with 4 colonies on one thread and two environments.
+Added memory is the growth of the peak from before the cities were made. Linux only.
+"""
+
+import argparse
+from statistics import median
+
+from peers import print_head, print_row
+from scaling import apart, peak_mib, random_cities
+
+import pyaco
+
+
+def measure(size: int, frequency: int, seed: int) -> tuple[float, ...]:
+    # Loads every module, so that none counts as growth.
+    pyaco.run(random_cities(20, seed), frequency=2, threads=1)
+    before = peak_mib()
+    problem = random_cities(size, seed)
+    result = pyaco.run(problem, mu=4, threads=1, environments=2, frequency=frequency, seed=seed)
+    steps = result.iterations * result.settings.mu * result.settings.ants * size
+    return result.search_seconds / steps * 1e9, peak_mib() - before, peak_mib()
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
+    parser.add_argument("--sizes", nargs="+", type=int, default=[1_000, 10_000])
+    parser.add_argument("--frequency", type=int, default=500)
+    parser.add_argument("--repeats", type=int, default=3)
+    options = parser.parse_args()
+    print(f"Medians of {options.repeats}\n")
+    print_head("cities", "ns for each ant step", "added memory, MiB", "growth", "peak, MiB")
+    first = 0.0
+    for size in options.sizes:
+        runs = [apart(measure, size, options.frequency, seed) for seed in range(options.repeats)]
+        nanoseconds, added, peak = map(median, zip(*runs, strict=True))
+        first = first or added
+        growth = f"{added / first:.1f}" if first else "-"
+        print_row(f"{size:,}", f"{nanoseconds:.1f}", f"{added:.1f}", growth, f"{peak:.0f}")
+
+
+if __name__ == "__main__":
+    main()
