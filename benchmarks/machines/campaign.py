@@ -1,6 +1,6 @@
 """Seeded runs across hosts, each with random faults. Every one must give the result of `run`.
 
-python -m benchmarks.machines.campaign --runs 110
+python -m benchmarks.machines.campaign --runs 120
 """
 
 import argparse
@@ -36,7 +36,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
-    parser.add_argument("--runs", type=int, default=110)
+    parser.add_argument("--runs", type=int, default=120)
     parser.add_argument("--first-seed", type=int, default=0)
     parser.add_argument("--at-once", type=int, default=6)
     options = parser.parse_args()

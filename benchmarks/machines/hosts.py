@@ -136,7 +136,10 @@ def _slow_link(switch: Host, port: str, delay_ms: float) -> Iterator[str]:
         def start(*command: str) -> None:
             # Both programs end when their input does.
             process = subprocess.Popen(
-                [*switch.prefix, *command], stdin=subprocess.PIPE, stdout=subprocess.DEVNULL
+                [*switch.prefix, *command],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.DEVNULL,
             )
             stack.enter_context(process)
             stack.callback(process.kill)

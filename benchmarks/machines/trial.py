@@ -23,11 +23,11 @@ KILL, FREEZE, PARTITION, LOSS, RESUME = FAULTS = (
     "SIGKILL of the controller, and resume",
 )
 PROBLEMS = (
-    "random:60 --mu 8 --topology compl --frequency 800 --environments 8",
-    "random:60 --mu 8 --topology ring --frequency 1200 --environments 4 --seed 1",
-    "random:60 --mu 8 --topology cube --frequency 800 --environments 8 --schedule short",
-    "random:50 --mu 7 --frequency 800 --environments 8 --vary costs --seed 2",
-    "random:50 --mu 5 --frequency 2000 --environments 5 --diversity-every 200 --magnitude 0.5",
+    "random:60 --mu 8 --topology compl --frequency 1500 --environments 16",
+    "random:60 --mu 8 --topology ring --frequency 2000 --environments 12 --seed 1",
+    "random:60 --mu 8 --topology cube --frequency 1500 --environments 16 --schedule short",
+    "random:50 --mu 7 --frequency 1500 --environments 20 --vary costs --seed 2",
+    "random:50 --mu 5 --frequency 3000 --environments 14 --diversity-every 200 --magnitude 0.5",
 )
 _CONTROLLER_PATIENCE, _WORKER_PATIENCE = 2, 20
 _HANG_SECONDS = 120
@@ -99,7 +99,7 @@ class _Saboteur:
         }
         self._start_all()
         for fault, share in zip(
-            faults, sorted(0.7 * choices.random() for _ in faults), strict=True
+            faults, sorted(0.6 * choices.random() for _ in faults), strict=True
         ):
             if not cluster.reach(share):
                 return

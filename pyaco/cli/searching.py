@@ -33,6 +33,8 @@ def search(
             if result.interrupted:
                 terminal.say("pyaco: interrupted")
             terminal.show(json.dumps(result.to_dict()) if as_json else summary(result))
+    if not signals.status:
+        job.check_tours(result)
     raise typer.Exit(signals.status)
 
 

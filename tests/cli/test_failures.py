@@ -1,6 +1,8 @@
+import json
 import os
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 ENDLESS = "random:30 --frequency 1000000000"
@@ -37,6 +39,20 @@ def test_bad_input_gets_one_line_and_status_2(pyaco, tmp_path, line, cause):
     assert message.startswith("pyaco: error: ")
     assert cause in message
     assert [path.read_text() for path in tmp_path.iterdir()] == ['{"remove": [999]}']
+
+
+@pytest.mark.parametrize("command", ["run", "orchestrate"])
+def test_a_best_tour_over_a_closed_arc_gets_one_line_and_is_kept(pyaco, tmp_path, command):
+    # Two triangles that share a city: nothing evident is wrong, but there is no tour.
+    arcs = np.full((5, 5), np.inf)
+    arcs[:3, :3] = arcs[2:, 2:] = 1
+    np.save(tmp_path / "roads.npy", arcs)
+    status, out, err = pyaco(f"{command} roads.npy --environments 2 --json --out run.json")
+    assert status == 1
+    (message,) = err.splitlines()
+    assert message.startswith("pyaco: error: environment 1: the best tour found needs the closed")
+    assert json.loads(out)["environments"][0]["best_length"] is None
+    assert (tmp_path / "run.json").exists()
 
 
 @pytest.mark.parametrize("line", ["--help", f"run {BRIEF} --out run.json"])

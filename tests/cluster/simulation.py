@@ -2,6 +2,7 @@
 
 import random
 from collections import Counter
+from contextlib import contextmanager
 
 from pyaco.cluster.controlling.course import Course
 from pyaco.cluster.controlling.staffing import Staffing
@@ -58,6 +59,7 @@ class Simulation:
         self.controller = pace(job, Course(job), Recorder(job), staffing or Staffing(workers))
         self.workers, self.links, self.in_flight, self.warnings = {}, {}, [], []
         self.runnable, self.frozen = set(), set()
+        self.workers_may_fail = False
         self.counts, self.farewells = Counter(), []
         self.fill_vacancies()
 
@@ -109,8 +111,9 @@ class Simulation:
         elif not choices or self.random.random() < self.ticks:
             self.tick()
         elif (choice := self.random.randrange(choices)) < len(runnable):
-            if not self.workers[runnable[choice]].work():
-                self.runnable.remove(runnable[choice])
+            with self.failing(name := runnable[choice]):
+                if not self.workers[name].work():
+                    self.runnable.remove(name)
         else:
             self.deliver(choice - len(runnable))
         for name, frame in self.controller.flush():
@@ -118,6 +121,16 @@ class Simulation:
         while self.controller.dismissed:
             self.remove_worker(self.controller.dismissed.pop())
         self.fill_vacancies()
+
+    @contextmanager
+    def failing(self, name):
+        """As a real worker reports an order that it cannot carry out."""
+        try:
+            yield
+        except (ValueError, OverflowError) as error:
+            if not self.workers_may_fail:
+                raise
+            self.controller.lose(name, f"failed with {error}")
 
     def deliver(self, index):
         kind, name, frame = self.in_flight[index]
@@ -133,7 +146,8 @@ class Simulation:
                     self.join()
         elif name in self.workers and name not in self.frozen:
             worker = self.workers[name]
-            (worker.receive if kind == "order" else worker.overhear)(frame)
+            with self.failing(name):
+                (worker.receive if kind == "order" else worker.overhear)(frame)
             self.runnable.add(name)
 
     def tick(self):

@@ -1,12 +1,15 @@
 """How fast workers are, compared with each other."""
 
+from collections import deque
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from pyaco.cluster.protocol.messages import Ability
 
-_MEMORY_READINGS = 8
+_MEMORY = 11
+_DOUBT = 4
+"""A new worker starts with this many comparisons that call it average."""
 
 
 class Tempo(NamedTuple):
@@ -24,9 +27,12 @@ class Rating:
 
     ability: Ability
     fresh: bool = False
-    core_speed: float = 1.0
-    """Against the other workers' cores."""
-    comparisons: int = 0
+    comparisons: deque[float] = field(default_factory=lambda: deque([1.0] * _DOUBT, _MEMORY))
+
+    @property
+    def core_speed(self) -> float:
+        """Against the other workers' cores. A reading that straddles a change can be far off."""
+        return sorted(self.comparisons)[len(self.comparisons) // 2]
 
     @property
     def speed(self) -> float:
@@ -45,5 +51,4 @@ def compare(ratings: Iterable[Rating]) -> None:
     scale = sum(rating.core_speed for rating in ratings) / sum(readings)
     for rating, reading in zip(ratings, readings, strict=True):
         rating.fresh = False
-        rating.comparisons = min(rating.comparisons + 1, _MEMORY_READINGS)
-        rating.core_speed += (reading * scale - rating.core_speed) / rating.comparisons
+        rating.comparisons.append(reading * scale)

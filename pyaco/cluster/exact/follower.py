@@ -57,11 +57,11 @@ class Follower(Shift):
             if not self._obey(holding, order):
                 return False
             self._orders.popleft()
-        goal = self._due if holding.reached < self._due else self._until
-        if holding.reached < goal:
-            holding.run(goal)
-        if holding.reached >= goal:
+        if holding.reached < self._due:
+            holding.run(self._due)
+        if holding.reached >= self._due:
             holding.report()
+            self._due = self._until
         return holding.reached < self._until
 
     def _obey(self, holding: Holding, order: m.Order) -> bool:

@@ -127,6 +127,9 @@ class FreeController(Controller):
                 self._gains.append((colony, source, length))
         self._done += stride.iterations
         self._losses_without_progress = 0
+        if self._iteration == self._began:
+            # Every iteration needs a length. A worker's first stride is a single iteration.
+            self._record(self._began + 1)
 
     def _proceed(self) -> None:
         course, frequency = self._course, self._job.frequency

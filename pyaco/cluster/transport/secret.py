@@ -1,5 +1,6 @@
 """The secret that a controller shares with its remote workers, and the key that it gives."""
 
+import codecs
 import hashlib
 import logging
 import os
@@ -70,7 +71,10 @@ def _checked_key(secret: bytes, source: str) -> str:
     if len(secret) > _MAX_BYTES:
         raise InputError(f"the secret in {source} is longer than {_MAX_BYTES:,} bytes")
     # Editors and shells add these, each in its own way.
-    secret = secret.removeprefix(b"\xef\xbb\xbf").strip()
+    if secret.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        with suppress(UnicodeError):
+            secret = secret.decode("utf-16").encode()
+    secret = secret.removeprefix(codecs.BOM_UTF8).strip()
     if len(secret) < _MIN_BYTES:
         raise InputError(
             f"the secret in {source} is too short: it needs {_MIN_BYTES} characters; {_ADVICE}"

@@ -1,8 +1,7 @@
-"""A client without the secret. Prints, for each address given, what it could get there."""
+"""A client without the secret. When its input ends, prints what it got at each address."""
 
 import json
 import sys
-import time
 from socket import create_connection
 from urllib.parse import urlsplit
 
@@ -69,7 +68,8 @@ def main(server_key, *addresses):
         ]
         for address in addresses
     }
-    time.sleep(0.5)
+    print("listening", flush=True)
+    sys.stdin.read()
     found = {
         address: {
             "mechanism": mechanism(address),

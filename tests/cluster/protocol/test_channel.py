@@ -10,7 +10,7 @@ from pyaco.cluster.protocol.messages import Advance, Change, ProtocolError
 @pytest.mark.parametrize("seed", range(10))
 def test_messages_arrive_once_and_in_order(seed):
     chance, ends = random.Random(seed), (Channel(), Channel())
-    sent = [Advance(number, seed) for number in range(200)]
+    sent = [Advance(number, seed, seed) for number in range(200)]
     unsent, arrived, in_flight = [list(sent), list(sent)], ([], []), []
     for _ in range(50_000):
         side = chance.randrange(2)
@@ -43,7 +43,7 @@ def test_a_large_message_goes_in_chunks_and_needs_no_tick():
 
 def test_a_link_falls_silent_once_all_is_confirmed():
     sender, receiver = Channel(), Channel()
-    sender.outbox.append(Advance(0, 1))
+    sender.outbox.append(Advance(0, 1, 1))
     receiver.receive(*sender.flush())
     receiver.tick()
     sender.receive(*receiver.flush())
