@@ -34,7 +34,7 @@ class Answer:
 
 def live_job(instance: Instance, settings: Settings | None, options: dict[str, Any]) -> Job:
     """A job whose scenario is the instance alone, until a LiveCourse adds to it."""
-    given = replace(settings or Settings(), **options | {"changes": LIVE})
+    given = replace(settings or Settings(), changes=LIVE, **options)
     if given.environments is not None:
         raise InputError("with live changes the run ends with its input, so leave out environments")
     job = Job.prepare(instance, given, changes=None, magnitude=0, environments=1)

@@ -68,7 +68,8 @@ def work(
         try:
             links = SocketLinks(network, address, bound, lambda x: _log.warning("Worker %s", x))
         except zmq.ZMQError as error:
-            raise InputError(f"cannot listen on {bound}: {os.strerror(error.errno)}") from None
+            cause = os.strerror(error.errno or 0)
+            raise InputError(f"cannot listen on {bound}: {cause}") from None
         host, port = advertised or Address(contact.local_host if bound.wildcard else bound.host)
         publisher = (str(Address(host, port or links.address.port)), "")
         cores = float(min(threads, usable_cores(), cpu_quota()))

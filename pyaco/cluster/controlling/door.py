@@ -17,7 +17,8 @@ _log = logging.getLogger(__name__)
 _DONTWAIT, _SNDMORE = int(zmq.DONTWAIT), int(zmq.SNDMORE)
 _REFUSALS = zmq.EVENT_HANDSHAKE_FAILED_PROTOCOL | zmq.EVENT_HANDSHAKE_FAILED_AUTH
 _COMPLAINT_SECONDS = 30.0
-_PARTING_SECONDS = 2.0
+_PARTING_SECONDS = 1.0
+"""Short, since Ctrl-C waits this long for a worker that is cut off."""
 _POLL_SECONDS = 0.01
 _MAX_BATCH = 64
 
@@ -32,7 +33,7 @@ class Door:
             self._socket, self.address = self._network.router(listen or LOOPBACK)
         except zmq.ZMQError as error:
             self._network.close()
-            cause = os.strerror(error.errno)
+            cause = os.strerror(error.errno or 0)
             raise InputError(f"cannot listen on {listen or LOOPBACK}: {cause}") from None
         self._monitor = self._network.monitor(self._socket, _REFUSALS)
         self._next_complaint = 0.0
@@ -69,7 +70,7 @@ class Door:
 
     async def part(self, farewell: Farewell, names: Collection[str], count: int) -> None:
         """Tell these workers, and any that turn up, until `count` have left or time is up."""
-        told, left = set(names), set()
+        told, left = set(names), set[str]()
         for name in told:
             self.send(name, farewell.frame())
         deadline = time.monotonic() + _PARTING_SECONDS

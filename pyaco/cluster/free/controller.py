@@ -34,6 +34,17 @@ class FreeController(Controller):
         self._best = b""
         self._reset()
 
+    def _reset(self) -> None:
+        self._began, self._began_at = self._iteration, time.monotonic()
+        self._done = 0
+        """In this environment, by all colonies."""
+        self._held: dict[int, tuple[int, bytes]] = {}
+        self._gains: list[tuple[int, int, int]] = []
+        self._snapshots: dict[int, bytes] = {}
+        self._offers: dict[int, m.Offer] = {}
+        self._older_offers: dict[int, m.Offer] = {}
+        """Relayed at the next tick, to receivers that still lack them."""
+
     def result(self) -> Result:
         return replace(self._recorder.result(), interrupted=not self.finished, pace="free")
 
@@ -52,17 +63,6 @@ class FreeController(Controller):
             )
             for member in {self.crew.holder_of.get(colony) for colony in lacking}:
                 self.crew.send(member, offer)
-
-    def _reset(self) -> None:
-        self._began, self._began_at = self._iteration, time.monotonic()
-        self._done = 0
-        """In this environment, by all colonies."""
-        self._held: dict[int, tuple[int, bytes]] = {}
-        self._gains: list[tuple[int, int, int]] = []
-        self._snapshots: dict[int, bytes] = {}
-        self._offers: dict[int, m.Offer] = {}
-        self._older_offers: dict[int, m.Offer] = {}
-        """Relayed at the next tick, to receivers that still lack them."""
 
     def _start(self) -> None:
         self._reset()
