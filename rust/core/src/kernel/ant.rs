@@ -59,7 +59,7 @@ impl Ant {
     #[inline(always)]
     pub fn weigh(&mut self, lanes: impl Lanes, scene: Scene, weights: &[Block<f32>]) -> f32 {
         let row = self.city as usize * scene.blocks;
-        let positions = &scene.tables.layout.candidates[row..][..scene.blocks];
+        let positions = &scene.layout.candidates[row..][..scene.blocks];
         self.wheel.fill(lanes, positions, &weights[row..][..scene.blocks], &self.visited)
     }
 
@@ -72,7 +72,7 @@ impl Ant {
     #[inline(always)]
     pub fn go_to_candidate(&mut self, scene: Scene, lane: usize) {
         let index = self.city as usize * scene.blocks * LANES + lane;
-        let position = scene.tables.layout.candidates.as_flattened()[index] as usize;
+        let position = scene.layout.candidates.as_flattened()[index] as usize;
         self.walk.length += scene.environment.candidate_costs[index];
         self.arrive(position, scene.trails.guide()[position]);
     }
@@ -80,7 +80,7 @@ impl Ant {
     /// The move of an ant that has visited all of its candidates.
     #[inline(always)]
     pub fn fall_back(&mut self, lanes: impl Lanes, scene: Scene) {
-        let layout = &scene.tables.layout;
+        let layout = scene.layout;
         let remaining = Remaining { visited: &self.visited, count: self.remaining, layout };
         let (city, cost) = remaining.strongest(lanes, scene.environment, scene.trails, self.city);
         self.walk.length += cost;

@@ -2,6 +2,7 @@
 
 use super::atlas::Atlas;
 use super::lanes::{Block, LANES};
+use crate::colony::Trails;
 use crate::environment::Environment;
 
 #[derive(Default)]
@@ -15,6 +16,17 @@ pub struct Layout {
 }
 
 impl Layout {
+    /// `changed` is what [`Trails::changes`] lists.
+    #[inline(always)]
+    pub fn refresh(&mut self, environment: &Environment, trails: &Trails, changed: &[u32]) {
+        // The guide moves only with some city's sides. New trails list every city.
+        let new = changed.len() == environment.size();
+        if new || (!changed.is_empty() && self.cities != trails.guide()) {
+            self.follow(environment, trails.guide());
+            self.place_candidates(environment);
+        }
+    }
+
     #[inline(always)]
     pub fn follow(&mut self, environment: &Environment, guide: &[u32]) {
         self.cities.clear();
@@ -29,7 +41,7 @@ impl Layout {
     }
 
     #[inline(always)]
-    pub fn place_candidates(&mut self, environment: &Environment) {
+    fn place_candidates(&mut self, environment: &Environment) {
         // A table of a power of two needs no check of its bounds.
         let room = self.positions.len().next_power_of_two();
         self.positions.resize(room, 0);

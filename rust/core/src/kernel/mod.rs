@@ -12,6 +12,7 @@ mod fallback;
 mod lanes;
 mod layout;
 mod party;
+mod sending;
 mod skipping;
 mod stepping;
 mod survival;
@@ -36,13 +37,12 @@ use crate::local::Workbench;
 use crate::random::Stream;
 use ant::Ant;
 use lanes::{Lanes, Portable};
+use layout::Layout;
 use party::PARTY;
 use tables::Tables;
 
 /// Above this share of positions with a firing, stepping is quicker than skipping.
 const MOST_STRAYING_TO_SKIP: f32 = 0.35;
-/// The blocks that the default number of candidates fills. Loops over them are unrolled.
-const USUAL_BLOCKS: usize = 3;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Sampler {
@@ -56,6 +56,7 @@ struct Scene<'a> {
     environment: &'a Environment,
     trails: &'a Trails,
     tables: &'a Tables,
+    layout: &'a Layout,
     /// The environment's, held apart so that it can be a constant.
     blocks: usize,
 }
@@ -69,6 +70,7 @@ fn vectors_allowed() -> bool {
 #[derive(Default)]
 pub struct Kernel {
     tables: Tables,
+    layout: Layout,
     ants: Vec<Ant>,
     walks: Vec<Walk>,
 }
@@ -86,10 +88,10 @@ impl Kernel {
     ) -> &[Walk] {
         #[cfg(target_arch = "x86_64")]
         if let Some(lanes) = avx2::Avx2::detect().filter(|_| vectors_allowed()) {
-            let sampler = self.prepare(lanes, environment, trails);
+            let sampler = self.prepare(lanes, environment, trails, threads);
             return self.sample(lanes, sampler, environment, trails, stream, threads);
         }
-        let sampler = self.prepare(Portable, environment, trails);
+        let sampler = self.prepare(Portable, environment, trails, threads);
         self.sample(Portable, sampler, environment, trails, stream, threads)
     }
 
@@ -99,12 +101,27 @@ impl Kernel {
         lanes: impl Lanes,
         environment: &Environment,
         trails: &mut Trails,
+        threads: usize,
     ) -> Sampler {
-        if let Some(cities) = trails.changes() {
-            lanes.enabled(
-                #[inline(always)]
-                || self.tables.refresh(lanes, environment, trails, cities),
-            );
+        if let Some(changed) = trails.changes() {
+            let mut weigh = || {
+                lanes.enabled(
+                    #[inline(always)]
+                    || self.tables.refresh(lanes, environment, trails, changed),
+                );
+            };
+            let mut lay_out = || {
+                lanes.enabled(
+                    #[inline(always)]
+                    || self.layout.refresh(environment, trails, changed),
+                );
+            };
+            if threads > 1 {
+                rayon::join(weigh, lay_out);
+            } else {
+                weigh();
+                lay_out();
+            }
             trails.mark_seen();
         }
         if !environment.weights_fit {
@@ -128,27 +145,14 @@ impl Kernel {
         if sampler == Sampler::Stepping {
             self.tables.include_guide(environment, trails);
         }
-        let scene = Scene { environment, trails, tables: &self.tables, blocks: environment.blocks };
+        let (tables, layout) = (&self.tables, &self.layout);
+        let scene = Scene { environment, trails, tables, layout, blocks: environment.blocks };
         let count = environment.parameters.ants;
         let share = count.div_ceil(threads);
         let send = |(index, (ants, walks)): (usize, (&mut [Ant], &mut [Walk]))| {
             for (first, walks) in (index * share..).step_by(PARTY).zip(walks.chunks_mut(PARTY)) {
-                let party = &mut ants[..walks.len()];
                 let stream_of = |ant: usize| stream.branch((first + ant) as u64);
-                let usual = Scene { blocks: USUAL_BLOCKS, ..scene };
-                match scene.blocks {
-                    USUAL_BLOCKS => lanes.enabled(
-                        #[inline(always)]
-                        || send_party(lanes, sampler, usual, stream_of, party),
-                    ),
-                    _ => lanes.enabled(
-                        #[inline(always)]
-                        || send_party(lanes, sampler, scene, stream_of, party),
-                    ),
-                }
-                for (ant, walk) in party.iter_mut().zip(walks) {
-                    std::mem::swap(&mut ant.walk, walk);
-                }
+                sending::send(lanes, sampler, scene, stream_of, ants, walks);
             }
         };
         let party = share.min(PARTY);
@@ -161,7 +165,7 @@ impl Kernel {
             send((0, (&mut self.ants, &mut self.walks)));
         }
         if let Some(polisher) = &environment.polisher {
-            let (guide, positions) = (trails.guide(), &self.tables.layout.positions);
+            let (guide, positions) = (trails.guide(), &layout.positions);
             let polish =
                 |bench: &mut _, walk: &mut _| polisher.polish(walk, guide, positions, bench);
             if threads > 1 {
@@ -172,30 +176,5 @@ impl Kernel {
             }
         }
         &self.walks
-    }
-}
-
-#[inline(always)]
-fn send_party(
-    lanes: impl Lanes,
-    sampler: Sampler,
-    scene: Scene,
-    stream_of: impl Fn(usize) -> Stream,
-    party: &mut [Ant],
-) {
-    for (index, ant) in party.iter_mut().enumerate() {
-        ant.set_out(scene, stream_of(index));
-    }
-    match sampler {
-        Sampler::Skipping => skipping::walk(lanes, scene, party),
-        Sampler::Stepping => stepping::walk_by_weight(lanes, scene, party),
-        Sampler::Logarithms => {
-            for ant in &mut *party {
-                stepping::walk_by_logarithm(lanes, scene, ant);
-            }
-        }
-    }
-    for ant in party {
-        ant.go_home(scene);
     }
 }

@@ -19,11 +19,11 @@ pub fn walk_by_weight(lanes: impl Lanes, scene: Scene, party: &mut [Ant]) {
 
 /// Draws in logarithms (the Gumbel-max trick): slow, but right for weights of any range.
 pub fn walk_by_logarithm(lanes: impl Lanes, scene: Scene, ant: &mut Ant) {
-    let Scene { environment, trails, tables, .. } = scene;
+    let Scene { environment, trails, layout, .. } = scene;
     while ant.remaining > 0 {
         let scores = (0..environment.choices).filter_map(|lane| {
             let (other, cost) = environment.candidate(ant.city, lane);
-            (!ant.visited.contains(tables.layout.positions[other as usize] as usize)).then(|| {
+            (!ant.visited.contains(layout.positions[other as usize] as usize)).then(|| {
                 let trail = environment.parameters.alpha * libm::log(trails.level(ant.city, other));
                 let heuristic =
                     -environment.parameters.beta * libm::log(environment.positive(cost));

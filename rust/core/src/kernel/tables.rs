@@ -3,7 +3,6 @@
 //! A weight is (τ/floor)^α·η^β, so an arc at the floor keeps its weight when the floor moves.
 
 use super::lanes::{Block, LANES, Lanes};
-use super::layout::Layout;
 use super::survival::{Key, NEVER, Product};
 use crate::colony::{NOWHERE, Trails};
 use crate::costs::Length;
@@ -39,7 +38,6 @@ pub struct Tables {
     pub rest_weights: Vec<Block<f32>>,
     /// Each city's weights, all of them. Filled only by [`Self::include_guide`].
     pub weights: Vec<Block<f32>>,
-    pub layout: Layout,
     pub stops: Vec<Stop>,
     /// The length of the guide up to each position, and all the way round.
     pub walked: Vec<Length>,
@@ -86,11 +84,6 @@ impl Tables {
         self.rest_weights.resize(size * environment.blocks, [0.0; LANES]);
         for &city in cities {
             self.refresh_row(lanes, environment, trails, city);
-        }
-        // The guide moves only with some city's sides. New trails list every city.
-        if cities.len() == size || (!cities.is_empty() && self.layout.cities != trails.guide()) {
-            self.layout.follow(environment, trails.guide());
-            self.layout.place_candidates(environment);
         }
         if environment.parameters.alpha == 1.0 {
             self.lay_out_guide(trails, |ratio| ratio);

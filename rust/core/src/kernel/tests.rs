@@ -94,7 +94,7 @@ fn draw_tours(
         trails.guide(),
         trails.all_raised(),
     );
-    kernel.prepare(Portable, environment, trails);
+    kernel.prepare(Portable, environment, trails, 1);
     for round in 0..rounds {
         for walk in kernel.sample(Portable, sampler, environment, trails, Stream::new(round), 1) {
             walk.write_cities(trails.guide(), &mut cities);
@@ -197,7 +197,7 @@ fn weights_beyond_f32_are_drawn_in_logarithms() {
     let environment =
         environment(costs.unwrap(), Parameters { ants: 1000, beta: 20.0, ..Parameters::default() });
     let mut trails = marked_trails(&environment, &mut Stream::new(1));
-    let sampler = Kernel::default().prepare(Portable, &environment, &mut trails);
+    let sampler = Kernel::default().prepare(Portable, &environment, &mut trails, 1);
     assert_eq!(sampler, Sampler::Logarithms);
     let mut counts = BTreeMap::new();
     draw_tours(&environment, &mut trails, sampler, 30, |_, tour| {
@@ -211,7 +211,7 @@ proptest! {
 
     #[test]
     #[timeout(60_000)]
-    fn the_nearest_neighbour_tour_takes_a_cheapest_arc_each_time(seed: u64, size in prop_oneof![8 => 1_usize..200, 1 => 1000_usize..1200]) {
+    fn the_nearest_neighbour_tour_takes_a_cheapest_arc_each_time(seed: u64, size in prop_oneof![12 => 1_usize..300, 1 => 2000_usize..2200]) {
         let metric = ["EUC_2D", "sphere", "EUC_3D", "MAN_2D"][seed as usize % 4];
         let environment = environment(random_points(size, metric, 80.0, &mut Stream::new(seed)), Parameters::default());
         let tour = nearest_neighbour_tour(&environment, 0);
@@ -225,15 +225,15 @@ proptest! {
     #[test]
     #[timeout(60_000)]
     #[cfg(target_arch = "x86_64")]
-    fn vectors_and_threads_give_the_portable_bits(seed: u64, size in prop_oneof![8 => 3_usize..300, 1 => 1000_usize..1500], candidates in 1_usize..70) {
+    fn vectors_and_threads_give_the_portable_bits(seed: u64, size in prop_oneof![8 => 3_usize..300, 2 => 300_usize..2400], candidates in 1_usize..70, ants in 1_usize..40) {
         let Some(vectors) = avx2::Avx2::detect() else { return Ok(()) };
-        let parameters = Parameters { candidates, seed, ..Parameters::default() };
+        let parameters = Parameters { ants, candidates, seed, ..Parameters::default() };
         let environment = environment(random_costs(size, &mut Stream::new(seed)), parameters);
         let iterations = seed as usize % 12;
         let (mut trails, mut twin) = (settled_trails(&environment, iterations), settled_trails(&environment, iterations));
         let (mut portable, mut vector) = (Kernel::default(), Kernel::default());
-        let chosen = portable.prepare(Portable, &environment, &mut trails);
-        prop_assert_eq!(chosen, vector.prepare(vectors, &environment, &mut twin));
+        let chosen = portable.prepare(Portable, &environment, &mut trails, 1);
+        prop_assert_eq!(chosen, vector.prepare(vectors, &environment, &mut twin, 2));
         prop_assert_eq!(&portable.tables.forward, &vector.tables.forward);
         prop_assert_eq!(&portable.tables.backward, &vector.tables.backward);
         for sampler in [Sampler::Skipping, Sampler::Stepping] {
