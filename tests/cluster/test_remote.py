@@ -1,6 +1,7 @@
 """`pyaco worker` and `orchestrate --listen`, as commands on loopback."""
 
 import json
+import random
 import select
 import socket
 import stat
@@ -13,7 +14,7 @@ import pytest
 from pyaco import InputError, __version__, run, work
 from pyaco.cluster.transport.addresses import parse
 from tests.cluster.conftest import free_address
-from tests.cluster.replay import CHANGES, LIVE, finish_as_run_does
+from tests.cluster.replay import LIVE, finish_as_run_does
 
 
 @pytest.mark.parametrize("first", ["workers", "controller"])
@@ -90,15 +91,19 @@ def forwarding(target):
 
 def test_tours_go_by_the_advertised_address_to_a_fixed_port(command, worker, address):
     with forwarding(fixed := free_address()) as (outer, passed):
-        controller = command(f"{LIVE} --listen {address} --remote-workers 2")
+        controller = command(f"{LIVE} --mu 16 --listen {address} --remote-workers 2")
         hidden = worker(f"--bind {fixed} --advertise {outer}")
         worker()
         controller.answer()
         sockets = psutil.Process(hidden.pid).net_connections()
         assert [x.laddr for x in sockets if x.status == psutil.CONN_LISTEN] == [parse(fixed)]
-        there, back = CHANGES[0], '{"remove": [100], "add": [{"id": 1, "x": 7, "y": 9000}]}'
-        while not passed.is_set():
-            assert "error" not in controller.ask(there) | controller.ask(back)
+        choices = random.Random(0)
+        while not passed.is_set():  # Moves half of the cities, for the ants to have news.
+            moved = [
+                {"id": city, "x": choices.randrange(9999), "y": 400 * city} for city in range(1, 21)
+            ]
+            change = json.dumps({"remove": list(range(1, 21)), "add": moved})
+            assert "error" not in controller.ask(change)
         controller.finish()
 
 
