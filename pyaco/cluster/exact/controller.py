@@ -121,9 +121,7 @@ class ExactController(Controller):
             self._losses_without_progress = 0
             self.ledger.add(*facts)
             self._migrate(facts[1])
-            # Only those that went back hold up the next migration, so they report there.
-            guess = frontier.foresee() if facts[1] else None
-            self._pacing.extend(guess.iteration if guess and guess.pairs else None)
+            self._pacing.extend(after_migration=bool(facts[1]))
         self._pacing.trail()
         self.ledger.record(frontier.final)
         if self._new_base:

@@ -40,20 +40,27 @@ class Pacing:
         if member in self._weak:
             self._weak[member] = self._frontier.final
 
-    def extend(self, foreseen: int | None = None) -> None:
+    def extend(self, after_migration: bool = False) -> None:
         """After the frontier has moved."""
-        final, end = self._frontier.final, self._frontier.end
-        tempo = self._crew.tempo() if self._open else Tempo()
-        for member in self._crew.holders:
-            if self._trails(member):
+        crew, final, end = self._crew, self._frontier.final, self._frontier.end
+        tempo = crew.tempo() if self._open else Tempo()
+        # Only those that went back hold up a migration that others' reports already show. So they
+        # report there, and stop there if it is to send them back again.
+        foreseen, receivers = end, set()
+        if after_migration and (guess := self._frontier.foresee()).pairs:
+            foreseen = guess.iteration
+            receivers = {crew.holder_of.get(receiver) for _, receiver in guess.pairs}
+        for member in crew.holders:
+            window = self._windows[member]
+            if not window.needs_renewal(final) or self._trails(member):
                 continue
-            if window := self._windows[member].extend(final, end, tempo):
-                due, until = window
-                self._crew.send(member, Advance(final, min(foreseen or due, due), until))
+            doomed = member in receivers and len(member.colonies) == 1
+            due, until = window.renew(final, foreseen if doomed else end, tempo)
+            crew.send(member, Advance(final, min(foreseen, due), until))
 
     def trail(self) -> None:
         """After any report."""
-        if trailing := [member for member in self._weak if self._trails(member)]:
+        if trailing := self._weak and list(filter(self._trails, self._crew.holders)):
             clear = self._frontier.foresee(self._strong_colonies).iteration
             for member in trailing:
                 if clear > self._weak[member]:
@@ -64,7 +71,6 @@ class Pacing:
         final = self._frontier.final
         return (
             member in self._weak
-            and member.name in self._crew.members
             and final < self._frontier.end
             and self._windows[member].calm(final) < _TRAILING_CALM
         )

@@ -48,10 +48,11 @@ class Window:
     def calm(self, final: int) -> int:
         return final - self._disturbed
 
-    def extend(self, final: int, end: int, tempo: Tempo) -> tuple[int, int] | None:
-        """The iterations at which to report and to stop, if it is time to name them."""
-        if final < self._renewal:
-            return None
+    def needs_renewal(self, final: int) -> bool:
+        return final >= self._renewal
+
+    def renew(self, final: int, end: int, tempo: Tempo) -> tuple[int, int]:
+        """The iterations at which to report and to stop."""
         width, lag = self._widest, tempo.speed * tempo.round_trip
         reserve = tempo.speed * _PAUSE_SECONDS + lag
         if self._receives:
