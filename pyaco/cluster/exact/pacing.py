@@ -3,18 +3,21 @@
 from pyaco.cluster.controlling.crew import Crew, Member
 from pyaco.cluster.controlling.speeds import Tempo
 from pyaco.cluster.exact.frontier import Frontier
+from pyaco.cluster.exact.planning import Plan
 from pyaco.cluster.exact.window import Window
 from pyaco.cluster.protocol.messages import Advance
 from pyaco.search.job import Job
 
-_TRAILING_CALM = 400
+_TRAILING_CALM = 1000
+_MIN_TRAILING_STEP = 32
 _TRAILING_ROUND_TRIP = 0.002
 
 
 class Pacing:
     """Guesses that fail cost a weak worker most, and its few colonies seldom find the next migrant.
     So while migrants are frequent it trails: it runs only as far as the others' reports show to be
-    clear. That takes a second round of messages, which pays only between near machines.
+    clear, in few steps, and they do not wait for it. A migration then takes a second round of
+    messages, which pays only between near machines.
     """
 
     def __init__(self, job: Job, crew: Crew, frontier: Frontier, open_run: bool) -> None:
@@ -42,30 +45,38 @@ class Pacing:
 
     def extend(self, after_migration: bool = False) -> None:
         """After the frontier has moved."""
-        crew, final, end = self._crew, self._frontier.final, self._frontier.end
-        tempo = crew.tempo() if self._open else Tempo()
-        # Only those that went back hold up a migration that others' reports already show. So they
-        # report there, and stop there if it is to send them back again.
-        foreseen, receivers = end, set()
-        if after_migration and (guess := self._frontier.foresee()).pairs:
-            foreseen = guess.iteration
-            receivers = {crew.holder_of.get(receiver) for _, receiver in guess.pairs}
-        for member in crew.holders:
-            window = self._windows[member]
-            if not window.needs_renewal(final) or self._trails(member):
-                continue
-            doomed = member in receivers and len(member.colonies) == 1
-            due, until = window.renew(final, foreseen if doomed else end, tempo)
-            crew.send(member, Advance(final, min(foreseen, due), until))
+        guess = self._frontier.foresee() if after_migration else None
+        self._renew(self._frontier.final, guess if guess and guess.pairs else None)
 
     def trail(self) -> None:
         """After any report."""
-        if trailing := self._weak and list(filter(self._trails, self._crew.holders)):
-            clear = self._frontier.foresee(self._strong_colonies).iteration
-            for member in trailing:
-                if clear > self._weak[member]:
-                    self._weak[member] = clear
-                    self._crew.send(member, Advance(self._frontier.final, clear, clear))
+        if not (trailing := self._weak and list(filter(self._trails, self._crew.holders))):
+            return
+        final, end = self._frontier.final, self._frontier.end
+        clear, _, pairs = self._frontier.foresee(self._strong_colonies)
+        for member in trailing:
+            gain = clear - max(final, self._weak[member])
+            worthwhile = max(_MIN_TRAILING_STEP, self._windows[member].calm(final) // 2)
+            if gain >= (1 if pairs or clear == end else worthwhile):
+                self._weak[member] = clear
+                self._crew.send(member, Advance(final, clear, clear))
+        if not pairs and final < clear < min(end, final + _TRAILING_CALM):
+            self._renew(clear, None)
+
+    def _renew(self, clear: int, migration: Plan | None) -> None:
+        """Only those that went back hold up a `migration` that others' reports already show. So
+        they report there, and stop there if it is to send them back again.
+        """
+        crew, final, end = self._crew, self._frontier.final, self._frontier.end
+        tempo = crew.tempo() if self._open else Tempo()
+        foreseen, _, pairs = migration or (end, (), ())
+        receivers = {receiver for _, receiver in pairs}
+        for member in crew.holders:
+            window = self._windows[member]
+            if window.needs_renewal(clear) and not self._trails(member):
+                doomed = receivers.issuperset(member.colonies)
+                due, until = window.renew(clear, foreseen if doomed else end, tempo)
+                crew.send(member, Advance(final, min(foreseen, due), until))
 
     def _trails(self, member: Member) -> bool:
         final = self._frontier.final
@@ -78,7 +89,7 @@ class Pacing:
     def _find_the_weak(self) -> None:
         holders = self._crew.holders
         most = max(len(member.colonies) for member in holders)
-        weak = [x for x in holders if 2 * len(x.colonies) < most and self._crew.links_into(x)]
+        weak = [x for x in holders if 2 * len(x.colonies) < most and self._windows[x].is_costly]
         near = self._crew.tempo().round_trip < _TRAILING_ROUND_TRIP
         if not near or 4 * sum(len(member.colonies) for member in weak) > self._job.mu:
             weak = []

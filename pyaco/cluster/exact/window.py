@@ -41,6 +41,11 @@ class Window:
         self._disturbed = 0
         self._renewal = 0
 
+    @property
+    def is_costly(self) -> bool:
+        """Whether it can be cut short, and renewing it takes more than an iteration does."""
+        return self._receives and self._round > 1
+
     def restart(self, final: int) -> None:
         """After a migrant or a change."""
         self._disturbed = self._renewal = final
