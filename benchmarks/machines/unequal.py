@@ -17,6 +17,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 from .cluster import Cluster, run_alone
@@ -67,6 +68,10 @@ def together(arguments: list[str], caps: list[float], pace: str) -> dict[str, An
         return cluster.result(3600)
 
 
+def show(label: str, total: float, *shares: float) -> None:
+    print(f"| {label} | {total:,.0f} | {' | '.join(f'{x:.0%}' for x in shares)} |", flush=True)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter, allow_abbrev=False
@@ -75,24 +80,21 @@ def main() -> None:
     parser.add_argument("--mu", type=int, default=26)
     parser.add_argument("--caps", type=float, nargs="+", default=[0.4, 0.4, 0.4, 0.1])
     parser.add_argument("--paces", nargs="+", default=["exact", "free"])
+    parser.add_argument("--repeats", type=int, default=3)
     options, passed_on = parser.parse_known_args()
     if reason := obstacle():
         sys.exit(reason)
     arguments, caps = [options.instance, *passed_on], options.caps
     shares = [max(1, round(options.mu * cores / sum(caps))) for cores in caps]
-    with ThreadPoolExecutor(len(caps)) as pool:
-        speeds = list(pool.map(partial(alone, arguments), shares, caps))
-    total = sum(speeds)
-    print("| workers | seconds | speed | of the sum |\n| --- | --- | --- | --- |")
-    for colonies, cores, reached in zip(shares, caps, speeds, strict=True):
-        print(f"| alone, {colonies} colonies on {cores:g} of a core | | {reached:,.0f} | |")
-    print(f"| sum of all {len(caps)} alone | | {total:,.0f} | 100% |", flush=True)
-    for pace in options.paces:
-        result = together([*arguments, "--mu", str(options.mu)], caps, pace)
-        seconds, reached = result["search_seconds"], speed(result)
-        print(
-            f"| {pace} pace | {seconds:.1f} | {reached:,.0f} | {reached / total:.0%} |", flush=True
-        )
+    print(f"| repeat | summed speed alone | {' | '.join(f'{x} pace' for x in options.paces)} |")
+    print("| --- " * (2 + len(options.paces)) + "|")
+    rows, whole = [], [*arguments, "--mu", str(options.mu)]
+    for repeat in range(options.repeats):
+        with ThreadPoolExecutor(len(caps)) as pool:
+            total = sum(pool.map(partial(alone, arguments), shares, caps))
+        rows.append([total, *(speed(together(whole, caps, x)) / total for x in options.paces)])
+        show(str(repeat + 1), *rows[-1])
+    show("median", *map(median, zip(*rows, strict=True)))
 
 
 if __name__ == "__main__":
