@@ -6,6 +6,7 @@ import sys
 import time
 
 from pyaco.cluster.local import nursery
+from pyaco.cluster.working import serving
 from pyaco.cluster.working.links import SocketLinks
 
 
@@ -37,6 +38,8 @@ match sys.argv[1]:
     case "lossy":
         lose("publish", 0.3)
         lose("send", 0.01)
+    case "patient":
+        serving._TOUR_PATIENCE_MS = 500
     case "stillborn":
         nursery.serve = lambda *_: os._exit(3)
 nursery.main()

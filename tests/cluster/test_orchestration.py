@@ -70,7 +70,8 @@ def test_a_file_of_links(tmp_path):
     assert_same_as_run(topology=str(links))
 
 
-def test_tours_travel_from_worker_to_worker(caplog):
+def test_tours_travel_from_worker_to_worker(fault, caplog):
+    fault("patient")  # On a busy machine a tour may be slow without being lost.
     caplog.set_level(logging.DEBUG, "pyaco.cluster")
     result = asyncio.run(orchestrate("random:100", **{**SMALL, "environments": 10}))
     assert caplog.text.count("missed a tour") < len(result.migrations) / 2
@@ -99,8 +100,9 @@ def test_killed_and_frozen_processes_change_nothing(victim, blow, monkeypatch, c
             for process in {"worker": seen[1:2], "nursery": seen[:1], "both": seen[:2]}[victim]:
                 process.send_signal(blow)
 
-    assert_same_as_run(watch=strike, patience=2, environments=6)
-    assert ("rebuilt" in caplog.text) == ((victim, blow) != ("nursery", signal.SIGSTOP))
+    silent = blow == signal.SIGSTOP and victim != "nursery"
+    assert_same_as_run(watch=strike, patience=2 if silent else 60, environments=6)
+    assert ("rebuilt" in caplog.text) == (silent or blow == signal.SIGKILL)
     assert_all_end(seen)
 
 

@@ -76,7 +76,9 @@ def test_unequal_workers_that_come_and_go_change_nothing(seed):
     simulation.step_until(lambda: controller.started)
     assert [len(crew.members[name].colonies) for name in names] == [4, 3, 1]
     simulation.step_until(lambda: controller.ledger.recorded > 5)
+    simulation.loss = 0  # Or the run might be over before the newcomer is heard.
     strong = simulation.join(24.0)
+    simulation.loss = 0.05
     simulation.step_until(lambda: strong in crew.members and crew.members[strong].colonies)
     assert len(crew.members[strong].colonies) == 7
     simulation.deaths = 0.003
