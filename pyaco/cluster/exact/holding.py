@@ -5,7 +5,8 @@ from pyaco.cluster.protocol import messages as m
 from pyaco.cluster.working.shift import set_up
 
 _SLICE_SECONDS = 0.002
-"""The longest that an order waits for a computing worker, one iteration aside."""
+"""For each colony, up to a few. An order may wait that long, or for one iteration."""
+_MAX_SLICES = 3
 
 
 class Holding:
@@ -22,8 +23,8 @@ class Holding:
 
     def run(self, until: int) -> None:
         """Work toward `until` for one slice of time."""
-        colonies = self._colonies
-        for colony, reached, improvements in colonies.run_ahead(until, _SLICE_SECONDS):
+        colonies, seconds = self._colonies, _SLICE_SECONDS * min(len(self._reached), _MAX_SLICES)
+        for colony, reached, improvements in colonies.run_ahead(until, seconds):
             self.iterations += reached - self._reached[colony]
             self._reached[colony] = reached
             finds = self._unreported.setdefault(colony, [])

@@ -21,14 +21,23 @@ def call(*command, **options):
     return done.stdout
 
 
+def works(*command):
+    found = shutil.which(command[0])
+    return found and not subprocess.run(command, capture_output=True, check=False).returncode
+
+
 @pytest.fixture
 def compose(tmp_path):
     if not (os.environ.get("RUST_IMAGE") and os.environ.get("PYTHON_IMAGE")):
         pytest.skip("builds an image; RUST_IMAGE and PYTHON_IMAGE must name its bases")
-    if not shutil.which("docker"):
-        pytest.skip("needs Docker")
-    plugin = subprocess.run(["docker", "compose", "version"], capture_output=True, check=False)
-    program = ["docker-compose"] if plugin.returncode else ["docker", "compose"]
+    if not works("docker", "info"):
+        pytest.skip("needs a running Docker")
+    for image in (os.environ["RUST_IMAGE"], os.environ["PYTHON_IMAGE"]):
+        if not works("docker", "image", "inspect", image):
+            pytest.skip(f"the base {image} is absent; pull it, or run make_bases.sh")
+    program = ["docker", "compose"] if works("docker", "compose", "version") else ["docker-compose"]
+    if not works(*program, "version"):
+        pytest.skip("needs Docker Compose")
     program += ["--project-name", f"pyaco-test-{secrets.token_hex(4)}"]
     variables = {
         "WORKERS": "3",
