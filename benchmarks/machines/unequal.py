@@ -2,9 +2,10 @@
 
     python -m benchmarks.machines.unequal rd400
 
-A speed is iterations of one colony in a second of search. Alone, each runs `pyaco run` on its
-share of the colonies, all at the same time, so that they meet the same load as together. Unknown
-options go to pyaco.
+A speed is iterations of one colony in a second of search. There are two sums to compare with: each
+worker alone under a controller of its own, and `pyaco run` under each cap, which pays for no message
+and no rollback. Either way each has its share of the colonies, and all run at the same time, so that
+they meet the same load as together. Unknown options go to pyaco.
 """
 
 import argparse
@@ -51,9 +52,13 @@ def speed(result: dict[str, Any]) -> float:
     return float(result["settings"]["mu"] * result["iterations"] / result["search_seconds"])
 
 
-def alone(arguments: list[str], colonies: int, cores: float) -> float:
+def run_speed(arguments: list[str], colonies: int, cores: float) -> float:
     with capped(cores) as prefix:
         return speed(run_alone([*arguments, "--mu", str(colonies)], prefix))
+
+
+def worker_speed(arguments: list[str], pace: str, colonies: int, cores: float) -> float:
+    return speed(together([*arguments, "--mu", str(colonies)], [cores], pace))
 
 
 def together(arguments: list[str], caps: list[float], pace: str) -> dict[str, Any]:
@@ -68,8 +73,8 @@ def together(arguments: list[str], caps: list[float], pace: str) -> dict[str, An
         return cluster.result(3600)
 
 
-def show(label: str, total: float, *shares: float) -> None:
-    print(f"| {label} | {total:,.0f} | {' | '.join(f'{x:.0%}' for x in shares)} |", flush=True)
+def show(label: str, pace: str, reached: float, of_workers: float, of_run: float) -> None:
+    print(f"| {label} | {pace} | {reached:,.0f} | {of_workers:.0%} | {of_run:.0%} |", flush=True)
 
 
 def main() -> None:
@@ -86,15 +91,19 @@ def main() -> None:
         sys.exit(reason)
     arguments, caps = [options.instance, *passed_on], options.caps
     shares = [max(1, round(options.mu * cores / sum(caps))) for cores in caps]
-    print(f"| repeat | summed speed alone | {' | '.join(f'{x} pace' for x in options.paces)} |")
-    print("| --- " * (2 + len(options.paces)) + "|")
-    rows, whole = [], [*arguments, "--mu", str(options.mu)]
-    for repeat in range(options.repeats):
-        with ThreadPoolExecutor(len(caps)) as pool:
-            total = sum(pool.map(partial(alone, arguments), shares, caps))
-        rows.append([total, *(speed(together(whole, caps, x)) / total for x in options.paces)])
-        show(str(repeat + 1), *rows[-1])
-    show("median", *map(median, zip(*rows, strict=True)))
+    print("| repeat | pace | speed | of the workers alone | of `run` alone |")
+    print("| --- " * 5 + "|")
+    rows: dict[str, list[tuple[float, float, float]]] = {pace: [] for pace in options.paces}
+    with ThreadPoolExecutor(len(caps)) as pool:
+        for repeat in range(options.repeats):
+            in_process = sum(pool.map(partial(run_speed, arguments), shares, caps))
+            for pace, own in rows.items():
+                reached = speed(together([*arguments, "--mu", str(options.mu)], caps, pace))
+                apart = sum(pool.map(partial(worker_speed, arguments, pace), shares, caps))
+                own.append((reached, reached / apart, reached / in_process))
+                show(str(repeat + 1), pace, *own[-1])
+    for pace, own in rows.items():
+        show("median", pace, *map(median, zip(*own, strict=True)))
 
 
 if __name__ == "__main__":
