@@ -2,10 +2,10 @@
 
     python -m benchmarks.machines.unequal rd400
 
-A speed is iterations of one colony in a second of search. There are two sums to compare with: each
-worker alone under a controller of its own, and `pyaco run` under each cap, which pays for no message
-and no rollback. Either way each has its share of the colonies, and all run at the same time, so that
-they meet the same load as together. Unknown options go to pyaco.
+A speed is iterations of one colony in a second of search. There are two sums to compare with:
+each worker alone under a controller of its own, and `pyaco run` under each cap, which pays for no
+message and no rollback. Either way each has its share of the colonies, and all run at the same
+time, so that they meet the same load as together. Unknown options go to pyaco.
 """
 
 import argparse
