@@ -68,8 +68,16 @@ def _result(saved: dict[str, Any]) -> Result:
         instance_hash=_of(saved["instance_hash"], str),
         version=_of(saved["version"], str),
         resumed_from_iteration=_of(saved["resumed_from_iteration"], int),
-        pace=_of(saved.get("pace", "exact"), str),
+        pace=_pace(saved),
     )
+
+
+def _pace(saved: dict[str, Any]) -> str:
+    if saved.keys().isdisjoint(("pace", "repeatable")):  # Format 1 began without these keys.
+        return "exact"
+    if (saved["pace"], saved["repeatable"]) not in [("exact", True), ("free", False)]:
+        raise ValueError("its pace is neither exact and repeatable, nor free and not")
+    return str(saved["pace"])
 
 
 def _environment(entry: Any) -> Environment:

@@ -98,6 +98,13 @@ def test_damage_to_any_key_is_reported(path):
             part[key] = value
 
 
+def test_a_run_saved_without_a_pace_was_exact(path):
+    saved = json.loads(path.read_text())
+    del saved["pace"], saved["repeatable"]
+    path.write_text(json.dumps(saved))
+    assert Result.load(path).repeatable
+
+
 def test_the_hash_follows_the_content_and_not_the_name():
     def hashed(points=((0, 0), (3, 4)), **options):
         return fingerprint(Problem.from_coordinates(points, **options))
