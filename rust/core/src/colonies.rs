@@ -114,7 +114,7 @@ impl Colonies {
         ensure!(level, "the colonies are at different iterations");
         let crew =
             in_step::Crew { environment: &self.environment, threads: &self.threads, ant_threads };
-        let steps = self.threads.enter(|| crew.run(&mut colonies, exchange, until, time));
+        let steps = self.threads.enter_awake(|| crew.run(&mut colonies, exchange, until, time));
         self.timelines.values_mut().for_each(Timeline::restart);
         steps
     }

@@ -9,6 +9,9 @@ use crate::tour::Tour;
 
 /// Iterations between snapshots. The gap grows with their number, which bounds their memory.
 const SNAPSHOT_GAP: u64 = 16;
+/// Migrants come in bursts, so the gap is shorter for a while after the best tour was replaced.
+const EVENTFUL_GAP: u64 = 4;
+const EVENTFUL_ITERATIONS: u64 = 48;
 
 struct Held {
     since: u64,
@@ -55,7 +58,10 @@ impl Timeline {
         let iteration = self.colony.iteration();
         self.arc_counts.extend(outcome.arc_counts.map(|counts| (iteration, counts)));
         let latest = self.snapshots[self.snapshots.len() - 1].iteration;
-        if iteration - latest >= SNAPSHOT_GAP << (self.snapshots.len() / 32) {
+        let eventful =
+            self.held.last().is_some_and(|held| iteration - held.since < EVENTFUL_ITERATIONS);
+        let gap = if eventful { EVENTFUL_GAP } else { SNAPSHOT_GAP };
+        if iteration - latest >= gap << (self.snapshots.len() / 32) {
             self.snapshots.push(self.colony.snapshot());
         }
         outcome.improved.then(|| {
