@@ -74,7 +74,7 @@ def test_bad_paths(saved, tmp_path):
         ({"format_version": 2}, {}, "has format version 2"),
         ({"diversity": [[1, float("nan")]]}, {}, "not finite"),
         ({"offline_performance": 10**400}, {}, "far too large"),
-        ({"pace": "Exact"}, {}, "not exact or free"),
+        ({"pace": "Exact"}, {}, "pace is neither"),
         ({"iterations": 3}, {}, "out of order"),
         ({"migrations": [{"iteration": 99, "from": 0, "to": 1, "length": 1}]}, {}, "outside"),
         ({}, {"first_iteration": 2}, "out of order"),

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from pyaco.errors import InputError
-from pyaco.problem.values import shown
 from pyaco.search.result import Result
 
 _LARGEST = 1e100
@@ -21,8 +20,6 @@ def load_run(path: Path) -> Result:
 def _faults(result: Result) -> Iterator[str]:
     if not all(-_LARGEST < value < _LARGEST for value in _numbers(result)):
         yield "it holds a number that is not finite, or far too large"
-    if result.pace not in ("exact", "free"):
-        yield f"the pace is {shown(result.pace)}, not exact or free"
     end = 0
     for number, each in enumerate(result.environments, 1):
         if not end < each.first_iteration <= each.last_iteration <= result.iterations:

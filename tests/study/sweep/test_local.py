@@ -105,7 +105,7 @@ def test_another_version_is_mixed_in_only_on_request(study, undisturbed, finishe
 
 def test_without_the_extra(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(pyaco.InputError, match=r"pip install 'pyaco\[study\]'"):
+    with pytest.raises(pyaco.InputError, match=r"pip install '\.\[study\]'"):
         pyaco.experiment("demo", tmp_path)
 
 
