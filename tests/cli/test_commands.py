@@ -45,7 +45,11 @@ def test_json_and_the_saved_run_equal_the_python_result(pyaco, tmp_path, command
     assert printed["offline_performance"] == expected.offline_performance
     assert printed["search_seconds"] > 0
     assert printed["resumed_from_iteration"] == 0
-    assert printed["settings"] == options | {"changes": None, "vary": "cities", "local_search": False}
+    assert printed["settings"] == options | {
+        "changes": None,
+        "vary": "cities",
+        "local_search": False,
+    }
     assert printed["environments"][2]["best_tour"] == expected.environments[2].best_tour
     assert printed["environments"][2]["best_length"] == expected.environments[2].best_length
     keys = ("iteration", "from", "to", "length")
