@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pyaco.search.result import Environment, Result
+from pyaco.search.shortest import shortest_held
 
 POINTS = 4000
 
@@ -32,15 +33,13 @@ class Curves:
         offsets = np.arange(count, dtype=np.int64) * (frequency - 1) // max(1, count - 1)
         grids = [environment.first_iteration + offsets for environment in environments]
         iterations = np.concatenate(grids)
-        best_length = np.concatenate(list(map(_shortest_held, environments, grids)))
+        best_length = np.concatenate(list(map(_shortest_at, environments, grids)))
         return cls(frequency, iterations, best_length, *_diversity(result, iterations))
 
 
-def _shortest_held(environment: Environment, grid: NDArray[np.int64]) -> NDArray[np.float64]:
-    points = np.array([point for curve in environment.curves for point in curve], dtype=np.float64)
-    found = np.full(len(grid), np.inf)
-    np.minimum.at(found, np.searchsorted(grid, points[:, 0]), points[:, 1])
-    return np.minimum.accumulate(found)
+def _shortest_at(environment: Environment, grid: NDArray[np.int64]) -> NDArray[np.float64]:
+    iterations, lengths = zip((0, np.inf), *shortest_held(environment), strict=True)
+    return np.array(lengths)[np.searchsorted(iterations, grid, side="right") - 1]
 
 
 def _diversity(

@@ -15,6 +15,7 @@ from pyaco.report.run.atlas import atlas_of
 from pyaco.report.run.exports import environments_table, links_table
 from pyaco.report.wording import count, describe, label, long_heading, number
 from pyaco.search.result import Result
+from pyaco.search.shortest import shortest_held
 
 _MAP_UNITS = 20_000
 _LISTED_LINKS = 256
@@ -92,7 +93,7 @@ def _replay(result: Result) -> dict[str, Any]:
                 "length": number(each.best_length),
                 "range": series.length_range([each]),
                 "curves": each.curves,
-                "shortest": series.shortest_held(each),
+                "shortest": shortest_held(each),
                 **scene._asdict(),
             }
             for each, scene in zip(result.environments, atlas.scenes, strict=True)

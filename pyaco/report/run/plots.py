@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING
 from pyaco.errors import InputError
 from pyaco.report import drawing
 from pyaco.report.run.atlas import atlas_of
-from pyaco.report.run.series import length_range, shortest_held, thinned_diversity
+from pyaco.report.run.series import length_range, thinned_diversity
 from pyaco.report.wording import count, number
 from pyaco.search.result import Curve, Result
+from pyaco.search.shortest import shortest_held
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -12,16 +12,6 @@ CIRCLE_COLONIES = 16
 _DIVERSITY_POINTS = 2000
 
 
-def shortest_held(environment: Environment) -> Curve:
-    """The steps of the shortest length that any colony has held."""
-    steps: dict[int, float] = {}
-    shortest = math.inf
-    for iteration, length in sorted(point for curve in environment.curves for point in curve):
-        if length < shortest:
-            steps[iteration] = shortest = length
-    return tuple(steps.items())
-
-
 def length_range(environments: Iterable[Environment]) -> tuple[float, float]:
     """The lengths worth showing. A tour with a closed arc would flatten all the others."""
     curves = [(each, curve) for each in environments for curve in each.curves if curve]
