@@ -15,7 +15,9 @@ from tests.cluster.replay import CHANGES, LIVE, assert_saved_run_is_that_of_run
 def test_each_change_is_answered_with_a_tour_of_the_new_problem(command, tmp_path, pace):
     controller, problem = command(f"{LIVE} {pace}"), load_instance("random:40")
     answers = [(problem, controller.answer())]
-    for change in CHANGES:
+    # Free colonies search on after an answer, so the last change leaves them only one tour.
+    changes = [*CHANGES, json.dumps({"remove": [*range(7, 41), *range(100, 105)]})]
+    for change in changes:
         problem, _ = problem.changed(Change.from_json(change))
         answers.append((problem, controller.ask(change)))
     assert controller.finish() == ""
@@ -24,8 +26,11 @@ def test_each_change_is_answered_with_a_tour_of_the_new_problem(command, tmp_pat
         assert answer.get("repeatable", True) == ("exact" in pace)
     saved = Result.load(tmp_path / "run.json")
     assert [x.best_tour for x in saved.environments][-1] == answers[-1][1]["tour"]
+    for environment, (problem, answer) in zip(saved.environments, answers, strict=True):
+        assert problem.length(environment.best_tour) == environment.best_length <= answer["length"]
     if "exact" in pace:
-        assert_saved_run_is_that_of_run(tmp_path)
+        assert [x.best_tour for x in saved.environments] == [x["tour"] for _, x in answers]
+        assert_saved_run_is_that_of_run(tmp_path, changes)
 
 
 def test_a_bad_line_is_answered_and_changes_nothing(command, tmp_path):
