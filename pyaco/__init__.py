@@ -11,8 +11,8 @@ if TYPE_CHECKING:
     from pyaco.errors import InputError as InputError
     from pyaco.errors import RunError as RunError
     from pyaco.problem.changes import Change as Change
+    from pyaco.problem.io.reading import read as read
     from pyaco.problem.problem import Problem as Problem
-    from pyaco.problem.reading import read as read
     from pyaco.problem.scenario import Scenario as Scenario
     from pyaco.search.result import Environment as Environment
     from pyaco.search.result import Interrupted as Interrupted
@@ -50,7 +50,7 @@ else:
         "experiment": "study.sweep",
         "load_experiment": "study.experiment",
         "orchestrate": "cluster.orchestration",
-        "read": "problem.reading",
+        "read": "problem.io.reading",
         "run": "search.run",
         "solve": "search.solving.solve",
         "work": "cluster.remote",

@@ -2,8 +2,8 @@
 
 from pyaco.errors import RunError
 from pyaco.problem.instances import load_instance
+from pyaco.problem.io.tours.formats import check_tour_format
 from pyaco.problem.problem import Problem
-from pyaco.problem.tour_files import check_tour_format
 from pyaco.search.output_file import check_not_an_input, check_writable
 from pyaco.search.solving.solution import Solution
 

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, cast
 
 from pyaco.errors import InputError
 from pyaco.problem.generator import random_problem
+from pyaco.problem.io.reading import read
 from pyaco.problem.problem import Problem
-from pyaco.problem.reading import read
 from pyaco.problem.values import located, shown
 
 if TYPE_CHECKING:
@@ -27,7 +27,7 @@ def load_instance(instance: str | os.PathLike[str] | Problem | ArrayLike) -> Pro
     if isinstance(instance, Problem):
         return instance
     if isinstance(instance, list | tuple) or hasattr(instance, "__array__"):
-        from pyaco.problem.npy import from_array
+        from pyaco.problem.io.npy import from_array
 
         return from_array(cast("ArrayLike", instance), "array")
     if not isinstance(instance, str | os.PathLike) or not os.fspath(instance):
@@ -49,7 +49,7 @@ def load_instance(instance: str | os.PathLike[str] | Problem | ArrayLike) -> Pro
     if not _TSPLIB_NAME.fullmatch(text):
         raise InputError(f"{text}: no such file, and not random:N or a TSPLIB name such as kroA200")
 
-    from pyaco.problem.download import download
+    from pyaco.problem.io.download import download
 
     return download(text, cache)
 

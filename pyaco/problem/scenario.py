@@ -10,12 +10,12 @@ from typing import Self
 from pyaco import _core
 from pyaco.errors import InputError
 from pyaco.problem.changes import Change
-from pyaco.problem.files import numbered_lines, read_text
 from pyaco.problem.generator import SEED_LIMIT, swap_count, swaps
+from pyaco.problem.io.files import numbered_lines, read_text
+from pyaco.problem.io.tsplib.writer import tsplib_text
+from pyaco.problem.io.writing import write_into
 from pyaco.problem.problem import Problem
-from pyaco.problem.tsplib.writer import tsplib_text
 from pyaco.problem.values import located, shown
-from pyaco.problem.writing import write_into
 
 MAX_ENVIRONMENTS = 10_000
 MAX_SWAPS = 10_000_000

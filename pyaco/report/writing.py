@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from pyaco.errors import InputError
-from pyaco.problem.writing import write_into
+from pyaco.problem.io.writing import write_into
 from pyaco.report.run.checking import load_run
 from pyaco.report.run.exports import run_files
 from pyaco.report.run.page import run_page

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 
 from pyaco.errors import InputError
-from pyaco.problem.files import numbered_lines, read_text
+from pyaco.problem.io.files import numbered_lines, read_text
 from pyaco.problem.values import located, shown
 from pyaco.search.topologies import TOPOLOGY_CHOICES
 

@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from pyaco.errors import InputError
-from pyaco.problem.writing import draft_beside, is_stream, replace_files
+from pyaco.problem.io.writing import draft_beside, is_stream, replace_files
 
 
 def check_writable(path: str | os.PathLike[str]) -> None:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from pyaco.errors import InputError
-from pyaco.problem.files import read_text
+from pyaco.problem.io.files import read_text
 from pyaco.problem.values import located, shown
 from pyaco.study.plan import Plan, check_keys
 

@@ -6,10 +6,10 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 
 from pyaco.errors import InputError
-from pyaco.problem import download
 from pyaco.problem.generator import random_problem
 from pyaco.problem.instances import load_instance
-from pyaco.problem.tsplib.writer import tsplib_text
+from pyaco.problem.io import download
+from pyaco.problem.io.tsplib.writer import tsplib_text
 
 
 def problem_file(size):

@@ -4,9 +4,9 @@ import pytest
 from pyaco.errors import InputError
 from pyaco.problem.changes import Change
 from pyaco.problem.generator import random_problem
+from pyaco.problem.io.reading import read
 from pyaco.problem.metrics import AXES
 from pyaco.problem.problem import Problem
-from pyaco.problem.reading import read
 from pyaco.problem.scenario import Scenario
 
 CITIES = random_problem(20)

@@ -16,7 +16,7 @@ from pyaco._core import __version__
 from pyaco.cluster.exact.state import State
 from pyaco.cluster.protocol.codec import fits
 from pyaco.errors import InputError
-from pyaco.problem.writing import replace_files
+from pyaco.problem.io.writing import replace_files
 from pyaco.search.fingerprint import fingerprint
 from pyaco.search.job import Job
 from pyaco.search.settings import Settings

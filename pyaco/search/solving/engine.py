@@ -95,7 +95,7 @@ class TourReader:
 
 def _initial_tour(problem: Problem, initial: InitialTour) -> bytes:
     if isinstance(initial, str | os.PathLike):
-        from pyaco.problem.tour_files import read_tour
+        from pyaco.problem.io.tours.formats import read_tour
 
         initial = read_tour(initial, problem)
     if not isinstance(initial, Iterable):

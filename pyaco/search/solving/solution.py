@@ -46,7 +46,7 @@ class Solution:
 
     def save(self, path: str | os.PathLike[str], problem: Problem) -> None:
         """Write the tour of `problem` as .tour, .csv, .json or .geojson, as `--out` does."""
-        from pyaco.problem.tour_files import tour_file_text
+        from pyaco.problem.io.tours.formats import tour_file_text
 
         closed = not self.open_path
         text = tour_file_text(path, problem, self.tour, length=self.length, closed=closed)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from pyaco.problem.writing import replace_files
+from pyaco.problem.io.writing import replace_files
 from pyaco.study.curves import Curves
 
 CURVES = "curves"

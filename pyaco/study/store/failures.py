@@ -7,8 +7,8 @@ from dataclasses import asdict
 from pathlib import Path
 
 from pyaco.errors import InputError
-from pyaco.problem.files import read_text
-from pyaco.problem.writing import replace_files
+from pyaco.problem.io.files import read_text
+from pyaco.problem.io.writing import replace_files
 from pyaco.search.settings import Settings
 from pyaco.study.rows import Failure
 

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from pyaco.errors import InputError
-from pyaco.problem.files import read_text
+from pyaco.problem.io.files import read_text
+from pyaco.problem.io.writing import replace_files
 from pyaco.problem.values import located, shown
-from pyaco.problem.writing import replace_files
 
 MANIFEST = "experiment.json"
 FORMAT = "pyaco-experiment"

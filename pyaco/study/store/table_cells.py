@@ -5,7 +5,7 @@ from dataclasses import fields, replace
 from typing import Any
 
 from pyaco.errors import InputError
-from pyaco.problem.numerals import to_number
+from pyaco.problem.io.numerals import to_number
 from pyaco.problem.values import shown
 from pyaco.search.settings import Settings
 from pyaco.study.rows import SETTING_NAMES, Row

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from pyaco.errors import InputError
-from pyaco.problem.files import decode, read_bytes
-from pyaco.problem.numerals import decimal_mark
-from pyaco.problem.tables.cells import Table, readings
+from pyaco.problem.io.files import decode, read_bytes
+from pyaco.problem.io.numerals import decimal_mark
+from pyaco.problem.io.tables.cells import Table, readings
 from pyaco.problem.values import located
 from pyaco.study.rows import Row
 from pyaco.study.store.table import COLUMNS, HEADER, TABLE

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from pyaco.errors import InputError
-from pyaco.problem.writing import replace_files
+from pyaco.problem.io.writing import replace_files
 from pyaco.study.rows import Failure, Row
 from pyaco.study.store.curve_files import CURVES, write_curves
 from pyaco.study.store.failures import append_failure, tidy_failures

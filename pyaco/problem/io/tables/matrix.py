@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pyaco.errors import InputError
-from pyaco.problem.numerals import decimal_mark, is_numeral
+from pyaco.problem.io.numerals import decimal_mark, is_numeral
+from pyaco.problem.io.tables.cells import Row, Table, width
+from pyaco.problem.io.tables.costs import CLOSED, off_diagonal, row_costs, whole_row
+from pyaco.problem.io.tables.labels import counts_up, label_key, to_ids
 from pyaco.problem.problem import Problem
-from pyaco.problem.tables.cells import Row, Table, width
-from pyaco.problem.tables.costs import CLOSED, off_diagonal, row_costs, whole_row
-from pyaco.problem.tables.labels import counts_up, label_key, to_ids
 from pyaco.problem.values import CityId, check_size, located, shown
 
 

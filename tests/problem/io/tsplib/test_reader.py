@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pyaco.errors import InputError
-from pyaco.problem.files import decode
-from pyaco.problem.reading import parse, read
-from pyaco.problem.tsplib import document, matrix, reader
+from pyaco.problem.io.files import decode
+from pyaco.problem.io.reading import parse, read
+from pyaco.problem.io.tsplib import document, matrix, reader
 
 CLEAN = """\
 NAME : three
@@ -140,7 +140,7 @@ def test_a_damaged_file_is_read_or_refused_in_plain_text(text, start, cut, inser
 def test_networkx_is_imported_only_when_someone_uses_it():
     code = f"""
 import sys
-from pyaco.problem.reading import parse
+from pyaco.problem.io.reading import parse
 parse({CLEAN!r}, "")
 assert "tsplib95" in sys.modules and "networkx" not in sys.modules
 graph = sys.modules["tsplib95"].parse({CLEAN!r}).get_graph()

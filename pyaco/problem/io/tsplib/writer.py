@@ -6,8 +6,8 @@ from collections.abc import Iterable, Sequence
 
 from pyaco import _core
 from pyaco.errors import InputError
+from pyaco.problem.io.tsplib.document import COORDINATES, IDS, PARTIAL_MATRIX, WEIGHT_TYPES, WEIGHTS
 from pyaco.problem.problem import Problem
-from pyaco.problem.tsplib.document import COORDINATES, IDS, PARTIAL_MATRIX, WEIGHT_TYPES, WEIGHTS
 from pyaco.problem.values import CityId, plain
 
 

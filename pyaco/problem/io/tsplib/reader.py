@@ -9,13 +9,13 @@ from numpy.typing import ArrayLike
 
 from pyaco import _core
 from pyaco.errors import InputError
+from pyaco.problem.io.numerals import is_number, is_plain
+from pyaco.problem.io.tsplib.document import COORDINATES, IDS, WEIGHT_TYPES, Document, scan
+from pyaco.problem.io.tsplib.library import BULK_CHARACTERS, parse_in_bulk, parse_section
+from pyaco.problem.io.tsplib.matrix import read_matrix
+from pyaco.problem.io.tsplib.numbers import Row, check_commas, normalised, split_rows
 from pyaco.problem.metrics import AXES
-from pyaco.problem.numerals import is_number, is_plain
 from pyaco.problem.problem import Problem
-from pyaco.problem.tsplib.document import COORDINATES, IDS, WEIGHT_TYPES, Document, scan
-from pyaco.problem.tsplib.library import BULK_CHARACTERS, parse_in_bulk, parse_section
-from pyaco.problem.tsplib.matrix import read_matrix
-from pyaco.problem.tsplib.numbers import Row, check_commas, normalised, split_rows
 from pyaco.problem.values import CityId, city_id, shown
 
 _METRICS = {word: metric for metric, word in WEIGHT_TYPES.items()}

@@ -10,11 +10,11 @@ from urllib.error import HTTPError, URLError
 from urllib.request import urlopen
 
 from pyaco.errors import InputError
-from pyaco.problem.files import decode, unpack
+from pyaco.problem.io.files import decode, unpack
+from pyaco.problem.io.tsplib.document import is_tsplib
+from pyaco.problem.io.tsplib.reader import read_tsplib
+from pyaco.problem.io.writing import write_into
 from pyaco.problem.problem import Problem
-from pyaco.problem.tsplib.document import is_tsplib
-from pyaco.problem.tsplib.reader import read_tsplib
-from pyaco.problem.writing import write_into
 
 TSPLIB_URL = "http://comopt.ifi.uni-heidelberg.de/software/TSPLIB95"
 MAX_DOWNLOAD_BYTES = 16 * 2**20

@@ -4,8 +4,8 @@ import math
 import pytest
 
 from pyaco.errors import InputError
+from pyaco.problem.io.tours.formats import check_tour_format, parse_tour, tour_file_text
 from pyaco.problem.problem import Problem
-from pyaco.problem.tour_files import check_tour_format, parse_tour, tour_file_text
 
 RECTANGLE = [(0, 0), (3, 0), (3, 4), (0, 4)]
 STOPS = Problem.from_coordinates(RECTANGLE, ids=["depot", "Cork, Ireland", "=1+1", 7], name="s")

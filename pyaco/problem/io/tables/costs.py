@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 
 from pyaco import _core
 from pyaco.errors import InputError
-from pyaco.problem.numerals import is_numeral, is_plain, to_number
-from pyaco.problem.tables.cells import width
+from pyaco.problem.io.numerals import is_numeral, is_plain, to_number
+from pyaco.problem.io.tables.cells import width
 from pyaco.problem.values import CityId, shown
 
 CLOSED = {"", "inf", "+inf", "infinity", "∞", "-", "–"}

@@ -3,8 +3,8 @@ import gzip
 import pytest
 
 from pyaco.errors import InputError
-from pyaco.problem import files
-from pyaco.problem.writing import replace_files, write_into
+from pyaco.problem.io import files
+from pyaco.problem.io.writing import replace_files, write_into
 
 TEXT = "NAME : Köln €\n1 2 3\n"
 

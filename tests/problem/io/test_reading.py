@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 
 from pyaco.errors import InputError, RunError
 from pyaco.problem.instances import load_instance
+from pyaco.problem.io.reading import read
+from pyaco.problem.io.tours.formats import read_tour, tour_file_text
+from pyaco.problem.io.tsplib.writer import tsplib_text
 from pyaco.problem.problem import Problem
-from pyaco.problem.reading import read
-from pyaco.problem.tour_files import read_tour, tour_file_text
-from pyaco.problem.tsplib.writer import tsplib_text
 
 PLACES = Problem.from_coordinates([(1, 2), (3.5, 4), (5, 7)], metric="sphere", ids=["a", "b", 3])
 

@@ -5,9 +5,9 @@ import re
 from pathlib import Path
 
 from pyaco.errors import InputError
-from pyaco.problem.files import decode, read_bytes
+from pyaco.problem.io.files import decode, read_bytes
+from pyaco.problem.io.tsplib.document import is_tsplib
 from pyaco.problem.problem import Problem
-from pyaco.problem.tsplib.document import is_tsplib
 from pyaco.problem.values import located
 
 _NPY_MARK = b"\x93NUMPY"
@@ -23,7 +23,7 @@ def read(path: str | os.PathLike[str]) -> Problem:
     with located(os.fspath(path)):
         data = read_bytes(path)
         if data.startswith(_NPY_MARK):
-            from pyaco.problem.npy import read_npy
+            from pyaco.problem.io.npy import read_npy
 
             return read_npy(data, name)
         text = decode(data)
@@ -37,10 +37,10 @@ def parse(text: str, default_name: str) -> Problem:
     if _JSON_START.match(text):
         raise InputError("this looks like JSON; a problem is a TSPLIB file, a table or a .npy file")
     if is_tsplib(text):
-        from pyaco.problem.tsplib.reader import read_tsplib
+        from pyaco.problem.io.tsplib.reader import read_tsplib
 
         return read_tsplib(text, default_name)
 
-    from pyaco.problem.tables.reader import read_table
+    from pyaco.problem.io.tables.reader import read_table
 
     return read_table(text, default_name)

@@ -4,13 +4,13 @@ import itertools
 from dataclasses import replace
 
 from pyaco.errors import InputError
-from pyaco.problem.numerals import is_numeral
+from pyaco.problem.io.numerals import is_numeral
+from pyaco.problem.io.tables.cells import Row, Table, readings, width
+from pyaco.problem.io.tables.costs import CLOSED
+from pyaco.problem.io.tables.labels import counts_up
+from pyaco.problem.io.tables.matrix import Frame, labelled_frame, read_matrix
+from pyaco.problem.io.tables.points import Columns, named_columns, read_points
 from pyaco.problem.problem import Problem
-from pyaco.problem.tables.cells import Row, Table, readings, width
-from pyaco.problem.tables.costs import CLOSED
-from pyaco.problem.tables.labels import counts_up
-from pyaco.problem.tables.matrix import Frame, labelled_frame, read_matrix
-from pyaco.problem.tables.points import Columns, named_columns, read_points
 from pyaco.problem.values import check_size, shown
 
 _ADVICE = (

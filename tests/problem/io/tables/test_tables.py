@@ -3,7 +3,7 @@ import math
 import pytest
 
 from pyaco.errors import InputError
-from pyaco.problem.reading import parse
+from pyaco.problem.io.reading import parse
 
 POINTS = [[12.5, 80.25], [61, -9.5], [1200, 52], [47, 48]]
 BARE = "12.5,80.25\n61,-9.5\n1200,52\n47,48\n"

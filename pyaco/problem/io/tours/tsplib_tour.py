@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 from pyaco import _core
 from pyaco.errors import InputError
+from pyaco.problem.io.tsplib.document import TOUR, scan
+from pyaco.problem.io.tsplib.library import parse_section
 from pyaco.problem.problem import Problem
-from pyaco.problem.tsplib.document import TOUR, scan
-from pyaco.problem.tsplib.library import parse_section
 from pyaco.problem.values import CityId, plain, shown
 
 _CITY = re.compile(r"[0-9]{1,18}|-1")

@@ -5,18 +5,17 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from pyaco.errors import InputError
-from pyaco.problem import tour_csv, tour_json
-from pyaco.problem.files import read_text
+from pyaco.problem.io.files import read_text
+from pyaco.problem.io.tours import json_tour, table, tsplib_tour
+from pyaco.problem.io.tsplib.document import is_tsplib
 from pyaco.problem.problem import Problem
-from pyaco.problem.tsplib import tours
-from pyaco.problem.tsplib.document import is_tsplib
 from pyaco.problem.values import CityId, located
 
 _WRITERS: dict[str, Callable[[Problem, Sequence[CityId], float, bool], str]] = {
-    ".tour": tours.tour_text,
-    ".csv": tour_csv.csv_text,
-    ".json": tour_json.json_text,
-    ".geojson": tour_json.geojson_text,
+    ".tour": tsplib_tour.tour_text,
+    ".csv": table.csv_text,
+    ".json": json_tour.json_text,
+    ".geojson": json_tour.geojson_text,
 }
 
 
@@ -32,11 +31,11 @@ def parse_tour(text: str, problem: Problem) -> list[CityId]:
     if len(text) > 2**20 + 2048 * problem.size:
         raise InputError(f"the file is far too long for a tour of {problem.size:,} cities")
     if text.lstrip().startswith(("{", "[")):
-        tour = tour_json.read_json(text, problem)
+        tour = json_tour.read_json(text, problem)
     elif is_tsplib(text):
-        tour = tours.read_tsplib_tour(text, problem)
+        tour = tsplib_tour.read_tsplib_tour(text, problem)
     else:
-        tour = tour_csv.read_csv(text, problem)
+        tour = table.read_csv(text, problem)
     if len(tour) > 1 and tour[0] == tour[-1]:
         tour.pop()
     problem.tour_bytes(tour)

@@ -5,10 +5,10 @@ from numpy.typing import NDArray
 
 from pyaco import _core
 from pyaco.errors import InputError
-from pyaco.problem.numerals import is_number, is_plain
-from pyaco.problem.tsplib.document import PARTIAL_MATRIX, WEIGHTS, Document, Line, lines_of
-from pyaco.problem.tsplib.library import BULK_CHARACTERS, parse_in_bulk, parse_section
-from pyaco.problem.tsplib.numbers import check_commas, normalised, split_rows
+from pyaco.problem.io.numerals import is_number, is_plain
+from pyaco.problem.io.tsplib.document import PARTIAL_MATRIX, WEIGHTS, Document, Line, lines_of
+from pyaco.problem.io.tsplib.library import BULK_CHARACTERS, parse_in_bulk, parse_section
+from pyaco.problem.io.tsplib.numbers import check_commas, normalised, split_rows
 from pyaco.problem.values import shown
 
 # Layout: (whether it lists the upper triangle row by row, whether the diagonal is in it).

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 from pyaco import _core
 from pyaco.errors import InputError
+from pyaco.problem.io.numerals import decimal_mark, is_numeral, to_number
+from pyaco.problem.io.tables.cells import Row, Table, width
+from pyaco.problem.io.tables.headings import ID_HEADINGS, heading
+from pyaco.problem.io.tables.labels import to_ids
 from pyaco.problem.metrics import AXES, check_on_globe
-from pyaco.problem.numerals import decimal_mark, is_numeral, to_number
 from pyaco.problem.problem import Problem
-from pyaco.problem.tables.cells import Row, Table, width
-from pyaco.problem.tables.headings import ID_HEADINGS, heading
-from pyaco.problem.tables.labels import to_ids
 from pyaco.problem.values import CityId, located, shown
 
 _ANGLE = re.compile(

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from pyaco.errors import InputError
-from pyaco.problem.files import numbered_lines
+from pyaco.problem.io.files import numbered_lines
 from pyaco.problem.metrics import AXES
 from pyaco.problem.values import check_size, located, shown
 

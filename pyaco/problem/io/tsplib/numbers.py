@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable, Iterator
 
 from pyaco.errors import InputError
-from pyaco.problem.numerals import is_plain
-from pyaco.problem.tsplib.document import Document, Line, lines_of
+from pyaco.problem.io.numerals import is_plain
+from pyaco.problem.io.tsplib.document import Document, Line, lines_of
 from pyaco.problem.values import shown
 
 Row = tuple[int, list[str]]

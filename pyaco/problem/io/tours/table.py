@@ -6,10 +6,10 @@ import itertools
 from collections.abc import Sequence
 
 from pyaco.errors import InputError
+from pyaco.problem.io.tables.cells import Table, readings
+from pyaco.problem.io.tables.headings import ID_HEADINGS, heading
 from pyaco.problem.metrics import AXES
 from pyaco.problem.problem import Problem
-from pyaco.problem.tables.cells import Table, readings
-from pyaco.problem.tables.headings import ID_HEADINGS, heading
 from pyaco.problem.values import CityId, located, plain, shown, tidy
 
 # A spreadsheet runs a cell that starts with one of these, unless an apostrophe comes first.

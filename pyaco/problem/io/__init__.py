@@ -1,0 +1,1 @@
+"""Problems and tours as files: one reader or writer for each format."""

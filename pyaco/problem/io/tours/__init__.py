@@ -1,0 +1,1 @@
+"""Tours as files, to read back or to look at."""
