@@ -1,7 +1,7 @@
 """Types of the Rust extension.
 
 Cities are slots 0..n-1, and a tour is bytes: its slots as little-endian u32. Lengths of type int
-are fixed point; times `unit` they are in the problem's own terms. Iterations count from 1 over the
+order as the true ones do, and `Costs.lengths` gives their values. Iterations count from 1 over the
 whole run, and "at iteration t" means with t iterations done. Bad arguments raise ValueError. Only
 the functions that take or give arrays import numpy.
 """
@@ -66,6 +66,14 @@ class Edit:
     def from_bytes(data: bytes) -> Edit: ...
 
 @final
+class Lengths:
+    @property
+    def unit(self) -> float | None:
+        """The step of fixed point; None where the costs' spread calls for floating point."""
+    def value(self, length: int) -> float:
+        """In the problem's own terms, with a large finite cost for each closed arc."""
+
+@final
 class Costs:
     """The cost of every arc."""
 
@@ -90,6 +98,10 @@ class Costs:
     @property
     def unit(self) -> float:
         """What one step of a fixed-point length is worth: a power of two, which edits may alter."""
+    def lengths(self) -> Lengths:
+        """How colonies hold lengths under these costs. The first call scans a matrix."""
+    def keep_to_fixed_point(self) -> None:
+        """Hold lengths in fixed point from now on, whatever the spread of the costs."""
     def coordinates(self) -> NDArray[np.float64] | None: ...
     def matrix(self) -> NDArray[np.float64]:
         """All n × n true costs. Refused past MAX_MATRIX_CITIES."""
@@ -168,8 +180,6 @@ class Colonies:
 
     def __new__(cls, costs: Costs, parameters: Parameters, threads: int) -> Self:
         """Starts with no colonies. Later edits of `costs` do not reach it."""
-    @property
-    def unit(self) -> float: ...
     def found(self, colony: int) -> None:
         """Start a colony at iteration 0."""
     def restore(self, colony: int, snapshot: bytes) -> None:

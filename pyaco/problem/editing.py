@@ -71,7 +71,7 @@ def slot_of(lookup: _Lookup, city: CityId, action: str) -> int:
 
 def _check_position(city: City, metric: str | None) -> None:
     axes = () if metric is None else AXES[metric]
-    if city.axes != axes and (metric, city.axes) != ("GEO", GLOBE):
+    if city.axes != axes and not (metric in ("GEO", "GEOM") and city.axes == GLOBE):
         needs = " and ".join(axes) or 'no coordinates, but its arcs in "costs",'
         raise InputError(f"city {shown(city.id)} needs {needs} in this problem")
     if city.axes == GLOBE:

@@ -11,7 +11,7 @@ from pyaco.search.result import Curve, Environment, Migration
 
 
 class EnvironmentLog:
-    """Keeps lengths in fixed point, so that no sum depends on how facts were batched."""
+    """Keeps the core's integer lengths, so that no sum depends on how facts were batched."""
 
     def __init__(self, problem: Problem, start: int, lengths: Sequence[int | None]) -> None:
         self.tour: bytes | None = None
@@ -19,7 +19,7 @@ class EnvironmentLog:
         self._ids = problem.ids
         self._coordinates = problem.costs.coordinates()
         self._true_length = 0.0
-        self._unit = problem.costs.unit
+        self._lengths = problem.costs.lengths()
         self._start = self._end = start
         self._held = {colony: held for colony, held in enumerate(lengths) if held is not None}
         self._points = [(start, colony, held) for colony, held in self._held.items()]
@@ -61,13 +61,19 @@ class EnvironmentLog:
 
     def area(self) -> Fraction:
         """The exact sum, over the iterations, of the shortest length held after each."""
-        total, best, since = 0, None, self._start + 1
+        unit = self._lengths.unit
+        steps = (lambda length: length) if unit else self._exact_value
+        total: int | Fraction = 0
+        best, since = None, self._start + 1
         for iteration, _, length in self._points:
             if best is None or length < best:
                 if best is not None and iteration > since:
-                    total += best * (iteration - since)
+                    total += steps(best) * (iteration - since)
                 best, since = length, max(since, iteration)
-        return (total + (best or 0) * (self._end + 1 - since)) * Fraction(self._unit)
+        return (total + steps(best or 0) * (self._end + 1 - since)) * Fraction(unit or 1)
+
+    def _exact_value(self, length: int) -> Fraction:
+        return Fraction(self._lengths.value(length))
 
     def migrations(self) -> list[Migration]:
         return [
@@ -100,4 +106,4 @@ class EnvironmentLog:
         return tuple(tuple(curve.items()) for curve in curves)
 
     def _scaled(self, length: int) -> float:
-        return plain(length * self._unit)
+        return plain(self._lengths.value(length))

@@ -14,7 +14,7 @@ PROGRESS_SECONDS = 0.1
 
 
 class Recorder:
-    """Takes only final facts, in order. Lengths are the core's fixed-point integers."""
+    """Takes only final facts, in order. Lengths are the core's integers."""
 
     def __init__(self, job: Job, on_progress: Callable[[Progress], None] | None = None) -> None:
         self._job = job

@@ -18,12 +18,12 @@ def held_after_each_iteration(job):
     colonies = _core.Colonies(job.scenario.start.costs, job.parameters, 1)
     for colony in range(job.mu):
         colonies.found(colony)
-    for _, edit in job.scenario.environments():
+    for problem, edit in job.scenario.environments():
         if edit is not None:
             colonies.change(edit)
         for _ in range(job.frequency):
             colonies.run_in_step(job.exchange, colonies.iteration(0) + 1, 60.0)
-            yield [colonies.best_length(colony) * colonies.unit for colony in range(job.mu)]
+            yield [colonies.best_length(c) * problem.costs.unit for c in range(job.mu)]
 
 
 @pytest.mark.parametrize("topology", ["pir", "ring", "cube", "compl"])

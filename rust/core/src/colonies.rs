@@ -77,7 +77,7 @@ impl Colonies {
 
     /// Moves every colony to the next environment. A refused edit changes nothing.
     pub fn change(&mut self, edit: &Edit) -> Result<()> {
-        let old_unit = self.costs().scale().unit();
+        let old_unit = self.environment.lengths.unit().unwrap_or(1.0);
         let reslotting = Arc::make_mut(&mut self.environment.costs).apply(edit)?;
         self.environment =
             Environment::new(self.environment.costs.clone(), self.environment.parameters);

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::colony::MAX_TRAIL_RATIO_BITS;
-use crate::costs::{Costs, Length, Point};
+use crate::costs::{Costs, Length, Lengths, Point};
 use crate::kernel::{Block, LANES};
 use crate::local::Polisher;
 use crate::parameters::{Parameters, power};
@@ -17,6 +17,7 @@ const WEIGHT_BITS: (f64, f64) = (-100.0, 118.0);
 
 pub struct Environment {
     pub costs: Arc<Costs>,
+    pub lengths: Lengths,
     pub parameters: Parameters,
     /// The number of candidates of each city.
     pub choices: usize,
@@ -55,8 +56,9 @@ impl Environment {
                 (row[lane], row_costs[lane]) = (other, costs.cost(city as u32, other));
             }
         }
+        let lengths = *costs.lengths();
         let cheapest = candidate_costs.iter().filter(|&&cost| cost > 0).min();
-        let tiny_cost = cheapest.map_or(1.0, |&cost| cost as f64 / 1024.0);
+        let tiny_cost = cheapest.map_or(1.0, |&cost| lengths.arc_magnitude(cost) / 1024.0);
         let stay = libm::pow(P_BEST, 1.0 / size as f64);
         let lowest_trail_share = ((1.0 - stay) / (stay * (choices + 1) as f64 / 2.0)).min(1.0);
         let mut environment = Self {
@@ -65,6 +67,7 @@ impl Environment {
             places: costs.straight_places(),
             polisher: parameters.local_search.then(|| Polisher::new(&costs)).flatten(),
             costs,
+            lengths,
             parameters,
             choices,
             blocks,
@@ -102,7 +105,7 @@ impl Environment {
     /// A cost of zero counts as a thousandth of the cheapest positive one.
     #[inline]
     pub fn positive(&self, cost: Length) -> f64 {
-        if cost == 0 { self.tiny_cost } else { cost as f64 }
+        if cost == 0 { self.tiny_cost } else { self.lengths.arc_magnitude(cost) }
     }
 
     /// η^β of an arc of `cost`, over that of an arc of `reference`.

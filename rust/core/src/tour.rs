@@ -1,10 +1,12 @@
 //! Tours: checking, measuring, and repair after a change.
 
+use std::ops::{Add, Sub};
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
+use xsum::{Xsum, XsumSmall};
 
-use crate::costs::{Costs, Length, Reslotting};
+use crate::costs::{Costs, Length, Lengths, Reslotting};
 use crate::error::{Result, ensure};
 
 /// Cheap to clone, since colonies and their histories share tours.
@@ -38,16 +40,25 @@ pub fn true_length(costs: &Costs, cities: &[u32]) -> Result<f64> {
 
 /// Like [`true_length`] for cities known to be valid, with the way back only if `closed`.
 pub fn true_length_along(costs: &Costs, cities: &[u32], closed: bool) -> f64 {
+    exact_sum(legs(costs, cities, closed))
+}
+
+/// The true cost of each arc along `cities`, with the way back only if `closed`.
+pub fn legs(costs: &Costs, cities: &[u32], closed: bool) -> impl Iterator<Item = f64> {
     let arcs = arcs(cities).take(cities.len() - usize::from(!closed));
-    // A fixed order of sums gives every rotation and direction of a tour the same length.
-    let mut parts: Vec<_> =
-        arcs.map(|(from, to)| costs.true_cost(from, to).abs().to_bits()).collect();
-    parts.sort_unstable();
-    parts.into_iter().fold(0.0, |sum, part| sum + f64::from_bits(part))
+    arcs.map(|(from, to)| costs.true_cost(from, to))
+}
+
+/// Rounded once, so the order of the terms does not matter, and a greater sum never gives less.
+pub fn exact_sum(terms: impl Iterator<Item = f64>) -> f64 {
+    let mut sum = XsumSmall::new();
+    terms.for_each(|term| sum.add(term));
+    // Adding 0 turns the -0 of an empty sum into 0.
+    sum.sum() + 0.0
 }
 
 pub fn length(costs: &Costs, cities: &[u32]) -> Length {
-    arcs(cities).map(|(from, to)| costs.cost(from, to)).sum()
+    costs.lengths().of_tour(costs, cities)
 }
 
 impl Tour {
@@ -71,23 +82,41 @@ impl Tour {
             self.cities.iter().filter_map(|&city| survivors[city as usize]).collect();
         let mut added = reslotting.added.iter().copied();
         cities.extend(added.by_ref().take(2_usize.saturating_sub(cities.len())));
-        let mut onward: Vec<_> = arcs(&cities).map(|(from, to)| costs.cost(from, to)).collect();
-        for city in added {
-            let mut cheapest = (Length::MAX, 0, 0, 0);
-            let mut arriving = costs.cost(cities[0], city);
-            for (position, direct) in onward.iter().enumerate() {
-                let next = *cities.get(position + 1).unwrap_or(&cities[0]);
-                let leaving = costs.cost(city, next);
-                if arriving + leaving - direct < cheapest.0 {
-                    cheapest = (arriving + leaving - direct, position, arriving, leaving);
-                }
-                arriving = if costs.symmetric() { leaving } else { costs.cost(next, city) };
+        match costs.lengths() {
+            Lengths::FixedPoint(_) => {
+                insert_cheapest(&mut cities, added, costs.symmetric(), |a, b| costs.cost(a, b));
             }
-            let (_, position, arriving, leaving) = cheapest;
-            cities.insert(position + 1, city);
-            onward[position] = arriving;
-            onward.insert(position + 1, leaving);
+            floating @ Lengths::FloatingPoint { .. } => {
+                let cost = |from, to| floating.reduced(costs.true_cost(from, to));
+                insert_cheapest(&mut cities, added, costs.symmetric(), cost);
+            }
         }
-        Self { cities: cities.into(), length: onward.iter().sum() }
+        Self::measured(costs, &cities)
+    }
+}
+
+fn insert_cheapest<Cost: Copy + PartialOrd + Add<Output = Cost> + Sub<Output = Cost>>(
+    cities: &mut Vec<u32>,
+    added: impl Iterator<Item = u32>,
+    symmetric: bool,
+    cost: impl Fn(u32, u32) -> Cost,
+) {
+    let mut onward: Vec<_> = arcs(cities).map(|(from, to)| cost(from, to)).collect();
+    for city in added {
+        let mut cheapest: Option<(Cost, usize, Cost, Cost)> = None;
+        let mut arriving = cost(cities[0], city);
+        for (position, &direct) in onward.iter().enumerate() {
+            let next = *cities.get(position + 1).unwrap_or(&cities[0]);
+            let leaving = cost(city, next);
+            let detour = arriving + leaving - direct;
+            if cheapest.is_none_or(|(least, ..)| detour < least) {
+                cheapest = Some((detour, position, arriving, leaving));
+            }
+            arriving = if symmetric { leaving } else { cost(next, city) };
+        }
+        let (_, position, arriving, leaving) = cheapest.expect("two cities have an arc");
+        cities.insert(position + 1, city);
+        onward[position] = arriving;
+        onward.insert(position + 1, leaving);
     }
 }

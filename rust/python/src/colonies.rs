@@ -75,11 +75,6 @@ impl Colonies {
             .or_raise()
     }
 
-    #[getter]
-    fn unit(&self) -> f64 {
-        self.0.costs().scale().unit()
-    }
-
     fn found(&mut self, py: Python, colony: u32) {
         py.detach(|| self.0.found(colony));
     }

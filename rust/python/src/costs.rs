@@ -35,6 +35,21 @@ impl Edit {
     }
 }
 
+#[pyclass(frozen, module = "pyaco._core")]
+pub struct Lengths(core::Lengths);
+
+#[pymethods]
+impl Lengths {
+    #[getter]
+    fn unit(&self) -> Option<f64> {
+        self.0.unit()
+    }
+
+    fn value(&self, length: core::Length) -> f64 {
+        self.0.value(length)
+    }
+}
+
 #[pyclass(module = "pyaco._core")]
 pub struct Costs(pub Arc<core::Costs>);
 
@@ -90,6 +105,14 @@ impl Costs {
     #[getter]
     fn unit(&self) -> f64 {
         self.0.scale().unit()
+    }
+
+    fn lengths(&self, py: Python) -> Lengths {
+        Lengths(py.detach(|| *self.0.lengths()))
+    }
+
+    fn keep_to_fixed_point(&mut self) {
+        Arc::make_mut(&mut self.0).keep_to_fixed_point();
     }
 
     fn coordinates<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyArray2<f64>>>> {

@@ -13,7 +13,7 @@ mod _core {
     #[pymodule_export]
     use crate::colonies::{Colonies, Parameters, Steps};
     #[pymodule_export]
-    use crate::costs::{Costs, Edit, reslot};
+    use crate::costs::{Costs, Edit, Lengths, reslot};
     #[pymodule_export]
     use crate::exchange::{Exchange, total_diversity};
     #[pymodule_export]

@@ -23,6 +23,8 @@ const BEST_SO_FAR_EVERY: u64 = 25;
 const FEWEST_TO_SEARCH: usize = 3;
 /// The floor stays within these, however far a change moves the scale of the costs.
 const FLOOR_LIMITS: (f64, f64) = (1e-100, 1e100);
+/// Longer and shorter tours deposit as these do, which keeps the floor within its limits.
+const LENGTH_LIMITS: (f64, f64) = (1e-90, 1e90);
 
 pub struct Colony {
     index: u32,
@@ -39,9 +41,10 @@ pub struct Outcome {
     pub arc_counts: Option<ArcCounts>,
 }
 
-/// A tour of length 0 counts as one step of the fixed point.
-fn deposit_of(length: Length) -> f64 {
-    1.0 / length.max(1) as f64
+/// A tour of length 0 counts as the shortest that is not.
+fn deposit_of(environment: &Environment, length: Length) -> f64 {
+    let magnitude = environment.lengths.tour_magnitude(length.max(1));
+    1.0 / magnitude.clamp(LENGTH_LIMITS.0, LENGTH_LIMITS.1)
 }
 
 fn stream(environment: &Environment, colony: u32, iteration: u64) -> Stream {
@@ -53,7 +56,7 @@ impl Colony {
         let start = stream(environment, index, 0).below(environment.size());
         let guide =
             Tour::measured(&environment.costs, &nearest_neighbour_tour(environment, start as u32));
-        let level = deposit_of(guide.length) / environment.parameters.rho;
+        let level = deposit_of(environment, guide.length) / environment.parameters.rho;
         let trails =
             Trails::new(environment.costs.symmetric(), level, &guide.cities, std::iter::empty());
         Self {
@@ -131,9 +134,14 @@ impl Colony {
     }
 
     fn deposit(&mut self, environment: &Environment, keep: f64, length: Length) {
-        let highest = deposit_of(self.best_length()) / environment.parameters.rho;
+        let highest = deposit_of(environment, self.best_length()) / environment.parameters.rho;
         let lowest = highest * environment.lowest_trail_share;
-        self.trails.update(Update { keep, deposit: deposit_of(length), lowest, highest });
+        self.trails.update(Update {
+            keep,
+            deposit: deposit_of(environment, length),
+            lowest,
+            highest,
+        });
     }
 
     /// Carries the trails and the best tour over a change. `old_unit` is that of the costs before.
@@ -144,8 +152,8 @@ impl Colony {
 
         // A trail is one over a length, so it follows the unit of lengths.
         let old_floor = self.trails.floor();
-        let floor =
-            (old_floor * (costs.scale().unit() / old_unit)).clamp(FLOOR_LIMITS.0, FLOOR_LIMITS.1);
+        let unit = environment.lengths.unit().unwrap_or(1.0);
+        let floor = (old_floor * (unit / old_unit)).clamp(FLOOR_LIMITS.0, FLOOR_LIMITS.1);
         let owners = reslotting.trail_owners();
         let raised = self.trails.all_raised().filter_map(|(from, to, level)| {
             Some((owners[from as usize]?, owners[to as usize]?, level * (floor / old_floor)))

@@ -22,9 +22,10 @@ pub enum Metric {
     Maximum,
     PseudoEuclidean,
     Geographic,
+    GeographicMetres,
 }
 
-const NAMES: [(&str, Metric, usize); 11] = [
+const NAMES: [(&str, Metric, usize); 12] = [
     ("plane", Metric::Plane, 2),
     ("sphere", Metric::Sphere, 2),
     ("EUC_2D", Metric::Euclidean, 2),
@@ -36,6 +37,7 @@ const NAMES: [(&str, Metric, usize); 11] = [
     ("MAX_3D", Metric::Maximum, 3),
     ("ATT", Metric::PseudoEuclidean, 2),
     ("GEO", Metric::Geographic, 2),
+    ("GEOM", Metric::GeographicMetres, 2),
 ];
 
 /// `floor` for numbers that are not negative, without a call where SSE4 is not assumed.
@@ -48,6 +50,12 @@ fn whole(value: f64) -> f64 {
 fn ceiling(value: f64) -> f64 {
     let below = whole(value);
     below + f64::from(u8::from(below < value))
+}
+
+/// Half of the angle between two places on the unit sphere.
+#[inline]
+fn half_angle(squared_chord: f64) -> f64 {
+    libm::asin((0.5 * squared_chord.sqrt()).min(1.0))
 }
 
 /// TSPLIB writes an angle as degrees, a point, and minutes.
@@ -78,13 +86,13 @@ impl Metric {
     }
 
     pub fn on_sphere(self) -> bool {
-        matches!(self, Self::Sphere | Self::Geographic)
+        matches!(self, Self::Sphere | Self::Geographic | Self::GeographicMetres)
     }
 
     /// Where a point lies in a flat space whose distances rank arcs as their costs do.
     pub fn place(self, point: Point) -> Point {
         let [latitude, longitude, _] = match self {
-            Self::Sphere => point.map(f64::to_radians),
+            Self::Sphere | Self::GeographicMetres => point.map(f64::to_radians),
             Self::Geographic => point.map(tsplib_radians),
             _ => return point,
         };
@@ -114,7 +122,10 @@ impl Metric {
             Self::Plane => libm::hypot(offset[0], offset[1]),
             Self::Manhattan | Self::Maximum => whole(rank + 0.5),
             Self::PseudoEuclidean => ceiling((rank / 10.0).sqrt()),
-            Self::Sphere => 2.0 * EARTH_RADIUS_KM * libm::asin((0.5 * rank.sqrt()).min(1.0)),
+            Self::Sphere => 2.0 * EARTH_RADIUS_KM * half_angle(rank),
+            Self::GeographicMetres => {
+                whole(2000.0 * TSPLIB_EARTH_RADIUS_KM * half_angle(rank) + 1.0)
+            }
             Self::Geographic => {
                 let (from, to) = points();
                 tsplib_geographic(from, to)
@@ -128,6 +139,7 @@ impl Metric {
         match self {
             Self::Plane => reach,
             Self::Sphere | Self::Geographic => 2.0 * TSPLIB_EARTH_RADIUS_KM * reach + 1.0,
+            Self::GeographicMetres => 2000.0 * TSPLIB_EARTH_RADIUS_KM * reach + 1.0,
             _ => reach + 1.0,
         }
     }

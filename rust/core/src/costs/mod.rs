@@ -1,19 +1,27 @@
 //! The cost of every arc, from coordinates or a matrix.
 
 mod edit;
+mod lengths;
 mod matrix;
 mod metric;
 mod nearest;
 mod points;
 mod scale;
+mod spread;
 mod stored;
 #[cfg(test)]
 mod tests;
+mod tour_scale;
+
+use std::sync::OnceLock;
 
 pub use edit::{Edit, Reslotting};
+pub use lengths::Lengths;
 pub use metric::{Metric, Point};
 pub use points::Points;
 pub use scale::{Length, Scale};
+pub use spread::Spread;
+pub use tour_scale::TourScale;
 
 use crate::error::{Result, ensure};
 use matrix::Matrix;
@@ -36,7 +44,12 @@ pub struct Costs {
     symmetric: bool,
     /// The greatest finite cost ever given outright. It never falls, which spares edits a scan.
     dearest_given: f64,
+    /// No open arc costs more.
+    dearest: f64,
     scale: Scale,
+    /// Chosen on first use: that takes a scan, which a solver's edits should be spared.
+    lengths: OnceLock<Lengths>,
+    always_fixed_point: bool,
 }
 
 fn check_cost(cost: f64) -> Result<()> {
@@ -92,7 +105,16 @@ impl Costs {
     }
 
     fn new(source: Source, size: usize, symmetric: bool, dearest_given: f64) -> Self {
-        let mut costs = Self { source, size, symmetric, dearest_given, scale: Scale::new(1, 0.0) };
+        let mut costs = Self {
+            source,
+            size,
+            symmetric,
+            dearest_given,
+            dearest: 0.0,
+            scale: Scale::new(1, 0.0),
+            lengths: OnceLock::new(),
+            always_fixed_point: false,
+        };
         costs.rescale();
         costs
     }
@@ -100,7 +122,44 @@ impl Costs {
     fn rescale(&mut self) {
         let bound =
             self.points().map_or(0.0, |points| points.metric.bound(points.bounding_box().1));
-        self.scale = Scale::new(self.size, bound.max(self.dearest_given));
+        self.dearest = bound.max(self.dearest_given);
+        self.scale = Scale::new(self.size, self.dearest);
+        self.lengths = OnceLock::new();
+    }
+
+    /// Holds lengths in fixed point whatever the spread, as runs that version 0.1.0 began do.
+    pub fn keep_to_fixed_point(&mut self) {
+        self.always_fixed_point = true;
+        self.rescale();
+    }
+
+    #[inline]
+    pub fn lengths(&self) -> &Lengths {
+        self.lengths.get_or_init(|| {
+            if self.always_fixed_point {
+                Lengths::FixedPoint(self.scale)
+            } else {
+                Lengths::of(self)
+            }
+        })
+    }
+
+    /// A finite cost for a closed arc: more than any tour of open ones.
+    pub fn closed_cost(&self) -> f64 {
+        2.0 * self.size as f64 * self.dearest.max(f64::MIN_POSITIVE)
+    }
+
+    /// About `count` cities, or all if there are not many more.
+    fn evenly_spread(&self, count: usize) -> impl Iterator<Item = u32> + use<> {
+        (0..self.size as u32).step_by((self.size / count).max(1))
+    }
+
+    /// The true cost of each arc that leaves one of `cities`.
+    fn costs_from(&self, cities: impl IntoIterator<Item = u32>) -> impl Iterator<Item = f64> {
+        cities.into_iter().flat_map(move |from| {
+            let others = (0..self.size as u32).filter(move |&to| to != from);
+            others.map(move |to| self.true_cost(from, to))
+        })
     }
 
     #[inline]
@@ -135,10 +194,10 @@ impl Costs {
         }
     }
 
-    /// The cost between two different cities.
+    /// The cost between two different cities, as ants hold it.
     #[inline]
     pub fn cost(&self, from: u32, to: u32) -> Length {
-        self.scale.fix(self.true_cost(from, to))
+        self.lengths().of_arc(self.true_cost(from, to))
     }
 
     /// The problem of only these cities, numbered in their order. None for a matrix.

@@ -5,7 +5,7 @@ use std::num::NonZero;
 use kiddo::{Chebyshev, ImmutableKdTree, Manhattan, SquaredEuclidean};
 
 use super::points::offset;
-use super::{Costs, Length, Metric, Point, Points};
+use super::{Costs, Metric, Point, Points};
 
 /// Up to about here, looking at every city is quicker than a k-d tree.
 const SCAN_CITIES_PER_NEIGHBOUR: usize = 8;
@@ -17,7 +17,9 @@ impl Costs {
         let mut ranked = Vec::new();
         let mut keep_nearest = |city: u32, others: &mut dyn Iterator<Item = u32>| {
             ranked.clear();
-            ranked.extend(others.filter(|&to| to != city).map(|to| (self.cost(city, to), to)));
+            // Costs order as their bits do.
+            let entry = |to: u32| (self.true_cost(city, to).abs().to_bits(), to);
+            ranked.extend(others.filter(|&to| to != city).map(entry));
             table.extend(cheapest(&mut ranked, count));
         };
         match self.points() {
@@ -51,12 +53,15 @@ impl Costs {
 /// The places, scaled to about a unit box, so that no square overflows or underflows.
 fn unit_places(points: &Points) -> Vec<Point> {
     let (corner, sides) = points.bounding_box();
+    // From a corner that one far city sets, the others would all round to one place.
+    let origin =
+        std::array::from_fn(|axis| f64::min(0.0, corner[axis] + sides[axis]).max(corner[axis]));
     let (_, exponent) = libm::frexp(sides[0].max(sides[1]).max(sides[2]));
     let stretch = libm::ldexp(1.0, (-exponent).min(1000));
-    points.places.iter().map(|&place| offset(place, corner).map(|side| side * stretch)).collect()
+    points.places.iter().map(|&place| offset(place, origin).map(|side| side * stretch)).collect()
 }
 
-fn cheapest(ranked: &mut [(Length, u32)], count: usize) -> impl Iterator<Item = u32> {
+fn cheapest(ranked: &mut [(u64, u32)], count: usize) -> impl Iterator<Item = u32> {
     if ranked.len() > 2 * count {
         ranked.select_nth_unstable(count);
         ranked[..count].sort_unstable();

@@ -1,8 +1,12 @@
 //! Fixed point: equal tours get equal lengths, and no search can loop on rounding.
 
-/// A length or a cost in steps of [`Scale::unit`].
+/// A length or a cost as an integer that orders as the true value does.
 pub type Length = i64;
 
+/// A scale resolves costs down to a millionth of the dearest.
+const RESOLVED_BITS: u32 = 20;
+
+/// One step for all costs, taken from the dearest. It is quick, and suits all but wide spreads.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Scale {
     /// A power of two, so whole costs stay exact.
@@ -32,5 +36,15 @@ impl Scale {
     #[inline]
     pub fn fix(&self, cost: f64) -> Length {
         ((cost * self.factor + 0.5) as Length).min(self.closed)
+    }
+
+    /// Whether this cost, or difference of costs, has so many steps that rounding does no harm.
+    pub fn resolves(&self, cost: f64) -> bool {
+        self.fix(cost) >= self.dearest >> RESOLVED_BITS
+    }
+
+    /// Whether this cost is resolved, or needs no rounding.
+    pub fn holds(&self, cost: f64) -> bool {
+        self.resolves(cost) || self.fix(cost) as f64 * self.unit() == cost
     }
 }

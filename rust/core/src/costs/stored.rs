@@ -44,11 +44,12 @@ impl Costs {
                 symmetric: self.symmetric,
             },
         };
-        encode(&(stored, self.dearest_given))
+        encode(&(stored, self.dearest_given, self.always_fixed_point))
     }
 
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
-        let (stored, dearest_given): (Stored, f64) = decode(bytes, "costs")?;
+        let (stored, dearest_given, always_fixed_point): (Stored, f64, bool) =
+            decode(bytes, "costs")?;
         let mut costs = match stored {
             Stored::Points { metric, dimensions, coordinates, arcs } => {
                 let mut costs = Self::from_coordinates(&coordinates, dimensions, &metric)?;
@@ -58,7 +59,7 @@ impl Costs {
             Stored::Matrix { size, cells, symmetric } => Self::from_matrix(size, cells, symmetric)?,
         };
         ensure!((costs.dearest_given..=MAX_MAGNITUDE).contains(&dearest_given), "damaged costs");
-        costs.dearest_given = dearest_given;
+        (costs.dearest_given, costs.always_fixed_point) = (dearest_given, always_fixed_point);
         costs.rescale();
         Ok(costs)
     }

@@ -175,6 +175,23 @@ impl Kernel {
                 self.walks.iter_mut().for_each(|walk| polish(&mut bench, walk));
             }
         }
+        if environment.lengths.unit().is_none() {
+            measure_whole(environment, trails.guide(), &mut self.walks);
+        }
         &self.walks
+    }
+}
+
+/// Floating-point costs do not add up as integers, so the ants' own sums mean nothing.
+fn measure_whole(environment: &Environment, guide: &[u32], walks: &mut [Walk]) {
+    let costs = &environment.costs;
+    let guide_length = crate::tour::length(costs, guide);
+    let mut cities = Vec::new();
+    for walk in walks {
+        walk.length = guide_length;
+        if walk.strays(guide.len(), costs.symmetric()).next().is_some() {
+            walk.write_cities(guide, &mut cities);
+            walk.length = crate::tour::length(costs, &cities);
+        }
     }
 }

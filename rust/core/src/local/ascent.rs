@@ -5,7 +5,7 @@
 
 use super::edges::Edge;
 use super::forest::Forest;
-use super::graph::FIXED;
+use super::graph::{FIXED, Graph};
 use crate::costs::Length;
 
 /// An edge between two trees in the making.
@@ -20,6 +20,8 @@ const INDEX_BITS: u32 = 24;
 /// In typical edges.
 const LAST_STEP: f64 = 0.03;
 const TOP_RATE: f64 = 50.0;
+/// Far from any overflow, even where nearly all edges are closed.
+const MOST_PENALTY: Length = 1 << 54;
 
 /// The edges of a minimum spanning forest of all nodes but node 0, by Borůvka's method, and the
 /// two cheapest of node 0.
@@ -84,6 +86,7 @@ fn one_tree(
 ///
 /// `edges` must be ordered by their ends. `abandoned` is asked before each step.
 pub fn ascend(
+    graph: &Graph,
     edges: &[Edge],
     penalties: &mut [Length],
     steps: usize,
@@ -96,8 +99,9 @@ pub fn ascend(
     let Some(typical) = (!lengths.is_empty()).then(|| *lengths.select_nth_unstable(rank).1) else {
         return;
     };
-    let coarseness = typical.ilog2().saturating_sub(16);
-    let mut step = first_step * typical as f64;
+    let typical = graph.deflated(typical as f64);
+    let coarseness = (typical as Length).max(1).ilog2().saturating_sub(16);
+    let mut step = first_step * typical;
     let decay = libm::pow(LAST_STEP / first_step, 1.0 / steps as f64);
     let mut climbers = vec![Climber { rate: 1.0, direction: 0.0, last_excess: 0 }; penalties.len()];
     let (mut offers, mut excesses) = (Vec::new(), vec![0; penalties.len()]);
@@ -112,7 +116,8 @@ pub fn ascend(
         let top_rate = libm::pow(TOP_RATE, (1.5 * remaining as f64 / steps as f64).min(1.0)) as f32;
         for ((penalty, climber), &excess) in penalties.iter_mut().zip(&mut climbers).zip(&excesses)
         {
-            *penalty += (step * f64::from(climber.stride(excess, top_rate))) as Length;
+            let stride = (step * f64::from(climber.stride(excess, top_rate))) as Length;
+            *penalty = (*penalty + stride).clamp(-MOST_PENALTY, MOST_PENALTY);
         }
         step *= decay;
     }

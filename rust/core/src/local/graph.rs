@@ -6,13 +6,19 @@
 
 use std::sync::Arc;
 
-use crate::costs::{Costs, Edit, Length, Metric, Reslotting};
+use crate::costs::{Costs, Edit, Length, Metric, Reslotting, Spread, TourScale};
 use crate::error::Result;
+use crate::tour::{exact_sum, legs};
 
 /// The cost of an edge that must stay: no move gains by removing it.
 pub const FIXED: Length = -(1 << 62);
 /// The cost of an edge that does not exist: no move gains by adding it.
 pub const FORBIDDEN: Length = 1 << 62;
+
+/// The legs of a tour that show how fine a scale it needs.
+const SAMPLED_LEGS: usize = 64;
+/// A typical cost past this many times the spread of near arcs is mostly offset, or closed arcs.
+const INFLATED: f64 = 4.0;
 
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Shape {
@@ -33,6 +39,9 @@ struct Flat {
 pub struct Graph {
     pub costs: Arc<Costs>,
     pub shape: Shape,
+    /// Takes the place of the costs' own scale where that is too coarse.
+    tour_scale: Option<TourScale>,
+    spread: Option<Spread>,
     flat: Flat,
 }
 
@@ -58,13 +67,95 @@ impl Flat {
 
 impl Graph {
     pub fn new(costs: Arc<Costs>, shape: Shape) -> Self {
-        Self { flat: Flat::new(&costs).unwrap_or_default(), costs, shape }
+        Self::with_scale(costs, shape, None)
+    }
+
+    fn with_scale(costs: Arc<Costs>, shape: Shape, tour_scale: Option<TourScale>) -> Self {
+        let flat = tour_scale.is_none().then(|| Flat::new(&costs)).flatten().unwrap_or_default();
+        Self { spread: costs.spread(), costs, shape, tour_scale, flat }
+    }
+
+    pub fn has_tour_scale(&self) -> bool {
+        self.tour_scale.is_some()
+    }
+
+    /// The least difference of costs that matters along a tour. None if the tour is free.
+    fn finest(&self, cities: &[u32]) -> Option<f64> {
+        let count = cities.len() - usize::from(self.shape.path);
+        let positive = |stride: usize| -> Vec<f64> {
+            let leg = |at: usize| self.costs.true_cost(cities[at], cities[(at + 1) % cities.len()]);
+            (0..count).step_by(stride).map(leg).filter(|&cost| cost > 0.0).collect()
+        };
+        let mut sample = positive((count / SAMPLED_LEGS).max(1));
+        if sample.len() < SAMPLED_LEGS / 4 {
+            sample = positive(1);
+        }
+        sample.sort_unstable_by(f64::total_cmp);
+        let short_leg = sample.get(sample.len() / 4)?.min(self.costs.closed_cost());
+        Some(self.spread.map_or(short_leg, |spread| spread.range.min(short_leg)))
+    }
+
+    /// Whether the costs' own scale is fine enough for a search from this tour.
+    fn needs_no_tour_scale(&self, cities: &[u32]) -> bool {
+        self.finest(cities).is_none_or(|finest| self.costs.scale().resolves(finest))
+    }
+
+    /// The graph on another scale, if this one cannot tell the tours near `cities` apart.
+    pub fn rescaled(&self, cities: &[u32]) -> Option<Self> {
+        if self.tour_scale.is_none() && self.needs_no_tour_scale(cities) {
+            return None;
+        }
+        let finest = self.finest(cities)?;
+        let legs: Vec<_> = legs(&self.costs, cities, !self.shape.path).collect();
+        let made = TourScale::new(&legs, finest, self.costs.closed_cost());
+        let wanted =
+            self.tour_scale.as_ref().is_none_or(|scale| scale.gives_way_to(&made, &legs, finest));
+        wanted.then(|| Self::with_scale(self.costs.clone(), self.shape, Some(made)))
+    }
+
+    /// Whether one tour is shorter than another in the problem's own numbers, to the last bit.
+    pub fn is_shorter(&self, cities: &[u32], other: &[u32]) -> bool {
+        let closed = self.costs.closed_cost();
+        let finite =
+            |tour| legs(&self.costs, tour, !self.shape.path).map(move |leg| leg.min(closed));
+        exact_sum(finite(cities).chain(finite(other).map(|leg| -leg))) < 0.0
+    }
+
+    /// The cost between two different cities.
+    #[inline]
+    pub fn city_cost(&self, from: u32, to: u32) -> Length {
+        self.fix(self.costs.true_cost(from, to))
+    }
+
+    #[inline]
+    fn fix(&self, cost: f64) -> Length {
+        self.tour_scale
+            .as_ref()
+            .map_or_else(|| self.costs.scale().fix(cost), |scale| scale.fix(cost))
+    }
+
+    /// No open arc costs more.
+    pub fn dearest(&self) -> Length {
+        self.tour_scale.as_ref().map_or(self.costs.scale().dearest, |scale| scale.dearest)
+    }
+
+    /// Whether near arcs cost more than they differ, as where each stop adds a time of its own.
+    pub fn has_offsets(&self) -> bool {
+        self.spread.is_some_and(|spread| spread.nearest > spread.range)
+    }
+
+    /// A typical cost, as a measure of how much tours differ: without any offset.
+    pub fn deflated(&self, typical: f64) -> f64 {
+        let range =
+            |Spread { nearest, range }| (self.fix(nearest + range) - self.fix(nearest)) as f64;
+        let range = self.spread.map(range).filter(|&range| range > 0.0);
+        range.filter(|range| typical > INFLATED * range).map_or(typical, |range| range / 2.0)
     }
 
     /// Edits the costs in place, unless something else holds them too.
     pub fn apply(&mut self, edit: &Edit, shape: Shape) -> Result<Reslotting> {
         let reslotting = Arc::make_mut(&mut self.costs).apply(edit)?;
-        *self = Self::new(self.costs.clone(), shape);
+        *self = Self::with_scale(self.costs.clone(), shape, self.tour_scale.take());
         Ok(reslotting)
     }
 
@@ -107,7 +198,7 @@ impl Graph {
             return match a.max(b) == gap {
                 true if city == start || city == end => FIXED,
                 true => 0,
-                false => self.costs.cost(a, b),
+                false => self.city_cost(a, b),
             };
         }
         let (from, to) = if a % 2 == 1 { (a / 2, b / 2) } else { (b / 2, a / 2) };
@@ -121,7 +212,7 @@ impl Graph {
         } else if from == gap || to == gap {
             0
         } else {
-            self.costs.cost(from, to)
+            self.city_cost(from, to)
         }
     }
 

@@ -9,6 +9,7 @@ mod graph;
 mod merge;
 mod neighbourhood;
 mod polish;
+mod reductions;
 mod route;
 mod sketch;
 

@@ -1,8 +1,9 @@
 //! The few edges that the local search tries to add at each node.
 
 use super::ascent::{ascend, nearness};
-use super::edges::{Edge, cheapest_from, delaunay_pairs, distinct, nearest_pairs};
+use super::edges::{Edge, delaunay_pairs, distinct, nearest_pairs};
 use super::graph::{FIXED, FORBIDDEN, Graph};
+use super::reductions::reductions;
 use crate::costs::Length;
 use crate::tour::arcs;
 
@@ -27,24 +28,6 @@ pub struct Neighbourhood {
     rows: Vec<[Neighbour; WIDTH]>,
 }
 
-/// The penalties that make each node's cheapest edge free, entries after exits.
-///
-/// They take out what a matrix charges for a city rather than for an arc.
-fn reductions(graph: &Graph) -> Vec<Length> {
-    let mut penalties = vec![0; graph.nodes()];
-    let nodes = graph.city_nodes() as u32;
-    for node in
-        (1..nodes).step_by(2).chain((0..nodes).step_by(2)).filter(|_| !graph.costs.symmetric())
-    {
-        if let [other] = cheapest_from(graph, &penalties, node, 0..nodes, 1)[..] {
-            let cost = graph.cost(node, other).min(graph.costs.scale().dearest);
-            penalties[node as usize] =
-                -cost - penalties[other as usize] * Length::from(node % 2 == 0);
-        }
-    }
-    penalties
-}
-
 /// The edges that neighbours are chosen from, and penalties to start an ascent with.
 pub fn promising_edges(graph: &Graph) -> (Vec<Edge>, Vec<Length>) {
     let penalties = reductions(graph);
@@ -54,7 +37,8 @@ pub fn promising_edges(graph: &Graph) -> (Vec<Edge>, Vec<Length>) {
         .costs
         .points()
         .is_some_and(|points| points.dimensions == 2 && !points.has_overrides());
-    let count = if planar { 4 } else { 12 };
+    // Beside one far city, the others are too close together for triangles.
+    let count = if planar && !graph.has_tour_scale() { 4 } else { 12 };
     let mut pairs = nearest_pairs(graph, &penalties, &nodes, count);
     if let Some(points) = graph.costs.points() {
         pairs.extend(delaunay_pairs(points));
@@ -84,7 +68,7 @@ impl Neighbourhood {
         let nodes = graph.city_nodes();
         let (steps, first_step) =
             if warm { (10, 0.1) } else { ((60_000 / nodes).clamp(25, 100), 0.3) };
-        ascend(edges, &mut penalties[..nodes], steps, first_step, abandoned);
+        ascend(graph, edges, &mut penalties[..nodes], steps, first_step, abandoned);
         let nearness = nearness(edges, &penalties[..nodes]);
         let mut neighbourhood = Self { penalties, rows: vec![[NOBODY; WIDTH]; graph.nodes()] };
         neighbourhood.adopt(edges, BY_NEARNESS, |index| nearness[index]);

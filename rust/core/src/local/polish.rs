@@ -29,9 +29,18 @@ pub struct Workbench {
 impl Polisher {
     pub fn new(costs: &Arc<Costs>) -> Option<Self> {
         (costs.size() >= FEWEST_CITIES).then(|| {
-            let graph = Graph::new(costs.clone(), Shape::default());
-            let (edges, penalties) = promising_edges(&graph);
-            let edges = with_tour(&graph, &edges, &greedy_tour(&graph, &penalties, &edges));
+            let mut graph = Graph::new(costs.clone(), Shape::default());
+            let mut shortest: Option<Vec<u32>> = None;
+            let (edges, penalties) = loop {
+                let (edges, penalties) = promising_edges(&graph);
+                let greedy = greedy_tour(&graph, &penalties, &edges);
+                let known = shortest.take().filter(|known| !graph.is_shorter(&greedy, known));
+                let tour = shortest.insert(known.unwrap_or(greedy));
+                match graph.rescaled(tour) {
+                    Some(rescaled) => graph = rescaled,
+                    None => break (with_tour(&graph, &edges, tour), penalties),
+                }
+            };
             Self {
                 neighbourhood: Neighbourhood::new(&graph, &edges, penalties, false, || false),
                 graph,

@@ -154,7 +154,7 @@ impl Route {
             }
             joint = self.wrap(joint + size);
         }
-        self.length += twice_the_growth / 2;
+        self.length = self.length.wrapping_add(twice_the_growth / 2);
     }
 
     /// How much dearer the node's two edges have become, if they changed.

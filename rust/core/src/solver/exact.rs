@@ -1,24 +1,59 @@
 //! The shortest tour of a few cities, by dynamic programming (Bellman; Held and Karp; 1962).
 
-use crate::costs::{Costs, Length};
+use std::ops::Add;
+
+use num_bigint::BigUint;
+
+use crate::costs::Costs;
 use crate::local::Shape;
 
-/// This many take under a millisecond.
+/// This many take about a millisecond.
 pub const MOST_CITIES: usize = 12;
+/// A tour has fewer than 2^this arcs.
+const SUM_BITS: u32 = MOST_CITIES.ilog2() + 1;
 
+/// A positive cost as an odd number and the power of two that it is multiplied by.
+fn odd_times_power(cost: f64) -> (u64, i32) {
+    let (fraction, exponent) = libm::frexp(cost);
+    let whole = libm::ldexp(fraction, 53) as u64;
+    (whole >> whole.trailing_zeros(), exponent - 53 + whole.trailing_zeros() as i32)
+}
+
+/// No cost is rounded, so the tour is shortest in the problem's own numbers.
 pub fn shortest_tour(costs: &Costs, shape: Shape) -> Vec<u32> {
-    let size = costs.size();
-    let cost =
-        |from: usize, to: usize| if from == to { 0 } else { costs.cost(from as u32, to as u32) };
-    let table: Vec<Vec<_>> =
-        (0..size).map(|from| (0..size).map(|to| cost(from, to)).collect()).collect();
+    let (size, closed) = (costs.size() as u32, costs.closed_cost());
+    let cell = |from, to| {
+        let cost = if from == to { 0.0 } else { costs.true_cost(from, to).min(closed) };
+        (cost > 0.0).then(|| odd_times_power(cost))
+    };
+    let cells: Vec<_> = (0..size * size).map(|index| cell(index / size, index % size)).collect();
+    let lowest = cells.iter().flatten().map(|cell| cell.1).min().unwrap_or(0);
+    let shifted = || {
+        cells.iter().map(|cell| cell.map_or((0, 0), |(odd, power)| (odd, (power - lowest) as u32)))
+    };
+    if shifted().all(|(_, shift)| f64::MANTISSA_DIGITS + shift + SUM_BITS <= u128::BITS) {
+        let table: Vec<_> = shifted().map(|(odd, shift)| u128::from(odd) << shift).collect();
+        shortest_by(&table, shape)
+    } else {
+        let table: Vec<_> = shifted().map(|(odd, shift)| BigUint::from(odd) << shift).collect();
+        shortest_by(&table, shape)
+    }
+}
+
+/// `table` holds the costs row by row.
+fn shortest_by<Cost>(table: &[Cost], shape: Shape) -> Vec<u32>
+where
+    Cost: Clone + Default + Ord,
+    for<'a> &'a Cost: Add<Output = Cost>,
+{
+    let size = table.len().isqrt();
     let start = shape.start.or((!shape.path).then_some(0)).map(|city| city as usize);
     let members = |set: usize| (0..size).filter(move |city| set >> city & 1 == 1);
 
     // For each set of cities and each last one: the shortest path's length and the one before.
-    let mut paths: Vec<Option<(Length, usize)>> = vec![None; size << size];
+    let mut paths: Vec<Option<(Cost, usize)>> = vec![None; size << size];
     for city in (0..size).filter(|&city| start.is_none_or(|start| start == city)) {
-        paths[(size << city) + city] = Some((0, city));
+        paths[(size << city) + city] = Some((Cost::default(), city));
     }
     for set in (1..1_usize << size)
         .filter(|set| !set.is_power_of_two() && start.is_none_or(|start| set >> start & 1 == 1))
@@ -26,7 +61,10 @@ pub fn shortest_tour(costs: &Costs, shape: Shape) -> Vec<u32> {
         for last in members(set) {
             let rest = set ^ 1 << last;
             let through = |before: usize| {
-                Some((paths[rest * size + before]?.0 + table[before][last], before))
+                Some((
+                    &paths[rest * size + before].as_ref()?.0 + &table[before * size + last],
+                    before,
+                ))
             };
             paths[set * size + last] = members(rest).filter_map(through).min();
         }
@@ -34,8 +72,10 @@ pub fn shortest_tour(costs: &Costs, shape: Shape) -> Vec<u32> {
 
     let mut set = (1 << size) - 1;
     let ends = (0..size).filter(|&city| shape.end.is_none_or(|end| end as usize == city));
-    let back = |last: usize| start.filter(|_| !shape.path).map_or(0, |start| table[last][start]);
-    let finished = ends.filter_map(|last| Some((paths[set * size + last]?.0 + back(last), last)));
+    // The diagonal is free.
+    let back = |last: usize| &table[last * size + start.filter(|_| !shape.path).unwrap_or(last)];
+    let finished =
+        ends.filter_map(|last| Some((&paths[set * size + last].as_ref()?.0 + back(last), last)));
     let mut last = finished.min().expect("the ends are different cities").1;
     let mut tour = Vec::new();
     while let Some((_, before)) = paths[set * size + last] {

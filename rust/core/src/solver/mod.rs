@@ -55,6 +55,8 @@ pub struct Solver {
     iteration: u64,
     /// Cities touched by edits since the last survey.
     patches: usize,
+    /// The length of the search's best tour when the scale was last found to suit it.
+    scale_checked_at: Option<Length>,
 }
 
 fn check_shape(Shape { path, start, end }: Shape, size: usize) -> Result<()> {
@@ -83,8 +85,9 @@ impl Solver {
         check_shape(shape, costs.size())?;
         initial.iter().try_for_each(|cities| check_permutation(cities, costs.size()))?;
         let threads = Threads::new(threads)?;
-        let graph = Arc::new(Graph::new(costs, shape));
-        let stage = Self::survey(&graph, initial.map(|cities| graph.fitted(cities)), None, None);
+        let mut graph = Arc::new(Graph::new(costs, shape));
+        let initial = initial.map(|cities| graph.fitted(cities));
+        let stage = Self::survey(&mut graph, initial, None, None);
         Ok(Self {
             graph,
             stage,
@@ -93,11 +96,12 @@ impl Solver {
             stream: Stream::new(seed),
             iteration: 0,
             patches: 0,
+            scale_checked_at: None,
         })
     }
 
     fn survey(
-        graph: &Arc<Graph>,
+        graph: &mut Arc<Graph>,
         known: Option<Vec<u32>>,
         unsettled: Option<Vec<u32>>,
         penalties: Option<Vec<Length>>,
@@ -105,12 +109,17 @@ impl Solver {
         if graph.costs.size() <= exact::MOST_CITIES {
             return Stage::Solved(exact::shortest_tour(&graph.costs, graph.shape));
         }
-        let survey = Survey::start(graph.clone(), known.clone(), penalties);
-        Stage::Surveying(
-            survey,
-            known.unwrap_or_else(|| graph.fitted(instant_tour(&graph.costs))),
-            unsettled,
-        )
+        let cities = known.clone().unwrap_or_else(|| graph.fitted(instant_tour(&graph.costs)));
+        Self::survey_rescaled(graph, &cities).unwrap_or_else(|| {
+            Stage::Surveying(Survey::start(graph.clone(), known, penalties), cities, unsettled)
+        })
+    }
+
+    /// Starts afresh from `cities` on another scale, if the graph's does not suit them.
+    fn survey_rescaled(graph: &mut Arc<Graph>, cities: &[u32]) -> Option<Stage> {
+        *graph = Arc::new(graph.rescaled(cities)?);
+        let survey = Survey::start(graph.clone(), Some(cities.to_vec()), None);
+        Some(Stage::Surveying(survey, cities.to_vec(), None))
     }
 
     pub fn costs(&self) -> &Arc<Costs> {
@@ -141,15 +150,23 @@ impl Solver {
     /// or the tour is optimal. How the time is cut into calls never changes the result.
     pub fn search(&mut self, time: Duration, iterations: Option<u64>, target: Option<f64>) -> bool {
         let deadline = Deadline(Instant::now().checked_add(time));
-        self.await_survey(deadline);
         let mut checked = None;
         loop {
+            self.await_survey(deadline);
             let Stage::Searching(search) = &self.stage else { return self.optimal() };
             let fresh = search.between_iterations()
                 && checked.replace(search.length()) != Some(search.length());
             let reached = target.is_some_and(|target| fresh && self.length(&self.tour()) <= target);
             if reached || iterations.is_some_and(|iterations| self.iteration >= iterations) {
                 return true;
+            }
+            if search.between_iterations()
+                && self.scale_checked_at.replace(search.length()) != Some(search.length())
+                && let cities = self.graph.city_tour(search.best())
+                && let Some(stage) = Self::survey_rescaled(&mut self.graph, &cities)
+            {
+                (self.stage, checked) = (stage, None);
+                continue;
             }
             let Stage::Searching(search) = &mut self.stage else { unreachable!() };
             let stream = self.stream.branch(self.iteration);
@@ -167,12 +184,16 @@ impl Solver {
                 None => return,
                 Some(Finding::Tour(found)) => *cities = self.graph.fitted(found),
                 Some(Finding::Neighbourhood(neighbourhood)) => {
+                    if let Some(stage) = Self::survey_rescaled(&mut self.graph, cities) {
+                        self.stage = stage;
+                        continue;
+                    }
                     let unsettled =
                         unsettled.take().unwrap_or_else(|| self.graph.node_tour(cities));
                     let search =
                         Search::new(&self.graph, neighbourhood, cities, &unsettled, self.colonies);
                     self.stage = Stage::Searching(Box::new(search));
-                    self.patches = 0;
+                    (self.patches, self.scale_checked_at) = (0, None);
                 }
             }
         }
@@ -219,15 +240,19 @@ impl Solver {
         }
         self.patches += repair.touched.len();
         let size = graph.costs.size();
+        self.scale_checked_at = None;
+        let same_scale = graph.has_tour_scale() || graph.costs.scale().factor == old_scale;
         let neighbourhood = match &self.stage {
-            Stage::Searching(search) if graph.costs.scale().factor == old_scale => {
+            Stage::Searching(search) if same_scale => {
                 Some(search.neighbourhood.patched(graph, &renamed, &repair.offers))
             }
             _ => None,
         };
         self.stage = match neighbourhood {
             Some(patched)
-                if size > exact::MOST_CITIES && self.patches * CITIES_PER_PATCH < size =>
+                if size > exact::MOST_CITIES
+                    && self.patches * CITIES_PER_PATCH < size
+                    && graph.rescaled(&cities).is_none() =>
             {
                 Stage::Searching(Box::new(Search::new(
                     graph,
@@ -238,7 +263,7 @@ impl Solver {
                 )))
             }
             patched => Self::survey(
-                graph,
+                &mut self.graph,
                 Some(cities),
                 Some(unsettled),
                 patched.map(|patched| patched.penalties),

@@ -1,6 +1,6 @@
 //! Carrying a tour over an edit, with work near the cities that changed.
 
-use crate::costs::{Costs, Edit, Reslotting};
+use crate::costs::{Edit, Reslotting};
 use crate::local::{Graph, cheapest_from};
 
 /// A new city is tried beside this many near ones, and offered to them as a neighbour.
@@ -33,11 +33,11 @@ impl Ring {
     }
 
     /// The one of `places` after which `city` adds least.
-    fn cheapest(&self, costs: &Costs, city: u32, places: impl Iterator<Item = u32>) -> Option<u32> {
+    fn cheapest(&self, graph: &Graph, city: u32, places: impl Iterator<Item = u32>) -> Option<u32> {
         places.min_by_key(|&from| {
             let to = self.next[from as usize];
-            costs.cost(from, city) + costs.cost(city, to)
-                - if from == to { 0 } else { costs.cost(from, to) }
+            graph.city_cost(from, city) + graph.city_cost(city, to)
+                - if from == to { 0 } else { graph.city_cost(from, to) }
         })
     }
 }
@@ -88,7 +88,7 @@ pub fn repair(graph: &Graph, old: &[u32], edit: &Edit, reslotting: &Reslotting) 
             .filter(|&other| ring.holds(other))
             .flat_map(|other| [other, ring.previous[other as usize]]);
         let (from, to) = ring
-            .cheapest(&graph.costs, city, places)
+            .cheapest(graph, city, places)
             .map_or((city, city), |from| (from, ring.next[from as usize]));
         ring.link(from, city);
         ring.link(city, to);

@@ -40,9 +40,10 @@ pub struct Search {
 
 /// The mean cost of a tour's arcs, but for the dearest twentieth, which may be closed.
 fn typical_arc(graph: &Graph, cities: &[u32]) -> f64 {
-    let mut costs: Vec<_> = arcs(cities).map(|(from, to)| graph.costs.cost(from, to)).collect();
+    let mut costs: Vec<_> = arcs(cities).map(|(from, to)| graph.city_cost(from, to)).collect();
     let (usual, ..) = costs.select_nth_unstable(cities.len() * 19 / 20);
-    usual.iter().sum::<Length>() as f64 / usual.len() as f64
+    let sum: i128 = usual.iter().map(|&cost| i128::from(cost)).sum();
+    graph.deflated(sum as f64 / usual.len() as f64)
 }
 
 impl Search {

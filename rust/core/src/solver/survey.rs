@@ -21,8 +21,8 @@ pub struct Survey {
 }
 
 impl Survey {
-    /// Unless there is a `known` tour to go on with, it builds one. `penalties` are those of a
-    /// problem much like this one.
+    /// Unless there is a `known` tour to go on with, it builds one. It also does on a new scale, since
+    /// the known one may have been found blindly. `penalties` are those of a problem much like this.
     pub fn start(
         graph: Arc<Graph>,
         known: Option<Vec<u32>>,
@@ -35,11 +35,17 @@ impl Survey {
             // Sending fails only when nobody is waiting any more.
             let report = |finding| drop(sender.send(finding));
             let (edges, reductions) = promising_edges(&graph);
-            let tour = known.unwrap_or_else(|| {
-                let tour = greedy_tour(&graph, &reductions, &edges);
-                report(Finding::Tour(tour.clone()));
-                tour
-            });
+            let tour = match known {
+                Some(known) if !graph.has_tour_scale() || penalties.is_some() => known,
+                known => {
+                    let greedy = greedy_tour(&graph, &reductions, &edges);
+                    let beaten =
+                        |known: &Vec<u32>| graph.is_shorter(&graph.fitted(greedy.clone()), known);
+                    let tour = known.filter(|known| !beaten(known)).unwrap_or(greedy);
+                    report(Finding::Tour(tour.clone()));
+                    tour
+                }
+            };
             let edges = with_tour(&graph, &edges, &tour);
             let warm = penalties.is_some();
             let neighbourhood =

@@ -1,0 +1,127 @@
+//! How ant colonies hold costs and lengths as integers.
+//!
+//! Colonies in different processes compare their lengths, so the choice follows from the costs
+//! alone, and lasts for a whole environment.
+
+use super::{Costs, Length, MAX_CITIES, Scale};
+use crate::tour::{arcs, exact_sum};
+
+/// An arc keeps so few of a float's bits that the kernel can add up a tour without overflow.
+const DROPPED_BITS: u32 = MAX_CITIES.next_power_of_two().ilog2();
+/// The cities with coordinates whose arcs are looked at.
+const SAMPLED_CITIES: usize = 16;
+/// Costs have an offset if all lie within this share of the cheapest, but for far dearer ones.
+const OFFSET_SPREAD: f64 = 1.0 / 16.0;
+pub const FAR_DEARER: f64 = 1024.0;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Lengths {
+    /// A tour's length is the sum of its arcs'.
+    FixedPoint(Scale),
+    /// The bits of a float, which order as its value does. A tour must be measured as a whole.
+    FloatingPoint {
+        /// Taken off every arc.
+        offset: f64,
+        /// What a closed arc costs.
+        closed: f64,
+        size: usize,
+    },
+}
+
+/// The cheapest cost of a matrix, if the others differ from it so little that 1/cost is no guide.
+fn common_offset(costs: &Costs) -> Option<f64> {
+    let all = || costs.costs_from(0..costs.size() as u32);
+    let cheapest = all().fold(f64::INFINITY, f64::min);
+    let mut spread = 0.0;
+    for cost in all().filter(|&cost| cost < FAR_DEARER * cheapest) {
+        spread = f64::max(spread, cost - cheapest);
+        if spread > OFFSET_SPREAD * cheapest {
+            return None;
+        }
+    }
+    (spread > 0.0).then_some(cheapest)
+}
+
+impl Lengths {
+    pub fn of(costs: &Costs) -> Self {
+        let (size, scale) = (costs.size(), costs.scale());
+        let (held, offset) = match costs.points() {
+            Some(points) => {
+                let set = points.all_overrides().into_iter().map(|arc| arc.2);
+                let sampled = costs.costs_from(costs.evenly_spread(SAMPLED_CITIES));
+                (sampled.chain(set).all(|cost| scale.holds(cost)), None)
+            }
+            None => (
+                costs.costs_from(0..size as u32).all(|cost| scale.holds(cost)),
+                common_offset(costs),
+            ),
+        };
+        if held && offset.is_none() {
+            return Self::FixedPoint(scale);
+        }
+        Self::FloatingPoint { offset: offset.unwrap_or(0.0), closed: costs.closed_cost(), size }
+    }
+
+    /// The step of a fixed-point length.
+    pub fn unit(&self) -> Option<f64> {
+        match self {
+            Self::FixedPoint(scale) => Some(scale.unit()),
+            Self::FloatingPoint { .. } => None,
+        }
+    }
+
+    /// A true cost as a finite one that ranks tours alike.
+    #[inline]
+    pub fn reduced(&self, cost: f64) -> f64 {
+        match *self {
+            Self::FixedPoint(scale) => scale.fix(cost) as f64,
+            Self::FloatingPoint { offset, closed, .. } => (cost.min(closed) - offset).abs(),
+        }
+    }
+
+    #[inline]
+    pub fn of_arc(&self, cost: f64) -> Length {
+        match self {
+            Self::FixedPoint(scale) => scale.fix(cost),
+            Self::FloatingPoint { .. } => (self.reduced(cost).to_bits() >> DROPPED_BITS) as Length,
+        }
+    }
+
+    pub fn of_tour(&self, costs: &Costs, cities: &[u32]) -> Length {
+        let legs = arcs(cities).map(|(from, to)| costs.true_cost(from, to));
+        match self {
+            Self::FixedPoint(scale) => legs.map(|cost| scale.fix(cost)).sum(),
+            Self::FloatingPoint { .. } => {
+                exact_sum(legs.map(|cost| self.reduced(cost))).to_bits() as Length
+            }
+        }
+    }
+
+    /// A number in proportion to an arc's reduced cost.
+    #[inline]
+    pub fn arc_magnitude(&self, cost: Length) -> f64 {
+        match self {
+            Self::FixedPoint(_) => cost as f64,
+            Self::FloatingPoint { .. } => f64::from_bits((cost as u64) << DROPPED_BITS),
+        }
+    }
+
+    /// A number in proportion to a tour's reduced length.
+    #[inline]
+    pub fn tour_magnitude(&self, length: Length) -> f64 {
+        match self {
+            Self::FixedPoint(_) => length as f64,
+            Self::FloatingPoint { .. } => f64::from_bits(length as u64).clamp(0.0, f64::MAX),
+        }
+    }
+
+    /// A tour's length in the problem's own terms.
+    pub fn value(&self, length: Length) -> f64 {
+        match *self {
+            Self::FixedPoint(scale) => length as f64 * scale.unit(),
+            Self::FloatingPoint { offset, size, .. } => {
+                libm::fma(offset, size as f64, self.tour_magnitude(length)).min(f64::MAX)
+            }
+        }
+    }
+}
