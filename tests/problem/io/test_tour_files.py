@@ -13,7 +13,7 @@ NUMBERS = Problem.from_coordinates(RECTANGLE, ids=[1, 2, 3, 4])
 
 
 @pytest.mark.parametrize("closed", [True, False])
-@pytest.mark.parametrize("suffix", [".tour", ".csv", ".JSON", ".geojson"])
+@pytest.mark.parametrize("suffix", [".tour", ".csv", ".JSON", ".geojson", ".gpx"])
 @pytest.mark.parametrize(
     "ids",
     [range(4), [4, 2, 1, 3], [-1, 5, 0, 9], STOPS.ids, ["'a", "id", 'b\r\n"c"', "007"], ["é"]],
@@ -81,7 +81,10 @@ def test_refuses_what_is_no_tour(text, cause):
         parse_tour(text, NUMBERS)
 
 
-@pytest.mark.parametrize(("name", "cause"), [("t.txt", "must end in"), ("t.geojson", "latitudes")])
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [("t.txt", "must end in"), ("t.geojson", "latitudes"), ("t.gpx", "GPX needs")],
+)
 def test_refuses_a_format_early(name, cause):
     with pytest.raises(InputError, match=cause):
         check_tour_format(name, STOPS)

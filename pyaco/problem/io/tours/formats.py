@@ -1,58 +1,64 @@
-"""Tours as files: TSPLIB, CSV, JSON and GeoJSON."""
+"""Tours as files: which format a name or a text has."""
 
 import os
+import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from pyaco.errors import InputError
 from pyaco.problem.io.files import read_text
-from pyaco.problem.io.tours import json_tour, table, tsplib_tour
+from pyaco.problem.io.tours.geojson_tour import geojson_text, read_geojson
+from pyaco.problem.io.tours.gpx_tour import gpx_text, read_gpx
+from pyaco.problem.io.tours.html_tour import html_text
+from pyaco.problem.io.tours.itinerary import Itinerary
+from pyaco.problem.io.tours.json_tour import json_text, load_json, read_json
+from pyaco.problem.io.tours.numbering import without_return
+from pyaco.problem.io.tours.projection import GEOGRAPHIC
+from pyaco.problem.io.tours.svg_tour import svg_text
+from pyaco.problem.io.tours.table import csv_text, read_csv
+from pyaco.problem.io.tours.tsplib_tour import read_tsplib_tour, tour_text
 from pyaco.problem.io.tsplib.document import is_tsplib
 from pyaco.problem.problem import Problem
 from pyaco.problem.values import CityId, located
 
-_WRITERS: dict[str, Callable[[Problem, Sequence[CityId], float, bool], str]] = {
-    ".tour": tsplib_tour.tour_text,
-    ".csv": table.csv_text,
-    ".json": json_tour.json_text,
-    ".geojson": json_tour.geojson_text,
+_Writer = Callable[[Itinerary], str]
+
+_WRITERS: dict[str, _Writer] = {
+    ".tour": tour_text,
+    ".csv": csv_text,
+    ".json": json_text,
+    ".geojson": geojson_text,
+    ".gpx": gpx_text,
+    ".svg": svg_text,
+    ".html": html_text,
 }
+_MAP_FORMATS = {".geojson": "GeoJSON", ".gpx": "GPX"}
+_PICTURE = re.compile(r"\s*+(?:<\?xml[^>]*+>\s*+)?<(?:svg|html|!doctype html)\b", re.IGNORECASE)
+_XML = re.compile(r"\s*+<(?:[?!]|(?:\w+:)?(?:gpx|kml)\b)")
 
 
 def read_tour(path: str | os.PathLike[str], problem: Problem) -> list[CityId]:
-    """Every city once, from a file in any of the formats written, or from a bare list of ids."""
+    """Every city once, from a file that pyaco, Concorde or LKH wrote, or from a list of ids."""
     with located(os.fspath(path)):
         return parse_tour(read_text(path), problem)
 
 
 def parse_tour(text: str, problem: Problem) -> list[CityId]:
+    """`read_tour` for a file's text."""
     if not text or text.isspace():
         raise InputError("the file is empty")
+    if _PICTURE.match(text):
+        raise InputError("a picture is not read back; write the tour as .json or .csv as well")
     if len(text) > 2**20 + 2048 * problem.size:
         raise InputError(f"the file is far too long for a tour of {problem.size:,} cities")
-    if text.lstrip().startswith(("{", "[")):
-        tour = json_tour.read_json(text, problem)
-    elif is_tsplib(text):
-        tour = tsplib_tour.read_tsplib_tour(text, problem)
-    else:
-        tour = table.read_csv(text, problem)
-    if len(tour) > 1 and tour[0] == tour[-1]:
-        tour.pop()
+    tour = without_return(_cities(text, problem))
     problem.tour_bytes(tour)
     return tour
 
 
 def check_tour_format(path: str | os.PathLike[str], problem: Problem) -> None:
     """Refuse now what `tour_file_text` would fail on after a long search."""
-    suffix = Path(path).suffix.lower()
-    with located(f"cannot write {os.fspath(path)}"):
-        if suffix not in _WRITERS:
-            raise InputError(f"a tour's file name must end in one of {', '.join(_WRITERS)}")
-        if suffix == ".geojson" and problem.costs.metric not in ("sphere", "GEO"):
-            raise InputError(
-                f"GeoJSON needs latitudes and longitudes, and {problem.name} has none; "
-                "choose .csv, .json or .tour"
-            )
+    _writer(path, problem.name, problem.costs.metric)
 
 
 def tour_file_text(
@@ -64,5 +70,34 @@ def tour_file_text(
     closed: bool,
 ) -> str:
     """In the format that the suffix names. A tour that is not `closed` is an open path."""
-    check_tour_format(path, problem)
-    return _WRITERS[Path(path).suffix.lower()](problem, tour, length, closed)
+    return itinerary_text(path, Itinerary.of(problem, tour, length, closed))
+
+
+def itinerary_text(path: str | os.PathLike[str], itinerary: Itinerary) -> str:
+    """In the format that the suffix names."""
+    return _writer(path, itinerary.name, itinerary.metric)(itinerary)
+
+
+def _cities(text: str, problem: Problem) -> list[CityId]:
+    if text.lstrip().startswith(("{", "[")):
+        data = load_json(text)
+        if isinstance(data, dict) and "features" in data:
+            return read_geojson(data["features"], problem)
+        return read_json(data, problem)
+    if _XML.match(text):
+        return read_gpx(text, problem)
+    return read_tsplib_tour(text, problem) if is_tsplib(text) else read_csv(text, problem)
+
+
+def _writer(path: str | os.PathLike[str], name: str, metric: str | None) -> _Writer:
+    suffix = Path(path).suffix.lower()
+    with located(f"cannot write {os.fspath(path)}"):
+        if suffix not in _WRITERS:
+            raise InputError(f"a tour's file name must end in one of {', '.join(_WRITERS)}")
+        if suffix in _MAP_FORMATS and metric not in GEOGRAPHIC:
+            others = ", ".join(each for each in _WRITERS if each not in _MAP_FORMATS)
+            raise InputError(
+                f"{_MAP_FORMATS[suffix]} needs latitudes and longitudes, and {name} has none; "
+                f"choose one of {others}"
+            )
+    return _WRITERS[suffix]

@@ -1,86 +1,72 @@
-"""A tour as a table with a row for each stop, or as a bare list of ids."""
+"""A tour as a table with a row for each stop."""
 
 import csv
 import io
-import itertools
-from collections.abc import Sequence
 
 from pyaco.errors import InputError
 from pyaco.problem.io.tables.cells import Table, readings
 from pyaco.problem.io.tables.headings import ID_HEADINGS, heading
+from pyaco.problem.io.tours.edge_list import Word
+from pyaco.problem.io.tours.itinerary import Itinerary
+from pyaco.problem.io.tours.list_tour import read_list
+from pyaco.problem.io.tours.words import CityLookup, guarded
 from pyaco.problem.metrics import AXES
 from pyaco.problem.problem import Problem
-from pyaco.problem.values import CityId, located, plain, shown, tidy
-
-# A spreadsheet runs a cell that starts with one of these, unless an apostrophe comes first.
-_GUARDED = ("=", "+", "-", "@", "'")
-
-_Word = tuple[int, str]
+from pyaco.problem.values import CityId, plain, shown
 
 
-def csv_text(problem: Problem, tour: Sequence[CityId], length: float, closed: bool) -> str:
-    costs = problem.costs
-    points = costs.coordinates()
-    positions = [()] * problem.size if points is None else points.tolist()
-    slots = problem.tour_slots(tour)
+def csv_text(itinerary: Itinerary) -> str:
+    """The order, id, coordinates and next leg of each stop."""
+    stops, points = itinerary.stops, itinerary.points
+    positions = [()] * len(stops) if points is None else points.tolist()
+    legs = [*map(plain, itinerary.legs), ""]
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(["order", "id", *AXES.get(costs.metric or "", ()), "cost_to_next"])
-    for order, (slot, following) in enumerate(itertools.pairwise([*slots, slots[0]]), 1):
-        leg = 0 if slot == following else plain(costs.cost(slot, following))
-        cells = [order, _cell(problem.ids[slot]), *map(plain, positions[slot])]
-        writer.writerow([*cells, leg if closed or order < len(slots) else ""])
+    writer.writerow(["order", "id", *AXES.get(itinerary.metric or "", ()), "cost_to_next"])
+    for index, city in enumerate(stops):
+        writer.writerow([index + 1, guarded(city), *map(plain, positions[index]), legs[index]])
     return text.getvalue()
 
 
-def _cell(city: CityId) -> CityId:
-    if isinstance(city, int):
-        return city
-    name = city.replace("\r", "\n")
-    return f"'{name}" if name.lstrip().startswith(_GUARDED) else name
-
-
 def read_csv(text: str, problem: Problem) -> list[CityId]:
-    names = {tidy(str(_cell(city))): city for city in problem.ids}
-    if len(names) < problem.size:
-        raise InputError("two of the problem's ids look alike in a table; give the tour as JSON")
-    names = {str(city): city for city in problem.ids} | names
+    """The column of ids, or failing that the text as a list."""
+    cities = CityLookup(problem)
     # Under the separator NUL, which no text has, a line is one name, commas and all.
     tables = [*readings(text), Table(text, "\0")]
-    words = next(filter(None, map(_id_column, tables)), None)
-    if words is None:
-        words = _cells(max(tables, key=lambda table: _fit(table, names)))
-    tour = []
-    for number, word in words:
-        if (city := names.get(tidy(word))) is None:
-            with located(f"line {number}"):
-                city = problem.find_city(word)
-        tour.append(city)
-    return tour
+    columns = (_id_column(table, cities) for table in tables)
+    if (column := next(filter(None, columns), None)) is None:
+        return read_list(tables, cities)
+    title, words = column
+    return cities.by_id(words) if title in ("id", "name") else cities.by_id_or_place(words)
 
 
-def _fit(table: Table, names: dict[str, CityId]) -> int:
-    return sum(1 if cell in names else -1 for _, row in table.sample() for cell in row if cell)
-
-
-def _cells(table: Table) -> list[_Word]:
-    return [(number, cell.strip()) for number, row in table.rows() for cell in row if cell.strip()]
-
-
-def _id_column(table: Table) -> list[_Word] | None:
-    """In the order of the column "order" if there is one, so that the rows may be sorted."""
-    for line, cells in table.sample():
+def _id_column(table: Table, cities: CityLookup) -> tuple[str, list[Word]] | None:
+    """Its heading and cells, by the column "order" if there is one, so that rows may be sorted."""
+    sample = table.sample()
+    for line, cells in sample:
         titles = [heading(cell) for cell in cells]
         known = [title for title in (*ID_HEADINGS, "tour") if title in titles]
         if not known or not {"id", "name", "order", "tour"} & {*titles}:
+            known = [] if known else _path_headings(cells, sample[-1][1], cities)
+        # One row under "Tour:" is a list.
+        if not known or (titles == ["tour"] and [row[0] for row in sample[-2:-1]] == [line]):
             continue
         if table.separator == " " and len(titles) > 1 and titles[0] != "order":
             continue
         rows = [(number, row + [""] * len(titles)) for number, row in table.rows(after=line)]
         if "order" in titles:
             rows = _in_order(rows, titles.index("order"))
-        return [(number, row[titles.index(known[0])].strip()) for number, row in rows]
+        column = titles.index(known[0])
+        return known[0], [(number, row[column].strip()) for number, row in rows]
     return None
+
+
+def _path_headings(cells: list[str], last_row: list[str], cities: CityLookup) -> list[str]:
+    """Those of a table with several columns. They are common words, so a city may be called so."""
+    if not 1 < len(cells) == len(last_row):
+        return []
+    titles = (heading(cell) for cell in cells if cities.get(cell) is None)
+    return [title for title in titles if title in ("path", "route")]
 
 
 def _in_order(rows: list[tuple[int, list[str]]], column: int) -> list[tuple[int, list[str]]]:

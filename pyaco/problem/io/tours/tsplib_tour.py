@@ -1,36 +1,60 @@
-"""TSPLIB's tour files, which know cities by numbers alone."""
+"""TSPLIB's tour files, which LKH reads and writes. They know cities by the numbers 1 to n alone."""
 
+import json
 import re
-from collections.abc import Sequence
 
 from pyaco import _core
 from pyaco.errors import InputError
+from pyaco.problem.io.tours.itinerary import Itinerary
+from pyaco.problem.io.tours.json_tour import load_json, read_json
+from pyaco.problem.io.tours.numbering import by_evident_place, by_place
+from pyaco.problem.io.tours.stamp import FORMAT, FORMAT_VERSION, check_format_version
 from pyaco.problem.io.tsplib.document import TOUR, scan
 from pyaco.problem.io.tsplib.library import parse_section
 from pyaco.problem.problem import Problem
-from pyaco.problem.values import CityId, plain, shown
+from pyaco.problem.values import CityId, city_id, located, plain, shown
 
 _CITY = re.compile(r"[0-9]{1,18}|-1")
+_STAMP = re.compile(rf"^COMMENT.*?; format {FORMAT} ([0-9]{{1,9}})\b(.*)", re.MULTILINE)
+_IDS = "; their ids are "
 
 
-def tour_text(problem: Problem, tour: Sequence[CityId], length: float, closed: bool) -> str:
-    remarks = [f"Length = {plain(float(length))}", f"written by pyaco {_core.__version__}"]
-    if not closed:
-        remarks.append("an open path")
-    if not all(isinstance(city, int) and city >= 0 for city in tour):
-        tour = [slot + 1 for slot in problem.tour_slots(tour)]
-        remarks.append("cities are numbered from 1 in the problem's order")
+def tour_text(itinerary: Itinerary) -> str:
+    """The ids where they are 1 to n in any order, and otherwise the cities' places from 1."""
+    size, numbers = len(itinerary.stops), itinerary.stops
+    comment = (
+        f"Length = {plain(float(itinerary.length))}; written by pyaco {_core.__version__}; "
+        f"format {FORMAT} {FORMAT_VERSION}{'' if itinerary.closed else '; an open path'}"
+    )
+    if set(numbers) != set(range(1, size + 1)):
+        numbers = [slot + 1 for slot in itinerary.slots]
+        comment += "; cities are numbered from 1 in the problem's order"
+        ids = [city for _, city in sorted(zip(numbers, itinerary.stops, strict=True))]
+        # After `track`, no file has the problem's order. A colon could pass for a header's.
+        if ids != list(range(size)):
+            comment += _IDS + json.dumps(ids).replace(":", r"\u003a")
     headers = [
-        f"NAME : {problem.name}.tour",
-        f"COMMENT : {'; '.join(remarks)}",
+        f"NAME : {itinerary.name}.tour",
+        f"COMMENT : {comment}",
         "TYPE : TOUR",
-        f"DIMENSION : {problem.size}",
+        f"DIMENSION : {size}",
     ]
-    return "\n".join([*headers, TOUR, *map(str, tour), "-1", "EOF\n"])
+    return "\n".join([*headers, TOUR, *map(str, numbers), "-1", "EOF\n"])
 
 
 def read_tsplib_tour(text: str, problem: Problem) -> list[CityId]:
-    """Numbers are the problem's ids, or failing that its cities' places, counted from 1."""
+    """Numbers stand for the ids in pyaco's comment, or else are ids, or else are places."""
+    numbers = _numbers(text, problem)
+    if ids := _listed_ids(text, problem):
+        if stranger := [number for number in numbers if not 1 <= number <= len(ids)]:
+            raise InputError(f"{stranger[0]} is not a city's number: they go from 1 to {len(ids)}")
+        return [ids[number - 1] for number in numbers]
+    if set(numbers) == set(problem.ids):
+        return list(numbers)
+    return by_place(numbers, problem, 1) or by_evident_place(numbers, problem) or list(numbers)
+
+
+def _numbers(text: str, problem: Problem) -> list[int]:
     document = scan(text, tour=True)
     if "DIMENSION" in document.headers and document.dimension() != problem.size:
         raise document.fault("DIMENSION", f"{problem.name} has {problem.size} cities")
@@ -46,6 +70,17 @@ def read_tsplib_tour(text: str, problem: Problem) -> list[CityId]:
     if not words or "-1" in words:
         raise InputError(f"{TOUR} must hold exactly one tour")
     (numbers,) = parse_section(TOUR, " ".join([*words, "-1"])).tours
-    if set(numbers) != set(problem.ids) and set(numbers) == set(range(1, problem.size + 1)):
-        return [problem.ids[number - 1] for number in numbers]
     return list(numbers)
+
+
+def _listed_ids(text: str, problem: Problem) -> list[CityId]:
+    """None of them if the problem has none, as when it was renumbered for another program."""
+    if not (stamp := _STAMP.search(text)):
+        return []
+    check_format_version(int(stamp[1]))
+    with located("the ids in COMMENT"):
+        rest = stamp[2].partition(_IDS)[2]
+        listed = load_json(rest[: rest.rfind("]") + 1] or "[]")
+        if isinstance(listed, list) and set(problem.ids).isdisjoint(map(city_id, listed)):
+            return []
+        return read_json(listed, problem)

@@ -1,0 +1,27 @@
+"""Users' text inside XML and HTML."""
+
+import html
+import re
+from collections.abc import Mapping
+
+# XML has no way to write most of these, and the overrides of direction disguise a name.
+_UNWRITABLE = re.compile(
+    "[\0-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufeff\ufffe\uffff]"
+)
+_BREAKS = re.compile("[\t\n\r\u2028\u2029]+")
+
+
+def legible(value: object) -> str:
+    """On one line, with a replacement mark for each control character."""
+    return _UNWRITABLE.sub("\ufffd", _BREAKS.sub(" ", str(value)))
+
+
+def escaped(value: object) -> str:
+    """Safe as an element's text and as a quoted attribute."""
+    return html.escape(legible(value))
+
+
+def attributes(values: Mapping[str, object]) -> str:
+    """The attributes of a tag. None is left out."""
+    spelt = {key: str(v).lower() if isinstance(v, bool) else v for key, v in values.items()}
+    return " ".join(f'{key}="{escaped(v)}"' for key, v in spelt.items() if v is not None)

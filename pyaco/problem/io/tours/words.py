@@ -1,0 +1,81 @@
+"""Which city each word of a table or a list means."""
+
+import re
+
+from pyaco.errors import InputError
+from pyaco.problem.io.tours.edge_list import Word
+from pyaco.problem.io.tours.numbering import SETTLE, by_evident_place, by_place
+from pyaco.problem.problem import Problem
+from pyaco.problem.values import CityId, located, tidy
+
+# A spreadsheet runs a cell that starts with one of these, unless an apostrophe comes first.
+_GUARDED = ("=", "+", "-", "@", "'")
+_INTEGER = re.compile(r"-?\d{1,18}(?:\.0*)?")
+_SCIENTIFIC = re.compile(r"\d(?:\.\d{1,20})?[eE]\+?0?\d")
+
+
+def guarded(city: CityId) -> CityId:
+    """An id as a cell that no spreadsheet takes for a formula."""
+    if isinstance(city, int):
+        return city
+    name = city.replace("\r", "\n")
+    return f"'{name}" if name.lstrip().startswith(_GUARDED) else name
+
+
+def whole_number(word: str) -> int | None:
+    """Also as "7.0" and as "7.000e+00", which is how numpy saves it."""
+    if _INTEGER.fullmatch(word):
+        return int(word.partition(".")[0])
+    return int(float(word)) if _SCIENTIFIC.fullmatch(word) and float(word).is_integer() else None
+
+
+class CityLookup:
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        cells = {tidy(str(guarded(city))): city for city in problem.ids}
+        if len(cells) < problem.size:
+            raise InputError(
+                "two of the problem's ids look alike in a table; give the tour as JSON"
+            )
+        self._cities = {str(city): city for city in problem.ids} | cells
+
+    def get(self, word: str) -> CityId | None:
+        """The city with this id, if there is one."""
+        city = self._cities.get(tidy(word))
+        if city is None and (number := whole_number(word)) is not None:
+            return self._cities.get(str(number))
+        return city
+
+    def by_id(self, words: list[Word]) -> list[CityId]:
+        """Every word must be an id."""
+        tour = []
+        for number, word in words:
+            if (city := self.get(word)) is None:
+                with located(f"line {number}"):
+                    city = self.problem.find_city(word)
+            tour.append(city)
+        return tour
+
+    def by_id_or_place(self, words: list[Word], *, counted: bool = False) -> list[CityId]:
+        """A `counted` list began with its length, as Concorde's does, which counts from 0."""
+        problem = self.problem
+        numbers = [number for _, word in words if (number := whole_number(word)) is not None]
+        if len(numbers) < len(words):
+            return self.by_id(words)
+        are_ids = all(self.get(word) is not None for _, word in words)
+        if counted and (tour := by_place(numbers, problem, 0)):
+            if are_ids and tour != self.by_id(words):
+                raise InputError(
+                    f"the numbers may be ids, or places in {problem.name} counted from 0 as "
+                    f"Concorde does; {SETTLE}"
+                )
+            return tour
+        if not are_ids and (tour := by_evident_place(numbers, problem)):
+            return tour
+        if 0 in numbers and self.get("0") is None:
+            wrong = min(set(range(problem.size)).symmetric_difference(numbers))
+            raise InputError(
+                f"counted from 0, the cities of {problem.name} are 0 to {problem.size - 1}, "
+                f"and the tour {'has' if wrong in numbers else 'leaves out'} {wrong}"
+            )
+        return self.by_id(words)
