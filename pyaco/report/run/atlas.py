@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from pyaco.problem.io.tours.projection import polyline, project, segments
 from pyaco.problem.values import CityId
 from pyaco.search.result import Result
 
@@ -35,13 +36,7 @@ class Atlas:
 
     def outline(self, tour: list[int]) -> NDArray[np.float64]:
         """The closed tour. An arc that leaves the map at one side comes back at the other."""
-        points = self.points[[*tour, tour[0]]]
-        steps = np.diff(points[:, 0])
-        for arc in np.flatnonzero(np.abs(steps) > (self.period / 2 or math.inf))[::-1]:
-            shift = np.array([math.copysign(self.period, steps[arc]), 0])
-            detour = [points[arc + 1] - shift, [np.nan, np.nan], points[arc] + shift]
-            points = np.insert(points, arc + 1, detour, axis=0)
-        return points
+        return polyline(segments(self.points[[*tour, tour[0]]], self.period)[0])
 
 
 def atlas_of(result: Result) -> Atlas:
@@ -53,7 +48,7 @@ def atlas_of(result: Result) -> Atlas:
     for each in result.environments:
         points = each.coordinates if located and each.coordinates else [()] * len(each.cities)
         now = {
-            city: places.setdefault((city, point[:2]), len(places))
+            city: places.setdefault((city, tuple(point)), len(places))
             for city, point in zip(each.cities, points, strict=True)
         }
         tour = _found(each.best_tour, now)
@@ -66,13 +61,8 @@ def atlas_of(result: Result) -> Atlas:
             "best tour, so a chord shows where a later tour differs from it."
         )
         return Atlas(cities, _on_a_circle(scenes, len(places)), scenes, note)
-    flat = np.array([point for _, point in places], dtype=np.float64)
-    if result.metric in ("sphere", "GEO"):
-        degrees = _from_degrees_and_minutes(flat) if result.metric == "GEO" else flat
-        flat, period = _projected(degrees)
-        return Atlas(cities, flat, scenes, "North is up. Arcs are drawn straight.", period)
-    in_space = len((result.environments[0].coordinates or [()])[0]) == 3
-    return Atlas(cities, flat, scenes, "Seen from above: z is left out." if in_space else "")
+    flat = project(np.array([point for _, point in places], dtype=np.float64), result.metric)
+    return Atlas(cities, flat.points, scenes, flat.note, flat.period)
 
 
 def _found(cities: Iterable[CityId], places: dict[CityId, int]) -> list[int]:
@@ -97,17 +87,3 @@ def _on_a_circle(scenes: list[Scene], size: int) -> NDArray[np.float64]:
         points[place] = math.sin(angle), math.cos(angle)
         place = following[place]
     return points
-
-
-def _from_degrees_and_minutes(points: NDArray[np.float64]) -> NDArray[np.float64]:
-    minutes, degrees = np.modf(points)
-    return np.asarray(degrees + minutes * 100 / 60)
-
-
-def _projected(degrees: NDArray[np.float64]) -> tuple[NDArray[np.float64], float]:
-    """Equirectangular, true at the middle latitude, and cut where longitudes lie furthest apart."""
-    latitudes, longitudes = degrees[:, 0], degrees[:, 1] % 360
-    rising = np.sort(longitudes)
-    west = rising[np.argmax(np.diff(rising, prepend=rising[-1] - 360))]
-    squeeze = max(0.05, math.cos(math.radians((latitudes.min() + latitudes.max()) / 2)))
-    return np.column_stack([(longitudes - west) % 360 * squeeze, latitudes]), 360 * squeeze

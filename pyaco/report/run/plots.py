@@ -10,21 +10,31 @@ from pyaco.errors import InputError
 from pyaco.report import drawing
 from pyaco.report.run.atlas import atlas_of
 from pyaco.report.run.series import length_range, thinned_diversity
+from pyaco.report.solution_plot import plot_solution
 from pyaco.report.wording import count, number
 from pyaco.search.result import Curve, Result
 from pyaco.search.shortest import shortest_held
+from pyaco.search.solving.solution import Solution
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
 def plot_tour(
-    result: Result, environment: int | None = None, *, changes: bool = True, ax: Axes | None = None
+    result: Result | Solution,
+    environment: int | None = None,
+    *,
+    changes: bool = True,
+    ax: Axes | None = None,
 ) -> Axes:
-    """The best tour of an environment, counted from 1; by default the last.
+    """A Solution's tour, or a run's best in an environment, counted from 1; by default the last.
 
-    With `changes`, the cities added and removed on the way into it are marked.
+    With `changes`, the cities added and removed on the way into that environment are marked.
     """
+    if isinstance(result, Solution):
+        if environment not in (None, 1):
+            raise InputError(f"there is no environment {environment}: a solution has one tour")
+        return plot_solution(result, ax)
     last = len(result.environments)
     chosen = last if environment is None else environment
     if not 1 <= chosen <= last:

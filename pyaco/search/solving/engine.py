@@ -1,12 +1,14 @@
 """Starts the core's solver on a user's options, and reads its tour in the user's ids."""
 
+import itertools
 import math
 import os
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 
 from pyaco import _core
 from pyaco.errors import InputError
+from pyaco.problem.io.tours.numbering import without_return
 from pyaco.problem.problem import CityId, Problem
 from pyaco.problem.values import located, plain, shown, unpack_tour
 from pyaco.search.cores import resolve_threads
@@ -14,6 +16,7 @@ from pyaco.search.job import MAX_HELD_CITIES
 from pyaco.search.limits import SEEDS, Range
 from pyaco.search.solving.plain import PlainSolver
 from pyaco.search.solving.route import Route
+from pyaco.search.solving.snapshot import Snapshot
 from pyaco.search.solving.solution import Solution
 
 Engine = _core.Solver | PlainSolver
@@ -69,8 +72,10 @@ def start_engine(
 class TourReader:
     """Reads an engine's best tour. On a huge problem that is slow enough to spoil a time limit."""
 
-    def __init__(self, route: Route, ids: Sequence[CityId], began: float) -> None:
-        self._route, self._ids, self._began = route, ids, began
+    def __init__(
+        self, route: Route, ids: Sequence[CityId], began: float, name: str = "tour"
+    ) -> None:
+        self._route, self._ids, self._began, self._name = route, ids, began, name
         self.seconds_needed = 0.0
         """What to leave for the next reading, going by the last."""
 
@@ -80,6 +85,7 @@ class TourReader:
         slots = route.oriented(slots, ids)
         tour = unpack_tour(slots, ids)
         closed_arcs = route.closed_arcs(engine.costs, ids, slots) if math.isinf(length) else []
+        snapshot = Snapshot.of(self._name, tour, slots, engine.costs, not route.open_path)
         after = time.perf_counter()
         self.seconds_needed = _READING_MARGIN * (after - before)
         return Solution(
@@ -90,6 +96,7 @@ class TourReader:
             optimal=engine.optimal,
             iterations=engine.iteration,
             search_seconds=after - self._began,
+            snapshot=snapshot,
         )
 
 
@@ -101,4 +108,8 @@ def _initial_tour(problem: Problem, initial: InitialTour) -> bytes:
     if not isinstance(initial, Iterable):
         raise InputError(f"initial must be a list of ids or a tour file, not {shown(initial)}")
     with located("initial"):
-        return problem.tour_bytes(initial)
+        # Two more than a tour has are enough to show a fault, even in an endless iterator.
+        cities = list(itertools.islice(initial, problem.size + 2))
+        if not all(isinstance(city, Hashable) for city in cities):
+            raise InputError("a tour is a flat list of ids")
+        return problem.tour_bytes(without_return(cities))

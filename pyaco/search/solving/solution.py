@@ -1,13 +1,20 @@
 """The best tour at one moment."""
 
+from __future__ import annotations
+
 import math
 import os
-from dataclasses import dataclass, field
-from typing import Any, Literal
+from dataclasses import InitVar, dataclass, field
+from typing import TYPE_CHECKING, Any, Literal
 
 from pyaco import _core
+from pyaco.errors import InputError
 from pyaco.problem.problem import CityId, Problem
 from pyaco.search.output_file import write_atomically
+
+if TYPE_CHECKING:
+    from pyaco.problem.io.tours.itinerary import Itinerary
+    from pyaco.search.solving.snapshot import Snapshot
 
 StopReason = Literal["optimal", "target", "iterations", "seconds", "interrupt"]
 
@@ -28,6 +35,11 @@ class Solution:
     search_seconds: float = field(compare=False)
     stopped_by: StopReason | None = None
     """None while the search goes on."""
+    snapshot: InitVar[Snapshot | None] = None
+    """For saving and drawing. It is no field, so that `asdict` still gives plain data."""
+
+    def __post_init__(self, snapshot: Snapshot | None) -> None:
+        object.__setattr__(self, "snapshot", snapshot)
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `pyaco solve --json` prints."""
@@ -44,10 +56,24 @@ class Solution:
             "version": _core.__version__,
         }
 
-    def save(self, path: str | os.PathLike[str], problem: Problem) -> None:
-        """Write the tour of `problem` as .tour, .csv, .json or .geojson, as `--out` does."""
-        from pyaco.problem.io.tours.formats import tour_file_text
+    def save(self, path: str | os.PathLike[str], problem: Problem | None = None) -> None:
+        """Write the tour as `--out` does: .tour, .csv, .json, .geojson, .gpx, .svg or .html.
 
-        closed = not self.open_path
-        text = tour_file_text(path, problem, self.tour, length=self.length, closed=closed)
-        write_atomically(path, text)
+        A solution from `solve` or a Tracker needs no `problem`.
+        """
+        from pyaco.problem.io.tours.formats import itinerary_text
+
+        write_atomically(path, itinerary_text(path, itinerary_of(self, problem)))
+
+
+def itinerary_of(solution: Solution, problem: Problem | None = None) -> Itinerary:
+    """The tour in `problem`, or by default in the problem as it stood when the tour was found."""
+    from pyaco.problem.io.tours.itinerary import Itinerary
+
+    closed = not solution.open_path
+    if problem is not None:
+        return Itinerary.of(problem, solution.tour, solution.length, closed)
+    snapshot: Snapshot | None = vars(solution).get("snapshot")
+    if snapshot is None:
+        raise InputError("this solution does not come from a search, so its problem must be given")
+    return snapshot.itinerary(solution.tour, solution.length, closed)
