@@ -13,14 +13,17 @@ OpenPath = Annotated[
 ]
 Initial = Annotated[
     str | None,
-    option("--initial", "FILE", "Improve a known tour: what --out writes, or a list of ids."),
+    option(
+        "--initial", "FILE", "Improve a known tour: from --out, Concorde or LKH, or a list of ids."
+    ),
 ]
 Out = Annotated[
-    str | None,
+    list[str] | None,
     option(
         "--out",
         "FILE",
-        "Write the last tour, also on Ctrl-C, as .tour (TSPLIB), .csv, .json or .geojson.",
+        "Write the last tour, also on Ctrl-C, as .html (a map and a list of the legs), .svg, .csv, "
+        ".json, .geojson, .gpx or .tour (TSPLIB). May be given more than once.",
     ),
 ]
 Mu = Annotated[
@@ -83,7 +86,7 @@ def solve(
 
     route = {"start": start, "end": end, "open_path": open_path, "initial": initial}
     colonies = {"mu": mu, "seed": seed, "threads": threads, "local_search": local_search}
-    solve_and_show(instance, (seconds, iterations, target), route | colonies, out, as_json)
+    solve_and_show(instance, (seconds, iterations, target), route | colonies, out or [], as_json)
 
 
 def track(
@@ -115,4 +118,4 @@ def track(
 
     route = {"start": start, "end": end, "open_path": open_path, "initial": initial}
     colonies = {"mu": mu, "seed": seed, "threads": threads, "local_search": local_search}
-    track_input(instance, seconds, route | colonies, out)
+    track_input(instance, seconds, route | colonies, out or [])

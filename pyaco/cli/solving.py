@@ -3,6 +3,7 @@
 import json
 import math
 import threading
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -12,8 +13,9 @@ from pyaco.cli import terminal
 from pyaco.cli.progress import Frame, live_display
 from pyaco.cli.signals import StopSignals
 from pyaco.cli.summary import count, duration, length
-from pyaco.cli.tour_output import load_for_output, save_tour
+from pyaco.cli.tour_output import distinct_files, load_for_output, save_tour
 from pyaco.errors import RunError
+from pyaco.problem.io.tours.itinerary import UNITS
 from pyaco.problem.problem import Problem
 from pyaco.problem.values import plain
 from pyaco.search.solving.closed_arcs import explain_closed_arcs
@@ -34,10 +36,10 @@ def solve_and_show(
     instance: str,
     limits: tuple[float | None, int | None, float | None],
     options: dict[str, Any],
-    out: str | None,
+    outs: Sequence[str],
     as_json: bool,
 ) -> None:
-    problem = load_for_output(instance, out)
+    problem = load_for_output(instance, outs)
     rule = StopRule.of(problem.size, *limits)
     stop = threading.Event()
     with StopSignals() as signals:
@@ -46,9 +48,8 @@ def solve_and_show(
         saved_in = None
         # Saving and printing can each fail, and neither may prevent the other.
         try:
-            if out is not None:
-                save_tour(best, problem, out)
-                saved_in = out
+            save_tour(best, problem, outs)
+            saved_in = ", ".join(distinct_files(outs)) or None
         finally:
             if best.stopped_by == "interrupt":
                 terminal.say("pyaco: interrupted")
@@ -72,13 +73,13 @@ def _missed_target(best: Solution, target: float) -> str:
 def _summary(best: Solution, problem: Problem, saved_in: str | None) -> str:
     shape = "an open path" if best.open_path else "a round trip"
     cities = "1 city" if problem.size == 1 else f"{problem.size:,} cities"
-    unit = " km" if problem.costs.metric == "sphere" and not best.closed_arcs else ""
+    unit = "" if best.closed_arcs else UNITS.get(problem.costs.metric or "", "")
     searched = f"{count(best.iterations, 'iteration')} in {duration(best.search_seconds)}"
     tour = ", ".join(map(str, best.tour)) if saved_in is None else f"written to {saved_in}"
     lines = (
         f"{problem.name}: {shape} through {cities}",
         "",
-        f"Length  {length(best.length)}{unit}",
+        f"Length  {length(best.length)} {unit}".rstrip(),
         f"Search  {searched}, {_ENDINGS[str(best.stopped_by)]}",
         f"Tour    {tour}",
     )

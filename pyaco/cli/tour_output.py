@@ -1,6 +1,11 @@
-"""The file that `solve` and `track` write their tour to."""
+"""The files that `solve` and `track` write their tour to."""
 
-from pyaco.errors import RunError
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from pyaco.errors import InputError, RunError
 from pyaco.problem.instances import load_instance
 from pyaco.problem.io.tours.formats import check_tour_format
 from pyaco.problem.problem import Problem
@@ -8,22 +13,43 @@ from pyaco.search.output_file import check_not_an_input, check_writable
 from pyaco.search.solving.solution import Solution
 
 
-def load_for_output(instance: str, out: str | None) -> Problem:
-    """Read the problem, and refuse now an `out` that would fail after the search.
+def load_for_output(instance: str, outs: Sequence[str], **reading: Any) -> Problem:
+    """Read the problem, and refuse now any of `outs` that would fail after the search.
 
-    `out` may be the initial tour: that is how a search is resumed.
+    One of them may be the initial tour: that is how a search is resumed.
     """
-    if out is None:
-        return load_instance(instance)
-    check_writable(out)
-    check_not_an_input(out, instance)
-    problem = load_instance(instance)
-    check_tour_format(out, problem)
+    for out in outs:
+        check_writable(out)
+        check_not_an_input(out, instance)
+    problem = load_instance(instance, **reading)
+    for out in distinct_files(outs):
+        check_tour_format(out, problem)
     return problem
 
 
-def save_tour(solution: Solution, problem: Problem, out: str) -> None:
-    try:
-        solution.save(out, problem)
-    except OSError as error:
-        raise RunError(f"cannot write {out}: {error.strerror}") from None
+def save_tour(solution: Solution, problem: Problem, outs: Sequence[str]) -> None:
+    """Write every file that can be written, and then raise RunError if any could not."""
+    written, failures = [], []
+    for out in distinct_files(outs):
+        try:
+            solution.save(out, problem)
+        except OSError as error:
+            failures.append(f"cannot write {out}: {error.strerror}")
+        except MemoryError:
+            failures.append(f"cannot write {out}: out of memory")
+        else:
+            written.append(out)
+    if failures:
+        if written:
+            failures.append(f"the tour is in {', '.join(written)}")
+        raise RunError("; ".join(failures))
+
+
+def distinct_files(outs: Sequence[str]) -> list[str]:
+    """Each file once, under the first of its spellings."""
+    files: dict[str, str] = {}
+    for out in outs:
+        first = files.setdefault(os.path.realpath(out), out)
+        if Path(first).suffix.lower() != Path(out).suffix.lower():
+            raise InputError(f"cannot write both {first} and {out}: they are one file")
+    return list(files.values())

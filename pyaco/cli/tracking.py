@@ -3,7 +3,7 @@
 import json
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, NoReturn
 
 import typer
@@ -22,9 +22,11 @@ class _SignalledError(Exception):
     """Breaks a wait. It is raised only where nothing is half done."""
 
 
-def track_input(instance: str, seconds: float, options: dict[str, Any], out: str | None) -> None:
+def track_input(
+    instance: str, seconds: float, options: dict[str, Any], outs: Sequence[str]
+) -> None:
     WAIT_SECONDS.check("seconds", seconds)
-    problem = load_for_output(instance, out)
+    problem = load_for_output(instance, outs)
     began = time.perf_counter()
     with StopSignals() as signals, Tracker(problem, **options) as tracker:
         # While it is held, the first change would have to copy the costs.
@@ -34,8 +36,8 @@ def track_input(instance: str, seconds: float, options: dict[str, Any], out: str
             dialogue.hold(began)
         finally:
             tracker.close()
-            if out is not None:
-                save_tour(tracker.best(), tracker.problem, out)
+            if outs:
+                save_tour(tracker.best(), tracker.problem, outs)
     if signals.status:
         raise typer.Exit(signals.status)
     if dialogue.last is not None and dialogue.last.closed_arcs:

@@ -1,4 +1,5 @@
 import csv
+import errno
 import json
 import os
 import pty
@@ -9,6 +10,7 @@ import pytest
 
 import pyaco as library
 from pyaco.cli.app import invoke
+from pyaco.search.solving import solution
 
 SQUARE = "name,x,y\nhome,0,0\nfar,3,4\neast,3,0\nnorth,0,4\n"
 
@@ -69,6 +71,47 @@ def test_a_written_tour_resumes_the_search(command, file):
     assert json.loads(out)["length"] <= first["length"]
 
 
+def test_each_out_is_written_once(command, tmp_path):
+    status, out, err = command("solve square.csv --out a.html --out b.svg --out ./a.html")
+    assert (status, err) == (0, "")
+    assert out.endswith("Tour    written to a.html, b.svg\n")
+    for file in ("a.html", "b.svg"):
+        assert "Round trip, 4 stops, length 14<" in (tmp_path / file).read_text("utf-8")
+
+
+def test_two_formats_cannot_share_a_file(command, tmp_path):
+    (tmp_path / "a.svg").symlink_to("b.json")
+    status, _, err = command("solve square.csv --out a.svg --out b.json")
+    assert (status, err) == (
+        2,
+        "pyaco: error: cannot write both a.svg and b.json: they are one file\n",
+    )
+
+
+def test_a_failed_write_loses_no_other(command, tmp_path, monkeypatch):
+    write = solution.write_atomically
+
+    def write_unless_svg(path, text):
+        if path.endswith(".svg"):
+            raise OSError(errno.ENOSPC, "No space left")
+        write(path, text)
+
+    monkeypatch.setattr(solution, "write_atomically", write_unless_svg)
+    status, out, err = command("solve square.csv --out a.svg --out b.json")
+    assert (status, "Length  14" in out) == (1, True)
+    assert err == "pyaco: error: cannot write a.svg: No space left; the tour is in b.json\n"
+    assert json.loads((tmp_path / "b.json").read_text())["length"] == 14
+
+
+def test_pictures_need_no_extra(pyaco, tmp_path):
+    (tmp_path / "without").mkdir()
+    for extra in ("jinja2", "matplotlib", "scipy"):
+        (tmp_path / f"without/{extra}.py").write_text("raise ImportError")
+    path = os.pathsep.join([str(tmp_path / "without"), *sys.path])
+    line = "solve random:5 --out a.html --out a.svg"
+    assert pyaco(line, env={"PYTHONPATH": path})[::2] == (0, "")
+
+
 def test_a_missed_target_is_said(command):
     status, out, err = command("solve random:200 --target 1 --iterations 1 --json")
     assert (status, json.loads(out)["stopped_by"]) == (0, "iterations")
@@ -97,6 +140,8 @@ def test_a_closed_arc_fails_a_tour_but_not_a_path(command, tmp_path):
         ("solve square.csv --out square.csv", "one of this command's inputs"),
         ("solve square.csv --out tour.xlsx", "must end in"),
         ("solve square.csv --out tour.geojson", "latitudes"),
+        ("solve square.csv --out tour.svg --out tour.gpx", "GPX needs latitudes"),
+        ("track square.csv --out tour.svg --out no/tour.csv", "there is no folder"),
         ("track square.csv --seconds inf", "seconds must be"),
         ("track square.csv --end nowhere", "end: there is no city"),
     ],

@@ -23,7 +23,7 @@ def ask(process, line):
 
 
 def test_every_line_gets_one_answer_and_a_bad_one_changes_nothing(track, tmp_path):
-    process = track("--seconds 0.05 --start east --out last.json")
+    process = track("--seconds 0.05 --start east --out last.json --out last.svg")
     first = json.loads(process.stdout.readline())
     assert (first["length"], first["tour"][0], first["line"]) == (14, "east", 0)
     bad = {
@@ -46,6 +46,7 @@ def test_every_line_gets_one_answer_and_a_bad_one_changes_nothing(track, tmp_pat
         f" skipped line {number}" for number in range(1, 6)
     ]
     assert json.loads((tmp_path / "last.json").read_text())["tour"] == last["tour"]
+    assert "Round trip, 3 stops, length 12<" in (tmp_path / "last.svg").read_text("utf-8")
 
 
 def test_a_closed_arc_is_said_and_sets_the_status_if_it_stays(track):
