@@ -72,10 +72,8 @@ def start_engine(
 class TourReader:
     """Reads an engine's best tour. On a huge problem that is slow enough to spoil a time limit."""
 
-    def __init__(
-        self, route: Route, ids: Sequence[CityId], began: float, name: str = "tour"
-    ) -> None:
-        self._route, self._ids, self._began, self._name = route, ids, began, name
+    def __init__(self, route: Route, ids: Sequence[CityId], began: float) -> None:
+        self._route, self._ids, self._began = route, ids, began
         self.seconds_needed = 0.0
         """What to leave for the next reading, going by the last."""
 
@@ -85,7 +83,7 @@ class TourReader:
         slots = route.oriented(slots, ids)
         tour = unpack_tour(slots, ids)
         closed_arcs = route.closed_arcs(engine.costs, ids, slots) if math.isinf(length) else []
-        snapshot = Snapshot.of(self._name, tour, slots, engine.costs, not route.open_path)
+        snapshot = Snapshot.of(route.name, tour, slots, engine.costs, not route.open_path)
         after = time.perf_counter()
         self.seconds_needed = _READING_MARGIN * (after - before)
         return Solution(
@@ -112,4 +110,9 @@ def _initial_tour(problem: Problem, initial: InitialTour) -> bytes:
         cities = list(itertools.islice(initial, problem.size + 2))
         if not all(isinstance(city, Hashable) for city in cities):
             raise InputError("a tour is a flat list of ids")
-        return problem.tour_bytes(without_return(cities))
+        return problem.tour_bytes(without_return([_own_spelling(problem, each) for each in cities]))
+
+
+def _own_spelling(problem: Problem, city: CityId) -> CityId:
+    """A name is matched as `start` is: whichever way its accents are coded."""
+    return problem.find_city(city) if isinstance(city, str) else city

@@ -18,6 +18,8 @@ class Route(NamedTuple):
     start: CityId | None
     end: CityId | None
     open_path: bool
+    name: str
+    """What files and pictures call it, which is the problem's name."""
 
     @classmethod
     def of(
@@ -26,10 +28,10 @@ class Route(NamedTuple):
         """An end makes an open path, unless it is the start."""
         start, end = _find(problem, "start", start), _find(problem, "end", end)
         if end is None or end != start:
-            return cls(start, end, bool(open_path) or end is not None)
+            return cls(start, end, bool(open_path) or end is not None, problem.name)
         if open_path and problem.size > 1:
             raise InputError(f"an open path cannot both start and end at city {shown(end)}")
-        return cls(start, None, bool(open_path))
+        return cls(start, None, bool(open_path), problem.name)
 
     def oriented(self, tour: bytes, ids: Sequence[CityId]) -> bytes:
         """The core holds a round trip from anywhere, and a path from its start."""

@@ -8,8 +8,8 @@ import pytest
 
 from pyaco import InputError, Problem, Solution, Tracker, solve
 
-POINTS = Problem.from_coordinates([(0, 0), (3, 4), (3, 0), (0, 4)], ids=[9, 5, 7, 2], name="tour")
-MATRIX = Problem.from_matrix(POINTS.costs.matrix(), ids=POINTS.ids, name="tour")
+POINTS = Problem.from_coordinates([(0, 0), (3, 4), (3, 0), (0, 4)], ids=[9, 5, 7, 2], name="vale")
+MATRIX = Problem.from_matrix(POINTS.costs.matrix(), ids=POINTS.ids, name="vale")
 
 
 @pytest.mark.parametrize("problem", [POINTS, MATRIX])
@@ -31,6 +31,8 @@ def test_a_trackers_solution_keeps_the_costs_of_its_moment(tmp_path, problem):
     best.save(tmp_path / "best.csv")
     rows = [line.split(",") for line in (tmp_path / "best.csv").read_text().splitlines()[1:]]
     assert [(row[1], row[-1]) for row in rows] == [("9", "1.5"), ("7", "4"), ("5", "")]
+    best.save(tmp_path / "best.json")
+    assert json.loads((tmp_path / "best.json").read_text())["instance"] == "vale"
 
 
 def test_a_solution_is_still_plain_data(tmp_path):
@@ -45,6 +47,11 @@ def test_a_solution_is_still_plain_data(tmp_path):
 @pytest.mark.parametrize("kind", [list, np.array, iter])
 def test_an_initial_tour_may_return_to_its_first_city(kind):
     assert solve(POINTS, seconds=0, initial=kind([9, 7, 5, 2, 9])).length == 14
+
+
+def test_an_initial_tour_may_code_its_accents_the_other_way():
+    problem = Problem.from_coordinates([(0, 0), (3, 4)], ids=["Zo\u00eb", "Cafe\u0301"])
+    assert solve(problem, initial=["Caf\u00e9", "Zoe\u0308", "Cafe\u0301"]).length == 10
 
 
 @pytest.mark.parametrize(
