@@ -90,10 +90,12 @@ function arrowsOf(lines, weight) {
 class Space {
   static TAKEN = 255;
 
-  constructor(lines) {
+  // Among `dense` lines, no place is clear of them, so they are not traced.
+  constructor(lines, dense) {
+    this.dense = dense;
     this.width = Math.ceil(view.width) + 1;
     this.pixels = new Uint8Array(this.width * (Math.ceil(view.height) + 1));
-    for (const line of lines) {
+    for (const line of dense ? [] : lines) {
       for (let steps = Math.ceil(lengthOf(line)), step = 0; step < steps; step++) {
         const x = line.x0 + (line.x1 - line.x0) * step / steps, y = line.y0 + (line.y1 - line.y0) * step / steps;
         this.pixels[Math.floor(y) * this.width + Math.floor(x)] = 1;
@@ -147,8 +149,11 @@ function drawLabel(space, x, y, radius, kind, bold, text, clear = false) {
     return ruler.measureText(words).width;
   };
   const rest = bold && text ? ` ${text}` : text;
-  const place = space.beside(x, y, radius, measure(bold, "bold") + measure(rest, "normal"), clear, kind === "cost");
+  const width = measure(bold, "bold") + measure(rest, "normal");
+  const place = space.beside(x, y, radius, width, clear, kind === "cost");
   if (!place) return false;
+  // A halo alone does not lift the text off a dense tour.
+  if (space.dense) add(map, "rect", { class: "plate", x: place.left - 1, y: place.top - 1, width: width + 2, height: LABEL_HEIGHT + 2, rx: 3 });
   const label = add(map, "text", { x: place.left, y: place.top + 11, class: kind === "cost" ? kind : "name" });
   add(label, "tspan", { class: kind }, bold);
   label.append(rest);
@@ -165,12 +170,12 @@ function drawLabels(stops, lines, chosenStop, costOf) {
   const roomy = spaced && area >= tour.areaPerLabel, crowded = area < tour.areaPerName;
   const comesFirst = (stop) => kindOf(stop) !== "stop" || stop === chosenStop;
   const wanted = stops.filter(comesFirst).concat(roomy ? stops.filter((stop) => !comesFirst(stop)) : []);
-  const space = new Space(roomy ? lines : []), radius = (stop) => (comesFirst(stop) ? 9 : 4);
+  const space = new Space(lines, !roomy), radius = (stop) => (comesFirst(stop) ? 9 : 4);
   for (const stop of wanted) {
     space.take(screenX(stop) - radius(stop), screenY(stop) - radius(stop), 2 * radius(stop), 2 * radius(stop));
   }
   const frame = map.getBoundingClientRect();
-  for (const cover of [byId("zoom"), ...map.querySelectorAll(".scale, .cost")]) {
+  for (const cover of [byId("zoom"), byId("details"), ...map.querySelectorAll(".scale, .cost")]) {
     const box = cover.getBoundingClientRect();
     space.take(box.left - frame.left, box.top - frame.top, box.width, box.height);
   }
