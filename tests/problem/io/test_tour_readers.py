@@ -1,6 +1,7 @@
 """Tours that other programs wrote, and .tour files for other programs."""
 
 import math
+from unicodedata import normalize
 
 import pytest
 from hypothesis import given, settings
@@ -13,6 +14,7 @@ from pyaco.problem.problem import Problem
 POINTS = [(0, 0), (3, 0), (3, 4), (0, 4), (1, 9)]
 PLACES = [0, 3, 1, 4, 2]
 NAMES = ["Quay", "Old Mill", "Weir", "Kiln", "Farm"]
+READABLE = ["csv", "json", "geojson", "gpx", "tour"]
 FROM_0, FROM_1, SPARSE, SHUFFLED = range(5), range(1, 6), [101, 205, 307, 2, 9], [3, 1, 5, 2, 4]
 
 
@@ -77,6 +79,19 @@ LISTS = [
     "1.0\n4.0\n2.0\n5.0\n3.0",
     "from,to,km\n1,4,2.5\n4,2,1\n2,5,1\n5,3,1\n3,1,1",
     "0 3 7\n3 1 2\n1 4 5\n4 2 5",
+    "Path\n1\n4\n2\n5\n3\nTotal distance: 1,292.5 km",
+    "node,x\n1,0\n4,0\n2,3\n5,1\n3,3",
+    "id,Path\n1,1\n2,4\n3,2\n4,5\n5,3",
+    "Step,Path\n2,4\n1,1\n3,2\n5,3\n4,5",
+    "sequence,Path\nA,1\nA,4\nB,2\nB,5\nB,3",
+    "[0, 3, 1, 4, 2]",
+    '{"route": [1, 4, 2, 5, 3, 1]}',
+    "[0 3 1\n 4 2]",
+    "best = array([0, 3, 1, 4, 2])",
+    "(1, 4, 2, 5, 3)",
+    "2024-01-02\n1-4-2-5-3-1",
+    "Route #1: 1 4 2 5 3\nCost 12",
+    "Objective: 7293\nRoute for vehicle 0:\n 0 -> 3 -> 1 -> 4 -> 2 -> 0\nDistance: 7293",
 ]
 
 
@@ -91,6 +106,34 @@ def test_numbers_with_one_reading(text, ids):
 )
 def test_names_under_any_heading(top):
     assert parse_tour("\n".join([top, *NAMES[::-1]]), problem_of(NAMES)) == NAMES[::-1]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        " → ".join(NAMES[::-1]),
+        "80.6 km: " + " > ".join(NAMES[::-1]),
+        "Length  9\nTour    " + ", ".join(NAMES[::-1]),
+        repr(NAMES[::-1]),
+        "stop,city\n" + "\n".join(f"{turn},{name}" for turn, name in enumerate(NAMES[::-1], 1)),
+    ],
+)
+def test_names_as_programs_print_them(text):
+    assert parse_tour(text, problem_of(NAMES)) == NAMES[::-1]
+
+
+@pytest.mark.parametrize(
+    ("ids", "separator"), [(["1 > 0", "Day: 2", "(3)"], "\n"), (["A: 1", "B (2)", "C"], " -> ")]
+)
+def test_marks_in_a_name_are_part_of_it(ids, separator):
+    assert parse_tour(separator.join(ids), problem_of(ids[::-1])) == ids
+
+
+@pytest.mark.parametrize("suffix", READABLE)
+@pytest.mark.parametrize("forms", [("NFC", "NFD"), ("NFD", "NFC")])
+def test_accents_match_however_they_are_coded(suffix, forms):
+    in_file, ids = ([normalize(form, name) for name in ("Zoë", "Café", "한")] for form in forms)
+    assert parse_tour(written(suffix, in_file, range(3)), problem_of(ids[::-1])) == ids
 
 
 @pytest.mark.parametrize("text", ["5 1 2 3 4", "5\n1\n2\n3\n4", "5\n1\n2\n3\n4\n5"])
@@ -114,6 +157,12 @@ def test_a_first_city_is_not_taken_for_a_count(text):
         (FROM_1, "5 5\n0 1 1\n1 2 1\n2 3 1\n3 4 1", "two edges at each city, and '0' has 1"),
         (FROM_1, "3 3\n0 1 1\n1 2 1\n2 0 1", "the tour is of 3 cities"),
         (FROM_1, "next\n4\n5\n1\n2\n3", "or say something of each city"),
+        (FROM_1, "next = [4, 5, 1, 2, 3]", "or say something of each city"),
+        (FROM_1, "node,next\n1,4\n2,5\n3,1\n4,2\n5,3", "unclear which column"),
+        (FROM_1, "1 -> 4 -> 2 -> 5", "leaves out city 3"),
+        (FROM_1, "Day 1\n1 -> 4 -> x -> 5 -> 3", "line 2: there is no city 'x'"),
+        (FROM_1, "A: 1 4 2 5 3\nB: 1 2 3 4 5", "lines 1 and 2 each list cities"),
+        (FROM_1, written("json", FROM_0), "there is no city 0"),
         (FROM_1, "a,b\n1,4\n2,5\n3,1", "unclear which column"),
         (FROM_1, "Path\nn/a\n4\n2\n5\n3\n1", "line 2: there is no city 'n/a'"),
         (FROM_1, "Path", "holds only 'Path'"),
@@ -216,9 +265,9 @@ SAMPLES = [
     "",
     *CONCORDE,
     *LISTS,
-    *(written(suffix, ids) for suffix in ("gpx", "tour", "geojson") for ids in (ODD, FROM_1)),
+    *(written(suffix, ids) for suffix in READABLE for ids in (ODD, FROM_1)),
 ]
-INSERTS = st.binary(max_size=6) | st.text('0159.,;-e²"<>&/[] \t\n', max_size=6).map(str.encode)
+INSERTS = st.binary(max_size=6) | st.text('0159.,;-e²"<>&/[](): \t\n', max_size=6).map(str.encode)
 
 
 @settings(max_examples=600)

@@ -13,6 +13,7 @@ from pyaco.problem.io.tours.html_tour import html_text
 from pyaco.problem.io.tours.itinerary import Itinerary
 from pyaco.problem.io.tours.json_tour import json_text, load_json, read_json
 from pyaco.problem.io.tours.numbering import without_return
+from pyaco.problem.io.tours.printed_tour import read_printed
 from pyaco.problem.io.tours.projection import GEOGRAPHIC
 from pyaco.problem.io.tours.svg_tour import svg_text
 from pyaco.problem.io.tours.table import csv_text, read_csv
@@ -51,9 +52,20 @@ def parse_tour(text: str, problem: Problem) -> list[CityId]:
         raise InputError("a picture is not read back; write the tour as .json or .csv as well")
     if len(text) > 2**20 + 2048 * problem.size:
         raise InputError(f"the file is far too long for a tour of {problem.size:,} cities")
-    tour = without_return(_cities(text, problem))
-    problem.tour_bytes(tour)
-    return tour
+    if _XML.match(text):
+        return _checked(read_gpx(text, problem), problem)
+    if text.lstrip().startswith("{"):
+        return _checked(_read_json(text, problem), problem)
+    bracketed = text.lstrip().startswith("[")
+    if not bracketed and is_tsplib(text):
+        return _checked(read_tsplib_tour(text, problem), problem)
+    try:
+        return _checked((_read_json if bracketed else read_csv)(text, problem), problem)
+    except InputError:
+        # Tried last, because a name may hold arrows, colons and brackets too.
+        if (tour := read_printed(text, problem)) is None:
+            raise
+    return _checked(tour, problem)
 
 
 def check_tour_format(path: str | os.PathLike[str], problem: Problem) -> None:
@@ -78,15 +90,17 @@ def itinerary_text(path: str | os.PathLike[str], itinerary: Itinerary) -> str:
     return _writer(path, itinerary.name, itinerary.metric)(itinerary)
 
 
-def _cities(text: str, problem: Problem) -> list[CityId]:
-    if text.lstrip().startswith(("{", "[")):
-        data = load_json(text)
-        if isinstance(data, dict) and "features" in data:
-            return read_geojson(data["features"], problem)
-        return read_json(data, problem)
-    if _XML.match(text):
-        return read_gpx(text, problem)
-    return read_tsplib_tour(text, problem) if is_tsplib(text) else read_csv(text, problem)
+def _read_json(text: str, problem: Problem) -> list[CityId]:
+    data = load_json(text)
+    if isinstance(data, dict) and "features" in data:
+        return read_geojson(data["features"], problem)
+    return read_json(data, problem)
+
+
+def _checked(cities: list[CityId], problem: Problem) -> list[CityId]:
+    tour = without_return(cities)
+    problem.tour_slots(tour)
+    return tour
 
 
 def _writer(path: str | os.PathLike[str], name: str, metric: str | None) -> _Writer:

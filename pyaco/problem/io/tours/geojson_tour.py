@@ -4,7 +4,7 @@ from typing import Any
 
 from pyaco.errors import InputError
 from pyaco.problem.io.tours.itinerary import Itinerary
-from pyaco.problem.io.tours.json_tour import dump_json, read_json
+from pyaco.problem.io.tours.json_tour import dump_json, find_cities
 from pyaco.problem.io.tours.projection import decimal_degrees
 from pyaco.problem.io.tours.stamp import STAMP
 from pyaco.problem.problem import Problem
@@ -34,7 +34,7 @@ def read_geojson(features: Any, problem: Problem) -> list[CityId]:
         raise InputError(
             'a tour in GeoJSON has a Point for each city, with the properties "id" and "order"'
         ) from None
-    return read_json(ids, problem)
+    return find_cities(ids, problem)
 
 
 def _feature(kind: str, coordinates: object, properties: dict[str, object]) -> dict[str, object]:

@@ -1,16 +1,22 @@
 """A tour as a list of cities: bare, under any heading, or after its length as Concorde has it."""
 
+import re
+
 from pyaco.errors import InputError
-from pyaco.problem.io.tables.cells import Row, Table
+from pyaco.problem.io.tables.cells import Table
 from pyaco.problem.io.tables.headings import heading
-from pyaco.problem.io.tours.edge_list import Word, chained_legs, has_edge_counts, walk_edges
+from pyaco.problem.io.tours.edge_list import Row, Word, chained_legs, has_edge_counts, walk_edges
 from pyaco.problem.io.tours.numbering import SETTLE
-from pyaco.problem.io.tours.words import CityLookup, whole_number
+from pyaco.problem.io.tours.words import CityLookup, counts_up, whole_number
 from pyaco.problem.values import CityId, shown
 
 _COUNTERS = {"index", "step", "order", "position", "sequence", "seq", "visit", "no", "nr"}
 # Under these, row i more likely says something about city i than names the i-th stop.
 _PER_CITY = {"next", "successor", "predecessor", "rank", "position"}
+_TOTAL = re.compile(
+    r"(?:(?:total|tour|route|path|length|cost|distance)[ _]?)+[\s:=]*+-?\d[\d., ]*+[a-z]*",
+    re.IGNORECASE,
+)
 
 
 def read_list(tables: list[Table], cities: CityLookup) -> list[CityId]:
@@ -23,6 +29,8 @@ def read_list(tables: list[Table], cities: CityLookup) -> list[CityId]:
         raise InputError("the file names no city")
     if len(rows) == 1 and len(rows[0][1]) == 1 < cities.problem.size:
         raise InputError(f"the file holds only {shown(rows[0][1][0])}, and no tour")
+    while len(rows) > 1 and _is_total(rows[-1][1], cities):
+        rows.pop()
     titles = _title_rows(rows, cities)
     body = rows[titles:]
     if has_edge_counts(body):
@@ -43,10 +51,23 @@ def read_list(tables: list[Table], cities: CityLookup) -> list[CityId]:
     return cities.by_id_or_place(words, counted=counted)
 
 
+def check_heading(line: int, title: str) -> None:
+    """Refuse one under which a list need not be a tour."""
+    if heading(title) in _PER_CITY:
+        raise InputError(
+            f"line {line}: {shown(title)} may list the stops in order, or say something of each "
+            f"city; {SETTLE}"
+        )
+
+
 def _fit(table: Table, cities: CityLookup) -> int:
     cells = [cell for _, row in table.sample() for cell in row if cell]
     unknown = [cell for cell in cells if cities.get(cell) is None]
     return len(cells) - len(unknown) - sum(whole_number(cell) is None for cell in unknown)
+
+
+def _is_total(cells: list[str], cities: CityLookup) -> bool:
+    return cities.get(cells[0]) is None and _TOTAL.fullmatch(" ".join(cells)) is not None
 
 
 def _title_rows(rows: list[Row], cities: CityLookup) -> int:
@@ -89,15 +110,11 @@ def _under_heading(head: Row, body: list[Row]) -> list[Row]:
     """Without a column that only counts the rows, as pandas and R write one."""
     line, titles = head
     widths = {len(cells) for _, cells in body}
-    if heading(titles[-1]) in _PER_CITY and len(titles) == 1:
-        raise InputError(
-            f"line {line}: a column {shown(titles[0])} may list the stops in order, or say "
-            f"something of each city; {SETTLE}"
-        )
-    if widths == {2} and (len(titles) == 1 or heading(titles[0]) in _COUNTERS):
-        counter = [whole_number(cells[0]) for _, cells in body]
-        if any(counter == list(range(first, first + len(body))) for first in (0, 1)):
-            return [(number, cells[1:]) for number, cells in body]
+    if len(titles) == 1:
+        check_heading(line, titles[0])
+    numbered = widths == {2} and (len(titles) == 1 or heading(titles[0]) in _COUNTERS)
+    if numbered and counts_up([cells[0] for _, cells in body]):
+        return [(number, cells[1:]) for number, cells in body]
     if len(titles) > 1 and len(body) > 1 and widths == {len(titles)}:
         raise InputError(f"line {line}: it is unclear which column holds the tour; {SETTLE}")
     return body

@@ -1,18 +1,22 @@
 """A tour as a table with a row for each stop."""
 
+import contextlib
 import csv
 import io
 
 from pyaco.errors import InputError
 from pyaco.problem.io.tables.cells import Table, readings
 from pyaco.problem.io.tables.headings import ID_HEADINGS, heading
-from pyaco.problem.io.tours.edge_list import Word
+from pyaco.problem.io.tours.edge_list import Row, Word
 from pyaco.problem.io.tours.itinerary import Itinerary
 from pyaco.problem.io.tours.list_tour import read_list
-from pyaco.problem.io.tours.words import CityLookup, guarded
+from pyaco.problem.io.tours.words import CityLookup, counts_up, guarded
 from pyaco.problem.metrics import AXES
 from pyaco.problem.problem import Problem
 from pyaco.problem.values import CityId, plain, shown
+
+_PATH_HEADINGS = ("tour", "path", "route")
+_TURN_HEADINGS = {"step", "seq", "sequence", "visit", "visit order", "stop order", "stop sequence"}
 
 
 def csv_text(itinerary: Itinerary) -> str:
@@ -33,44 +37,76 @@ def read_csv(text: str, problem: Problem) -> list[CityId]:
     cities = CityLookup(problem)
     # Under the separator NUL, which no text has, a line is one name, commas and all.
     tables = [*readings(text), Table(text, "\0")]
-    columns = (_id_column(table, cities) for table in tables)
-    if (column := next(filter(None, columns), None)) is None:
-        return read_list(tables, cities)
-    title, words = column
-    return cities.by_id(words) if title in ("id", "name") else cities.by_id_or_place(words)
+    tours = (_read_columns(table, cities) for table in tables)
+    return next(filter(None, tours), None) or read_list(tables, cities)
 
 
-def _id_column(table: Table, cities: CityLookup) -> tuple[str, list[Word]] | None:
-    """Its heading and cells, by the column "order" if there is one, so that rows may be sorted."""
+def _read_columns(table: Table, cities: CityLookup) -> list[CityId] | None:
+    """None unless a heading says which column holds the tour."""
     sample = table.sample()
     for line, cells in sample:
         titles = [heading(cell) for cell in cells]
-        known = [title for title in (*ID_HEADINGS, "tour") if title in titles]
-        if not known or not {"id", "name", "order", "tour"} & {*titles}:
-            known = [] if known else _path_headings(cells, sample[-1][1], cities)
+        sure = [title for title in (*ID_HEADINGS, "tour") if title in titles]
+        if not {"id", "name", "order", "tour"} & {*titles}:
+            sure = []
+        likely = _likely_headings(cells, sample[-1][1], cities)
         # One row under "Tour:" is a list.
-        if not known or (titles == ["tour"] and [row[0] for row in sample[-2:-1]] == [line]):
+        if not sure + likely or (titles == ["tour"] and [r[0] for r in sample[-2:-1]] == [line]):
             continue
         if table.separator == " " and len(titles) > 1 and titles[0] != "order":
             continue
         rows = [(number, row + [""] * len(titles)) for number, row in table.rows(after=line)]
-        if "order" in titles:
-            rows = _in_order(rows, titles.index("order"))
-        column = titles.index(known[0])
-        return known[0], [(number, row[column].strip()) for number, row in rows]
+        rows = _sorted(rows, titles)
+        columns = {
+            title: [(number, row[titles.index(title)].strip()) for number, row in rows]
+            for title in sure + likely
+        }
+        return _chosen_column(columns, bool(sure), cities)
     return None
 
 
-def _path_headings(cells: list[str], last_row: list[str], cities: CityLookup) -> list[str]:
+def _likely_headings(cells: list[str], last_row: list[str], cities: CityLookup) -> list[str]:
     """Those of a table with several columns. They are common words, so a city may be called so."""
     if not 1 < len(cells) == len(last_row):
         return []
-    titles = (heading(cell) for cell in cells if cities.get(cell) is None)
-    return [title for title in titles if title in ("path", "route")]
+    titles = [heading(cell) for cell in cells if cities.get(cell) is None]
+    return [title for title in (*_PATH_HEADINGS, *ID_HEADINGS) if title in titles]
 
 
-def _in_order(rows: list[tuple[int, list[str]]], column: int) -> list[tuple[int, list[str]]]:
-    placed: dict[float, tuple[int, list[str]]] = {}
+def _chosen_column(
+    columns: dict[str, list[Word]], sure: bool, cities: CityLookup
+) -> list[CityId] | None:
+    """A column in the problem's own order may only count the rows, so any other tour is first."""
+
+    def read(title: str) -> list[CityId]:
+        words = columns[title]
+        return cities.by_id(words) if title in ("id", "name") else cities.by_id_or_place(words)
+
+    ids = cities.problem.ids
+    for title, words in columns.items():
+        with contextlib.suppress(InputError):
+            tour = read(title)
+            plain_order = tuple(tour[: len(ids)]) == ids or counts_up([word for _, word in words])
+            if len(set(tour)) == len(ids) and not plain_order:
+                return tour
+    first = next(iter(columns))
+    return read(first) if sure or first in _PATH_HEADINGS else None
+
+
+def _sorted(rows: list[Row], titles: list[str]) -> list[Row]:
+    """By the column that gives each stop's turn, so that the file may be sorted by any other."""
+    if "order" in titles:
+        return _in_order(rows, titles.index("order"))
+    for column, title in enumerate(titles):
+        if title in _TURN_HEADINGS:
+            # These words have other meanings, under which the cells are no distinct numbers.
+            with contextlib.suppress(InputError):
+                return _in_order(rows, column)
+    return rows
+
+
+def _in_order(rows: list[Row], column: int) -> list[Row]:
+    placed: dict[float, Row] = {}
     for number, row in rows:
         order = row[column].strip().replace(",", ".")
         if not (order.isascii() and order.replace(".", "", 1).isdigit()) or float(order) in placed:

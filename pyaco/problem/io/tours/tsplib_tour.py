@@ -6,13 +6,13 @@ import re
 from pyaco import _core
 from pyaco.errors import InputError
 from pyaco.problem.io.tours.itinerary import Itinerary
-from pyaco.problem.io.tours.json_tour import load_json, read_json
+from pyaco.problem.io.tours.json_tour import find_cities, load_json
 from pyaco.problem.io.tours.numbering import by_evident_place, by_place
 from pyaco.problem.io.tours.stamp import FORMAT, FORMAT_VERSION, check_format_version
 from pyaco.problem.io.tsplib.document import TOUR, scan
 from pyaco.problem.io.tsplib.library import parse_section
 from pyaco.problem.problem import Problem
-from pyaco.problem.values import CityId, city_id, located, plain, shown
+from pyaco.problem.values import CityId, city_id, located, plain, shown, tidy
 
 _CITY = re.compile(r"[0-9]{1,18}|-1")
 _STAMP = re.compile(rf"^COMMENT.*?; format {FORMAT} ([0-9]{{1,9}})\b(.*)", re.MULTILINE)
@@ -81,6 +81,9 @@ def _listed_ids(text: str, problem: Problem) -> list[CityId]:
     with located("the ids in COMMENT"):
         rest = stamp[2].partition(_IDS)[2]
         listed = load_json(rest[: rest.rfind("]") + 1] or "[]")
-        if isinstance(listed, list) and set(problem.ids).isdisjoint(map(city_id, listed)):
+        if not isinstance(listed, list):
+            raise InputError("they are no list")
+        known = {tidy(str(city)) for city in problem.ids}
+        if known.isdisjoint(tidy(str(city_id(city))) for city in listed):
             return []
-        return read_json(listed, problem)
+        return find_cities(listed, problem)

@@ -29,6 +29,12 @@ def whole_number(word: str) -> int | None:
     return int(float(word)) if _SCIENTIFIC.fullmatch(word) and float(word).is_integer() else None
 
 
+def counts_up(words: list[str]) -> bool:
+    """Whether they are 0, 1, 2, ... or 1, 2, 3, ..., as the numbers of rows are."""
+    numbers = [whole_number(word) for word in words]
+    return any(numbers == list(range(first, first + len(words))) for first in (0, 1))
+
+
 class CityLookup:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
