@@ -136,6 +136,10 @@ def test_accents_match_however_they_are_coded(suffix, forms):
     assert parse_tour(written(suffix, in_file, range(3)), problem_of(ids[::-1])) == ids
 
 
+def test_ids_come_before_names_that_are_numbers():
+    assert parse_tour("id,name\n1,3\n2,1\n3,2", problem_of([1, 2, 3])) == [1, 2, 3]
+
+
 @pytest.mark.parametrize("text", ["5 1 2 3 4", "5\n1\n2\n3\n4", "5\n1\n2\n3\n4\n5"])
 def test_a_first_city_is_not_taken_for_a_count(text):
     assert parse_tour(text, problem_of(FROM_1)) == [5, 1, 2, 3, 4]
@@ -163,6 +167,8 @@ def test_a_first_city_is_not_taken_for_a_count(text):
         (FROM_1, "Day 1\n1 -> 4 -> x -> 5 -> 3", "line 2: there is no city 'x'"),
         (FROM_1, "A: 1 4 2 5 3\nB: 1 2 3 4 5", "lines 1 and 2 each list cities"),
         (FROM_1, written("json", FROM_0), "there is no city 0"),
+        (NAMES, "step\n1\n2\n3\n4\n5", "'step' only counts the rows"),
+        (NAMES, "order,x,y\n1,0,0\n2,0.5,4", "line 1: no column names the cities"),
         (FROM_1, "a,b\n1,4\n2,5\n3,1", "unclear which column"),
         (FROM_1, "Path\nn/a\n4\n2\n5\n3\n1", "line 2: there is no city 'n/a'"),
         (FROM_1, "Path", "holds only 'Path'"),

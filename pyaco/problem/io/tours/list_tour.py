@@ -112,8 +112,10 @@ def _under_heading(head: Row, body: list[Row]) -> list[Row]:
     widths = {len(cells) for _, cells in body}
     if len(titles) == 1:
         check_heading(line, titles[0])
-    numbered = widths == {2} and (len(titles) == 1 or heading(titles[0]) in _COUNTERS)
-    if numbered and counts_up([cells[0] for _, cells in body]):
+    counted, counter = counts_up([cells[0] for _, cells in body]), heading(titles[0]) in _COUNTERS
+    if counted and counter and widths == {1} and len(body) > 1:
+        raise InputError(f"line {line}: {shown(titles[0])} only counts the rows; {SETTLE}")
+    if counted and widths == {2} and (counter or len(titles) == 1):
         return [(number, cells[1:]) for number, cells in body]
     if len(titles) > 1 and len(body) > 1 and widths == {len(titles)}:
         raise InputError(f"line {line}: it is unclear which column holds the tour; {SETTLE}")

@@ -10,6 +10,7 @@ from pyaco.problem.io.tables.headings import ID_HEADINGS, heading
 from pyaco.problem.io.tours.edge_list import Row, Word
 from pyaco.problem.io.tours.itinerary import Itinerary
 from pyaco.problem.io.tours.list_tour import read_list
+from pyaco.problem.io.tours.numbering import SETTLE
 from pyaco.problem.io.tours.words import CityLookup, counts_up, guarded
 from pyaco.problem.metrics import AXES
 from pyaco.problem.problem import Problem
@@ -50,6 +51,9 @@ def _read_columns(table: Table, cities: CityLookup) -> list[CityId] | None:
         if not {"id", "name", "order", "tour"} & {*titles}:
             sure = []
         likely = _likely_headings(cells, sample[-1][1], cities)
+        tabular = len(cells) == len(sample[-1][1]) > 2 and line < sample[-1][0]
+        if tabular and cells[0] == "order" and not (sure or likely or cities.get("order")):
+            raise InputError(f"line {line}: no column names the cities; {SETTLE}")
         # One row under "Tour:" is a list.
         if not sure + likely or (titles == ["tour"] and [r[0] for r in sample[-2:-1]] == [line]):
             continue
@@ -82,13 +86,16 @@ def _chosen_column(
         words = columns[title]
         return cities.by_id(words) if title in ("id", "name") else cities.by_id_or_place(words)
 
-    ids = cities.problem.ids
-    for title, words in columns.items():
+    ids, tours = cities.problem.ids, {}
+    for title in columns:
         with contextlib.suppress(InputError):
-            tour = read(title)
-            plain_order = tuple(tour[: len(ids)]) == ids or counts_up([word for _, word in words])
-            if len(set(tour)) == len(ids) and not plain_order:
-                return tour
+            if len(set(tour := read(title))) == len(ids):
+                tours[title] = tour
+    for title, tour in tours.items():
+        counts = counts_up([word for _, word in columns[title]]) or tuple(tour[: len(ids)]) == ids
+        # Beside ids, names and labels only describe the cities.
+        if not counts and ("id" not in tours or title in ("id", *_PATH_HEADINGS)):
+            return tour
     first = next(iter(columns))
     return read(first) if sure or first in _PATH_HEADINGS else None
 
