@@ -215,6 +215,14 @@ def test_a_tour_of_the_first_release_reads_as_it_did(ids):
     assert parse_tour("\n".join(lines), problem_of(ids)) == tour
 
 
+@pytest.mark.parametrize("suffix", READABLE)
+def test_thousands_of_long_names_come_back(suffix):
+    ids = [f"{number} Long Meadow Lane, Upper Netherfield" for number in range(2000)]
+    problem = Problem.from_coordinates(POINTS * 400, metric="sphere", ids=ids)
+    text = tour_file_text(f"t.{suffix}", problem, ids[::-1], length=9, closed=True)
+    assert parse_tour(text, problem) == ids[::-1]
+
+
 IDS = st.integers(-1, 6) | st.text(min_size=1, max_size=4) | st.sampled_from(["1", " a", "EOF"])
 
 

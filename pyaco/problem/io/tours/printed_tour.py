@@ -16,7 +16,7 @@ _LIST = re.compile(
     re.MULTILINE,
 )
 _ARROWS = (re.compile(r"[-=]{0,2}>|→"), re.compile(r" [-–] |(?<=\d)-(?=\d)"))
-_SEPARATORS = (re.compile("[,;]"), re.compile(r"\s"))
+_SEPARATORS = (re.compile("[,;]"), re.compile(r"\s+"))
 _MAX_LISTS = 200
 
 
@@ -45,7 +45,8 @@ def read_printed(text: str, problem: Problem) -> list[CityId] | None:
 
 
 def _split(text: str, mark: re.Pattern[str], cities: CityLookup) -> list[str]:
-    words = filter(None, map(str.strip, mark.split(text)))
+    # No tour has more words, and the rest of a huge line would be slow to look up.
+    words = filter(None, map(str.strip, mark.split(text, 2 * cities.problem.size + 2)))
     return [word.strip("'\"") if cities.get(word) is None else word for word in words]
 
 

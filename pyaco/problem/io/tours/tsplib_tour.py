@@ -35,8 +35,9 @@ def tour_text(itinerary: Itinerary) -> str:
             comment += _IDS + json.dumps(ids).replace(":", r"\u003a")
     headers = [
         f"NAME : {itinerary.name}.tour",
-        f"COMMENT : {comment}",
+        # Before a comment of any length, since a file's kind is told from its beginning.
         "TYPE : TOUR",
+        f"COMMENT : {comment}",
         f"DIMENSION : {size}",
     ]
     return "\n".join([*headers, TOUR, *map(str, numbers), "-1", "EOF\n"])
