@@ -16,6 +16,8 @@ from pyaco.problem.metrics import AXES
 from pyaco.problem.problem import Problem
 from pyaco.problem.values import CityId, plain, shown
 
+# A longer row is a whole tour, and slow to search for headings.
+_MAX_COLUMNS = 20_000
 _PATH_HEADINGS = ("tour", "path", "route")
 _TURN_HEADINGS = {"step", "seq", "sequence", "visit", "visit order", "stop order", "stop sequence"}
 
@@ -46,6 +48,8 @@ def _read_columns(table: Table, cities: CityLookup) -> list[CityId] | None:
     """None unless a heading says which column holds the tour."""
     sample = table.sample()
     for line, cells in sample:
+        if len(cells) > _MAX_COLUMNS:
+            continue
         titles = [heading(cell) for cell in cells]
         sure = [title for title in (*ID_HEADINGS, "tour") if title in titles]
         if not {"id", "name", "order", "tour"} & {*titles}:
