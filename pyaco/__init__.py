@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from pyaco.cluster.orchestration import orchestrate as orchestrate
     from pyaco.cluster.remote import work as work
     from pyaco.errors import InputError as InputError
+    from pyaco.errors import InputWarning as InputWarning
     from pyaco.errors import RunError as RunError
     from pyaco.problem.changes import Change as Change
     from pyaco.problem.io.reading import read as read
@@ -35,6 +36,7 @@ else:
         "Environment": "search.result",
         "Experiment": "study.experiment",
         "InputError": "errors",
+        "InputWarning": "errors",
         "Interrupted": "search.result",
         "Migration": "search.result",
         "Problem": "problem.problem",

@@ -79,8 +79,8 @@ class Costs:
 
     @staticmethod
     def from_coordinates(points: NDArray[np.float64], metric: str) -> Costs:
-        """`metric` is "plane" (not rounded), "sphere" (latitude, longitude; kilometres) or TSPLIB's
-        EUC_2D, EUC_3D, CEIL_2D, MAN_2D, MAN_3D, MAX_2D, MAX_3D, ATT or GEO.
+        """`metric` is "plane" or "space" (not rounded), "sphere" (latitude, longitude; kilometres)
+        or TSPLIB's EUC_2D, EUC_3D, CEIL_2D, MAN_2D, MAN_3D, MAX_2D, MAX_3D, ATT, GEO or GEOM.
         """
     @staticmethod
     def from_matrix(matrix: NDArray[np.float64], symmetric: bool) -> Costs:

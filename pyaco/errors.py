@@ -1,4 +1,4 @@
-"""The two ways in which pyaco fails. Each message is meant to be shown to a person as it is."""
+"""How pyaco fails or warns. Each message is meant to be shown to a person as it is."""
 
 
 class InputError(ValueError):
@@ -7,3 +7,10 @@ class InputError(ValueError):
 
 class RunError(RuntimeError):
     """A search that could not be completed. The command line exits with status 1."""
+
+
+class InputWarning(UserWarning):
+    """Input that was read, but with a row skipped or one of two readings chosen."""
+
+    note: str
+    """The message as the command line gives it, without the names of Python's keywords."""

@@ -50,6 +50,7 @@ def _root(
 
 def invoke() -> int:
     terminal.tolerate_any_encoding()
+    terminal.show_notes()
     try:
         return int(app(prog_name="pyaco", standalone_mode=False) or 0)
     except InputError as error:

@@ -25,10 +25,14 @@ _Line = tuple[int, str | InputError]
 
 
 def follow_input(
-    instance: str, settings: Settings, arrangement: dict[str, Any], out: str | None
+    instance: str,
+    reading: dict[str, Any],
+    settings: Settings,
+    arrangement: dict[str, Any],
+    out: str | None,
 ) -> None:
     check_output(instance, settings, out)
-    problem = load_instance(instance)
+    problem = load_instance(instance, **reading)
     dialogue = _Dialogue(arrangement["pace"] == "free" or arrangement["seconds"] is not None)
     engine = in_workers(
         settings=settings, changes=dialogue.changes(), on_tour=dialogue.answer, **arrangement

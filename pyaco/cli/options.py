@@ -1,9 +1,10 @@
 """Options that several commands share. Those that are settings are derived from Settings."""
 
+import functools
 import inspect
 from collections.abc import Callable
 from dataclasses import Field, fields
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, TypeVar, cast
 
 import typer
 
@@ -55,6 +56,33 @@ JsonOption = Annotated[
 ]
 
 
+_READING = {
+    "as_": Annotated[str | None, option("--as", "points|matrix|pairs", "What the table holds.")],
+    "columns": Annotated[
+        str | None,
+        option(
+            "--columns",
+            "ROLE=COLUMN,...",
+            "Which column is which, by heading or by number from 1, as in lat=Breite,lon=3. The "
+            "roles are id, x, y, z, lat, lon, from, to and cost.",
+        ),
+    ],
+    "no_road": Annotated[
+        str | None,
+        option("--no-road", "VALUE", "A cost, such as 0 or -1, that stands for a closed arc."),
+    ],
+    "encoding": Annotated[
+        str | None, option("--encoding", "NAME", "The text's encoding, such as cp1251.")
+    ],
+    "sheet": Annotated[
+        str | None, option("--sheet", "NAME", "The sheet of a workbook, or the list in JSON.")
+    ],
+    "skip_lines": Annotated[
+        int | None, option("--skip-lines", "N", "Pass over the first N lines of the table.")
+    ],
+}
+
+
 def with_settings(*names: str) -> Callable[[Command], Command]:
     """Give a command an option for each named setting, or for all, received as `**options`."""
 
@@ -66,6 +94,24 @@ def with_settings(*names: str) -> Callable[[Command], Command]:
         return command
 
     return decorate
+
+
+def with_reading(command: Command) -> Command:
+    """Give a command the options for reading its instance, received as the dict `reading`."""
+    signature = inspect.signature(command)
+    own = [each for each in signature.parameters.values() if each.name != "reading"]
+    added = [
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=kind)
+        for name, kind in _READING.items()
+    ]
+
+    @functools.wraps(command)
+    def collect(**options: Any) -> None:
+        given = {name: options.pop(name) for name in _READING}
+        command(**options, reading={name: each for name, each in given.items() if each is not None})
+
+    vars(collect)["__signature__"] = signature.replace(parameters=[*own, *added])
+    return cast(Command, collect)
 
 
 def _parameter(setting: Field[Any]) -> inspect.Parameter:

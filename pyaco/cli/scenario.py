@@ -6,15 +6,17 @@ from typing import Annotated, Any
 import typer
 
 from pyaco.cli import terminal
-from pyaco.cli.options import InstanceArgument, with_settings
+from pyaco.cli.options import InstanceArgument, with_reading, with_settings
 from pyaco.search.settings import DEFAULT_INSTANCE, Settings
 
 
+@with_reading
 @with_settings("magnitude", "vary", "environments", "environment_seed")
 def scenario(
     instance: InstanceArgument = DEFAULT_INSTANCE,
     *,
     out: Annotated[str, typer.Option("--out", metavar="DIR", help="The folder to write into.")],
+    reading: dict[str, Any],
     **options: Any,
 ) -> None:
     """Write generated environments for another solver or for replay: environment 1 as start.tsp,
@@ -32,6 +34,9 @@ def scenario(
     settings = Settings(**options)
     start, changes = (str(Path(out, name)) for name in ("start.tsp", "changes.jsonl"))
     check_not_an_input(start, instance)
-    make_scenario(load_instance(instance), settings).write(out)
+    problem = load_instance(instance, **reading)
+    make_scenario(problem, settings).write(out)
     replay = shlex.join(["pyaco", "run", start, "--changes", changes])
+    if problem.description:
+        terminal.show(terminal.printable(f"Read {problem.description}."))
     terminal.show(f"Wrote the environments. To replay them:\n{terminal.printable(replay)}")

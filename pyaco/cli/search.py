@@ -11,6 +11,7 @@ from pyaco.cli.options import (
     SecretFileOption,
     ThreadsOption,
     option,
+    with_reading,
     with_settings,
 )
 from pyaco.search.settings import DEFAULT_INSTANCE, LIVE, Settings
@@ -61,6 +62,7 @@ CheckpointOption = Annotated[
 ]
 
 
+@with_reading
 @with_settings()
 def orchestrate(
     instance: InstanceArgument = DEFAULT_INSTANCE,
@@ -76,6 +78,7 @@ def orchestrate(
     checkpoint: CheckpointOption = None,
     out: OutOption = None,
     as_json: JsonOption = False,
+    reading: dict[str, Any],
     **options: Any,
 ) -> None:
     """Search a changing problem with μ ant colonies in worker processes, which send each other
@@ -96,11 +99,12 @@ def orchestrate(
     if settings.changes == LIVE:
         from pyaco.cli.following import follow_input
 
-        follow_input(instance, settings, arrangement, out)
+        follow_input(instance, reading, settings, arrangement, out)
     else:
-        search(in_workers(**arrangement), instance, settings, out, as_json)
+        search(in_workers(**arrangement), instance, reading, settings, out, as_json)
 
 
+@with_reading
 @with_settings()
 def run(
     instance: InstanceArgument = DEFAULT_INSTANCE,
@@ -108,6 +112,7 @@ def run(
     threads: ThreadsOption = None,
     out: OutOption = None,
     as_json: JsonOption = False,
+    reading: dict[str, Any],
     **options: Any,
 ) -> None:
     """Search a changing problem with μ ant colonies in one process, on threads.
@@ -117,4 +122,4 @@ def run(
     from pyaco.cli.engines import in_process
     from pyaco.cli.searching import search
 
-    search(in_process(threads), instance, Settings(**options), out, as_json)
+    search(in_process(threads), instance, reading, Settings(**options), out, as_json)

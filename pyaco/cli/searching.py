@@ -1,6 +1,7 @@
 """What `orchestrate` and `run` both do around the search."""
 
 import json
+from typing import Any
 
 import typer
 
@@ -10,6 +11,7 @@ from pyaco.cli.progress import live_display, run_frame
 from pyaco.cli.signals import StopSignals
 from pyaco.cli.summary import summary
 from pyaco.errors import RunError
+from pyaco.problem.instances import load_instance
 from pyaco.search.job import Job
 from pyaco.search.output_file import check_not_an_input, check_writable
 from pyaco.search.result import Result
@@ -18,10 +20,15 @@ from pyaco.search.topologies import TOPOLOGIES
 
 
 def search(
-    engine: Engine, instance: str, settings: Settings, out: str | None, as_json: bool
+    engine: Engine,
+    instance: str,
+    reading: dict[str, Any],
+    settings: Settings,
+    out: str | None,
+    as_json: bool,
 ) -> None:
     check_output(instance, settings, out)
-    job = Job.prepare(instance, settings)
+    job = Job.prepare(load_instance(instance, **reading) if reading else instance, settings)
     with StopSignals() as signals:
         with live_display(run_frame) as on_progress:
             result = engine(job, on_progress, signals)
@@ -32,7 +39,11 @@ def search(
         finally:
             if result.interrupted:
                 terminal.say("pyaco: interrupted")
-            terminal.show(json.dumps(result.to_dict()) if as_json else summary(result))
+            terminal.show(
+                json.dumps(result.to_dict())
+                if as_json
+                else summary(result, job.problem.description)
+            )
     if not signals.status:
         job.check_tours(result)
     raise typer.Exit(signals.status)

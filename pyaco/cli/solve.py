@@ -1,10 +1,10 @@
 """The commands `solve` and `track`."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from pyaco.cli.options import InstanceArgument, JsonOption, option
+from pyaco.cli.options import InstanceArgument, JsonOption, option, with_reading
 
 Start = Annotated[str | None, option("--start", "CITY", "Begin at this id or name.")]
 End = Annotated[str | None, option("--end", "CITY", "Finish here, and do not return.")]
@@ -48,6 +48,7 @@ LocalSearch = Annotated[
 ]
 
 
+@with_reading
 def solve(
     instance: InstanceArgument,
     *,
@@ -77,6 +78,7 @@ def solve(
     seed: Seed = 0,
     threads: Threads = None,
     local_search: LocalSearch = True,
+    reading: dict[str, Any],
 ) -> None:
     """Find the shortest tour of a TSPLIB file, a table of points or a cost matrix.
 
@@ -86,9 +88,12 @@ def solve(
 
     route = {"start": start, "end": end, "open_path": open_path, "initial": initial}
     colonies = {"mu": mu, "seed": seed, "threads": threads, "local_search": local_search}
-    solve_and_show(instance, (seconds, iterations, target), route | colonies, out or [], as_json)
+    solve_and_show(
+        instance, reading, (seconds, iterations, target), route | colonies, out or [], as_json
+    )
 
 
+@with_reading
 def track(
     instance: InstanceArgument,
     *,
@@ -105,6 +110,7 @@ def track(
     seed: Seed = 0,
     threads: Threads = None,
     local_search: LocalSearch = True,
+    reading: dict[str, Any],
 ) -> None:
     """Keep the tour short while changes arrive on standard input, one JSON object a line:
 
@@ -118,4 +124,4 @@ def track(
 
     route = {"start": start, "end": end, "open_path": open_path, "initial": initial}
     colonies = {"mu": mu, "seed": seed, "threads": threads, "local_search": local_search}
-    track_input(instance, seconds, route | colonies, out or [])
+    track_input(instance, reading, seconds, route | colonies, out or [])

@@ -34,12 +34,13 @@ _ENDINGS = {
 
 def solve_and_show(
     instance: str,
+    reading: dict[str, Any],
     limits: tuple[float | None, int | None, float | None],
     options: dict[str, Any],
     outs: Sequence[str],
     as_json: bool,
 ) -> None:
-    problem = load_for_output(instance, outs)
+    problem = load_for_output(instance, outs, **reading)
     rule = StopRule.of(problem.size, *limits)
     stop = threading.Event()
     with StopSignals() as signals:
@@ -79,6 +80,7 @@ def _summary(best: Solution, problem: Problem, saved_in: str | None) -> str:
     lines = (
         f"{problem.name}: {shape} through {cities}",
         "",
+        *([f"Read    {problem.description}"] if problem.description else []),
         f"Length  {length(best.length)} {unit}".rstrip(),
         f"Search  {searched}, {_ENDINGS[str(best.stopped_by)]}",
         f"Tour    {tour}",

@@ -11,10 +11,12 @@ _MAX_ROWS = 20
 _HEADINGS = ("environment", "cities", "best length", "offline performance", "migrations")
 
 
-def summary(result: Result) -> str:
+def summary(result: Result, description: str = "") -> str:
     if result.offline_performance is None:
         return f"{_title(result)}\n\nStopped before the first iteration, so there is no tour yet."
     lines = [_title(result), "", *_table(result), ""]
+    if description:
+        lines.append(printable(f"Read                 {description}"))
     lines.append(f"Offline performance  {length(result.offline_performance)}")
     if result.diversity:
         mean = math.fsum(value for _, value in result.diversity) / len(result.diversity)

@@ -3,9 +3,11 @@
 import io
 import os
 import sys
+import warnings
 from contextlib import suppress
+from typing import Any
 
-from pyaco.errors import RunError
+from pyaco.errors import InputWarning, RunError
 
 
 def printable(text: str) -> str:
@@ -30,6 +32,20 @@ def say(message: str) -> None:
             print("\n".join(map(printable, message.split("\n"))), file=sys.stderr, flush=True)
         except OSError:
             discard_unwritable_output()
+
+
+def show_notes() -> None:
+    """Give every InputWarning as a plain note, whatever Python's own filters say."""
+    show_other = warnings.showwarning
+
+    def show_warning(message: Warning | str, *details: Any, **more: Any) -> None:
+        if isinstance(message, InputWarning):
+            say(f"pyaco: note: {printable(message.note)}")
+        else:
+            show_other(message, *details, **more)
+
+    warnings.simplefilter("always", InputWarning)
+    warnings.showwarning = show_warning
 
 
 def discard_unwritable_output() -> None:

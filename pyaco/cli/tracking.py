@@ -23,10 +23,14 @@ class _SignalledError(Exception):
 
 
 def track_input(
-    instance: str, seconds: float, options: dict[str, Any], outs: Sequence[str]
+    instance: str,
+    reading: dict[str, Any],
+    seconds: float,
+    options: dict[str, Any],
+    outs: Sequence[str],
 ) -> None:
     WAIT_SECONDS.check("seconds", seconds)
-    problem = load_for_output(instance, outs)
+    problem = load_for_output(instance, outs, **reading)
     began = time.perf_counter()
     with StopSignals() as signals, Tracker(problem, **options) as tracker:
         # While it is held, the first change would have to copy the costs.

@@ -66,9 +66,13 @@ def matrix_costs(
 
 
 def number_table(array: ArrayLike, what: str) -> NDArray[np.float64]:
+    """None and masked entries become NaN. The result may share the user's memory."""
     try:
         if np.iscomplexobj(array):
             raise TypeError
+        rows = array if isinstance(array, list | tuple) else [array]
+        if any(hasattr(row, "mask") and np.ma.isMaskedArray(row) for row in rows):
+            array = np.ma.filled(np.ma.asarray(array).astype(np.float64), np.nan)
         table = np.ascontiguousarray(array, dtype=np.float64)
     except (TypeError, ValueError, OverflowError):
         raise InputError(f"{what} must be numbers, in rows of equal length") from None

@@ -1,6 +1,7 @@
 """Check a change against a problem, and put it in terms of the core's slots."""
 
 import math
+import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
@@ -28,6 +29,7 @@ def translate(
     symmetric: bool,
 ) -> Plan:
     """`slots` is the inverse of `ids`. Neither is copied or scanned."""
+    change = respelt(change, slots.get)
     altered: dict[CityId, int | None] = {}
 
     def after(city: CityId) -> int | None:
@@ -59,8 +61,29 @@ def translate(
     return Plan(_core.Edit(removed, [added.point for added in change.add], arcs), size, altered)
 
 
+def own_spelling(lookup: _Lookup, city: CityId) -> CityId:
+    """The problem's id for a name whose accents are coded the other way, as on macOS."""
+    if isinstance(city, str) and not city.isascii() and lookup(city) is None:
+        for name in (unicodedata.normalize("NFC", city), unicodedata.normalize("NFD", city)):
+            if lookup(name) is not None:
+                return name
+    return city
+
+
+def respelt(change: Change, lookup: _Lookup) -> Change:
+    """With the cities to remove and to add under their `own_spelling`."""
+    remove = tuple(own_spelling(lookup, city) for city in change.remove)
+    names = [own_spelling(lookup, city.id) for city in change.add]
+    if remove == change.remove and names == [city.id for city in change.add]:
+        return change
+    add = (city._replace(id=name) for city, name in zip(change.add, names, strict=True))
+    return Change(remove, add, change.costs)
+
+
 def slot_of(lookup: _Lookup, city: CityId, action: str) -> int:
-    if (slot := lookup(city)) is not None:
+    if (slot := lookup(city)) is not None or (
+        slot := lookup(own_spelling(lookup, city))
+    ) is not None:
         return slot
     alike = other_spelling(city)
     hint = ""

@@ -10,6 +10,7 @@ GLOBE = ("lat", "lon")
 
 AXES: dict[str, tuple[str, ...]] = {
     "plane": PLANE,
+    "space": SPACE,
     "sphere": GLOBE,
     **dict.fromkeys(("EUC_2D", "CEIL_2D", "MAN_2D", "MAX_2D", "ATT", "GEO", "GEOM"), PLANE),
     **dict.fromkeys(("EUC_3D", "MAN_3D", "MAX_3D"), SPACE),

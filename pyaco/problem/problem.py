@@ -7,17 +7,27 @@ import math
 import struct
 from collections.abc import Callable, Iterable
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from pyaco import _core
 from pyaco.errors import InputError, RunError
 from pyaco.problem.roster import Roster
-from pyaco.problem.values import CityId, named, other_spelling, plain, shown, tidy, unpack_tour
+from pyaco.problem.values import (
+    CityId,
+    named,
+    other_spelling,
+    plain,
+    shown,
+    tidy,
+    truth,
+    unpack_tour,
+)
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
     from pyaco.problem.changes import Change
+    from pyaco.problem.io.options import ColumnChoice
 
 __all__ = ["CityId", "Problem"]
 
@@ -25,31 +35,37 @@ __all__ = ["CityId", "Problem"]
 class Problem:
     """Cities under the user's own ids, and the cost of every arc between them. Immutable.
 
-    Make one with `pyaco.read`, `from_coordinates` or `from_matrix`.
+    Make one with `pyaco.read`, `from_coordinates`, `from_matrix`, `from_frame` or `from_graph`.
     """
 
-    def __init__(self, name: str, ids: tuple[CityId, ...], costs: _core.Costs) -> None:
+    def __init__(
+        self, name: str, ids: tuple[CityId, ...], costs: _core.Costs, description: str = ""
+    ) -> None:
         self._name = "".join(letter if letter.isprintable() else " " for letter in name).strip()
         self._ids = ids
         self._costs = costs
+        self._description = description
 
     @classmethod
     def from_coordinates(
         cls,
         array: ArrayLike,
         *,
-        metric: str = "plane",
+        metric: str | None = None,
         ids: Iterable[CityId] | None = None,
         name: str = "coordinates",
     ) -> Problem:
         """A problem with one row of coordinates for each city. Ids default to 0, 1, 2, ...
 
-        `metric` is "plane" (x, y; not rounded), "sphere" (latitude, longitude; kilometres), or a
-        TSPLIB type such as "EUC_2D".
+        `metric` is "plane" (x, y; not rounded), "space" (x, y, z), "sphere" (latitude, longitude;
+        kilometres), or a TSPLIB type such as "EUC_2D". By default it is "plane". A data frame's
+        headings say which column is which, and `lat` and `lon` make the default "sphere".
         """
         from pyaco.problem.arrays import coordinate_costs
+        from pyaco.problem.io.frames import named_coordinates
 
-        return cls(name, *coordinate_costs(array, metric, ids))
+        array, metric, ids = named_coordinates(array, metric, ids)
+        return cls(name, *coordinate_costs(array, metric or "plane", ids))
 
     @classmethod
     def from_matrix(
@@ -62,16 +78,56 @@ class Problem:
     ) -> Problem:
         """A problem where `array[i][j]` is the cost from i to j. Ids default to 0, 1, 2, ...
 
-        `inf` closes an arc, and the diagonal is ignored. Unless told, the problem is symmetric if
-        the matrix is.
+        `inf`, NaN, None or a masked entry closes an arc, and the diagonal is ignored. Unless told,
+        the problem is symmetric if the matrix is. With `symmetric=True`, half a matrix is enough.
+        A data frame's columns are matched to its rows by their labels.
         """
         from pyaco.problem.arrays import matrix_costs
+        from pyaco.problem.io.frames import aligned_costs
+        from pyaco.problem.io.matrices import declared_matrix
 
-        return cls(name, *matrix_costs(array, symmetric, ids))
+        symmetric = None if symmetric is None else truth(symmetric, "symmetric")
+        array, ids = aligned_costs(array, ids)
+        return cls(name, *matrix_costs(declared_matrix(array, symmetric), symmetric, ids))
+
+    @classmethod
+    def from_frame(
+        cls,
+        frame: Any,
+        *,
+        as_: str | None = None,
+        columns: ColumnChoice | None = None,
+        no_road: float | None = None,
+        name: str = "frame",
+    ) -> Problem:
+        """A problem from a table of points, of costs or of pairs, with its labels as the ids.
+
+        `frame` is a data frame, a dict of columns or a list of dicts. The options are those of
+        `pyaco.read`.
+        """
+        from pyaco.problem.io.frames import read_frame
+
+        options = {"as": as_, "columns": columns, "no_road": no_road}
+        return read_frame(frame, name, options, labels=True)
+
+    @classmethod
+    def from_graph(cls, graph: Any, *, weight: str | None = None, name: str = "graph") -> Problem:
+        """A problem from a networkx graph, with its nodes as the ids. Other arcs are closed.
+
+        The costs are the edges' attribute `weight`: by default "weight", or else their only number.
+        """
+        from pyaco.problem.io.graphs import read_graph
+
+        return read_graph(graph, weight, name)
 
     @property
     def name(self) -> str:
         return self._name
+
+    @property
+    def description(self) -> str:
+        """One line on how the input was understood. Empty where there was nothing to interpret."""
+        return self._description
 
     @property
     def ids(self) -> tuple[CityId, ...]:
@@ -177,11 +233,11 @@ class Problem:
         return groups
 
     def __reduce__(self) -> tuple[Callable[..., Problem], tuple[object, ...]]:
-        return _unpickle, (self._name, self._ids, self._costs.to_bytes())
+        return _unpickle, (self._name, self._ids, self._costs.to_bytes(), self._description)
 
     def __repr__(self) -> str:
         return f"<Problem {self._name!r}: {self.size} cities, {self._costs.metric or 'matrix'}>"
 
 
-def _unpickle(name: str, ids: tuple[CityId, ...], costs: bytes) -> Problem:
-    return Problem(name, ids, _core.Costs.from_bytes(costs))
+def _unpickle(name: str, ids: tuple[CityId, ...], costs: bytes, description: str = "") -> Problem:
+    return Problem(name, ids, _core.Costs.from_bytes(costs), description)

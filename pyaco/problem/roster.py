@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from pyaco import _core
 from pyaco.problem.changes import Change
-from pyaco.problem.editing import Plan, slot_of, translate
+from pyaco.problem.editing import Plan, respelt, slot_of, translate
 from pyaco.problem.values import CityId, unpack_tour
 
 if TYPE_CHECKING:
@@ -29,6 +29,9 @@ class Roster:
         self._plan = None
         self._plan = translate(change, self._slots, self.ids, self._metric, self._symmetric)
         return self._plan.edit
+
+    def respelt(self, change: Change) -> Change:
+        return respelt(change, self._slots.get)
 
     def commit(self) -> None:
         """Adopt the last plan, once the core has taken its edit."""

@@ -1,5 +1,6 @@
 """Checks of the single values that users give: ids, coordinates and costs."""
 
+import math
 import re
 import reprlib
 import struct
@@ -79,10 +80,23 @@ def unpack_tour(tour: bytes, ids: Sequence[CityId]) -> list[CityId]:
 def bounded_number(value: object, what: str) -> float:
     if isinstance(value, bool) or not isinstance(value, float | Real):
         raise InputError(f"{what} must be a number, not {shown(value)}")
-    limit = _core.MAX_MAGNITUDE
-    if value != value or value < -limit or not value <= limit:
+    try:
+        # Converted first, since the limit overflows the type of a narrow numpy number.
+        number = float(value)
+    except OverflowError:
+        number = math.inf
+    if not abs(number) <= (limit := _core.MAX_MAGNITUDE):
         raise InputError(f"{what} must be a number within ±{limit:g}, not {shown(value)}")
-    return float(value)
+    return number
+
+
+def truth(value: object, what: str) -> bool:
+    """Also of 0, 1, None and numpy's booleans, but of no text: "no" would be true."""
+    if value is None or (
+        hasattr(value, "__int__") and getattr(value, "ndim", 0) == 0 and value in (0, 1)
+    ):
+        return bool(value)
+    raise InputError(f"{what} must be True or False, not {shown(value)}")
 
 
 def check_size(size: int, *, matrix: bool) -> None:

@@ -120,7 +120,7 @@ class _CellMaker:
     def _load(self, instance: str) -> Problem:
         path = self._plan.locate("instance", instance)
         is_name = re.fullmatch(r"random:.*|[\w-]+", instance) and not os.path.isfile(path)  # noqa: PTH113
-        return load_instance(instance if is_name else path)
+        return load_instance(instance) if is_name else load_instance(path, **self._plan.reading)
 
     def _read_changes(self, problem: Problem, path: str) -> tuple[Change, ...]:
         return tuple(Scenario.replay(problem, self._plan.locate("changes", path)).changes)

@@ -9,6 +9,8 @@ from pathlib import Path
 from typing import Any, Self
 
 from pyaco.errors import InputError
+from pyaco.problem.io.options import KEYWORDS as READING_KEYWORDS
+from pyaco.problem.io.options import ReadOptions
 from pyaco.problem.values import shown
 from pyaco.search.limits import SEEDS, Range
 from pyaco.search.settings import DEFAULT_INSTANCE
@@ -16,7 +18,7 @@ from pyaco.study.rows import SETTING_NAMES
 
 MAX_CELLS = 10_000
 MAX_RUNS = 100_000
-KEYS = ("name", "instance", *SETTING_NAMES, "runs")
+KEYS = ("name", "instance", *READING_KEYWORDS, *SETTING_NAMES, "runs")
 
 _SYNONYMS = {"colonies": "mu", "μ": "mu", "m": "magnitude", "f": "frequency", "seeds": "runs"}
 _NOT_SETTINGS = ("out", "scheduler", "workers", "threads", "pace", "checkpoint", "json", "listen")
@@ -30,6 +32,8 @@ class Plan:
     seeds: Sequence[int]
     folders: Mapping[str, Path]
     """For a key, the folder that its paths start from, if not the current one."""
+    reading: Mapping[str, Any]
+    """The options of `pyaco.read`, for every instance that is a file."""
 
     @classmethod
     def of(cls, values: Mapping[str, Any], folders: Mapping[str, Path]) -> Self:
@@ -40,6 +44,8 @@ class Plan:
         if not isinstance(name, str):
             raise InputError(f"name must be text, not {shown(name)}")
         seeds = _seeds(given.pop("seed", 0), given.pop("runs", None))
+        reading = {key: given.pop(key) for key in READING_KEYWORDS if key in given}
+        ReadOptions.of(reading)
         axes = {key: _axis(key, value) for key, value in given.items()}
         cells = math.prod(map(len, axes.values()))
         if cells > MAX_CELLS or cells * len(seeds) > MAX_RUNS:
@@ -47,7 +53,7 @@ class Plan:
                 f"the grid has {cells:,} cells and {cells * len(seeds):,} runs, and the limits "
                 f"are {MAX_CELLS:,} and {MAX_RUNS:,}; split it into several plans"
             )
-        return cls(name, axes, seeds, folders)
+        return cls(name, axes, seeds, folders, reading)
 
     def locate(self, key: str, path: str) -> str:
         return str(self.folders.get(key, Path()) / os.path.expanduser(path))  # noqa: PTH111

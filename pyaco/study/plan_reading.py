@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 
 from pyaco.errors import InputError
 from pyaco.problem.io.files import read_text
+from pyaco.problem.io.options import KEYWORDS as READING_KEYWORDS
 from pyaco.problem.values import located, shown
 from pyaco.study.plan import Plan, check_keys
 
@@ -66,8 +67,8 @@ def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
         key, _, text = map(str.strip, assignment.partition("="))
         if not key or not text:
             raise InputError(f"--set takes KEY=VALUE, as in mu=4,8, not {shown(assignment)}")
-        value = _value(text)
-        if value is text and ("," in text or text[0] + text[-1] == "[]") and key != "name":
+        value, single = _value(text), key.replace("-", "_") in ("name", *READING_KEYWORDS)
+        if value is text and ("," in text or text[0] + text[-1] == "[]") and not single:
             value = [_value(word.strip()) for word in text.strip("[]").split(",")]
         values[key.replace("-", "_")] = value
     return values

@@ -82,7 +82,7 @@ def test_refuses_bad_coordinates(array, options, cause):
     [
         ([[0, 1, 2], [1, 0, 2]], "square"),
         ([[0, -1], [-1, 0]], "from 0 to 1 is -1"),
-        ([[0, 1], [math.nan, 0]], "from 1 to 0 is nan"),
+        ([[0, 1], [-math.inf, 0]], "from 1 to 0 is -inf"),
         ([[0, 1], [2, 0]], "way back differs"),
     ],
 )

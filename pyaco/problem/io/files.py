@@ -9,11 +9,12 @@ import re
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 from pyaco.errors import InputError
 
 MAX_FILE_BYTES = 256 * 2**20
-MAX_GZIP_RATIO = 100
+MAX_PACKING_RATIO = 100
 
 _SMALL_BYTES = 32 * 2**20
 _GZIP_MARK = b"\x1f\x8b"
@@ -23,9 +24,20 @@ _BYTE_ORDER_MARKS = {
     "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
     "utf-8": (codecs.BOM_UTF8,),
 }
+# Only real character sets: some of Python's other codecs take quadratic time.
+_XML_ENCODING = re.compile(
+    rb"""\s*<\?xml[^>]*encoding=["']((?:iso|windows|cp|shift|euc|gb|big5|koi8)[\w-]{1,20})["']""",
+    re.IGNORECASE,
+)
 _STRAY_BYTES = {
     0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)
 }
+
+
+class Decoded(NamedTuple):
+    text: str
+    guessed: bool
+    """Whether bytes that are not UTF-8 were taken for Windows-1252."""
 
 
 def read_text(path: str | os.PathLike[str]) -> str:
@@ -55,13 +67,19 @@ def unpack(data: bytes) -> bytes:
 
 def decode(data: bytes) -> str:
     """Find the encoding, and end every line with a line feed alone."""
-    text = _characters(data)
+    return decode_as(data, None).text
+
+
+def decode_as(data: bytes, encoding: str | None) -> Decoded:
+    text, guessed = Decoded(_in_encoding(data, encoding), False) if encoding else _characters(data)
     if "\0" in text:
-        advice = "; save a workbook as CSV, and unpack an archive" if data[:2] == b"PK" else ""
-        raise InputError(f"this is not a text file{advice}")
+        advice = "; unpack the archive first" if data[:2] == b"PK" else ""
+        raise InputError(f"this is not a text file{f' in {encoding}' if encoding else advice}")
     # Files joined together have marks in the middle, and DOS tools end a file with Ctrl-Z.
     text = text.replace("\ufeff", "").removesuffix("\x1a")
-    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+    return Decoded(
+        text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text, guessed
+    )
 
 
 def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
@@ -80,12 +98,7 @@ def _gunzip(data: bytes) -> bytes:
         with gzip.GzipFile(fileobj=packed) as file:
             while chunk := file.read(2**20):
                 unpacked.write(chunk)
-                _check_length(unpacked.tell())
-                if unpacked.tell() > max(_SMALL_BYTES, MAX_GZIP_RATIO * packed.tell()):
-                    raise InputError(
-                        f"the gzip data grows past the limit of {MAX_GZIP_RATIO} times its size; "
-                        "if you trust the file, unpack it first"
-                    )
+                check_unpacked_length(unpacked.tell(), packed.tell(), "gzip")
     except (OSError, EOFError, zlib.error):
         raise InputError("the gzip data is damaged or cut off") from None
     return unpacked.getvalue()
@@ -96,22 +109,41 @@ def _check_length(length: int) -> None:
         raise InputError(f"the file holds more than the limit of {MAX_FILE_BYTES >> 20} MiB")
 
 
-def _characters(data: bytes) -> str:
+def check_unpacked_length(unpacked: int, packed: int, kind: str) -> None:
+    _check_length(unpacked)
+    if unpacked > max(_SMALL_BYTES, MAX_PACKING_RATIO * packed):
+        raise InputError(
+            f"the {kind} data grows past the limit of {MAX_PACKING_RATIO} times its size; "
+            "if you trust the file, unpack it first"
+        )
+
+
+def _in_encoding(data: bytes, encoding: str) -> str:
+    try:
+        return data.decode(encoding)
+    except ValueError:
+        raise InputError(f"this is not text in {encoding}; name another --encoding") from None
+
+
+def _characters(data: bytes) -> Decoded:
     if encoding := _evident_encoding(data):
         try:
-            return data.decode(encoding)
+            return Decoded(data.decode(encoding), False)
         except UnicodeDecodeError:
             raise InputError(f"this is not text, or its {encoding.upper()} is damaged") from None
     with contextlib.suppress(UnicodeDecodeError):
-        return data.decode()
+        return Decoded(data.decode(), False)
+    if declared := _XML_ENCODING.match(data[:200]):
+        with contextlib.suppress(LookupError, ValueError):
+            return Decoded(data.decode(declared[1].decode()), False)
     # UTF-8 with a few stray bytes, from a row pasted in, keeps the accents that are sound.
     head = data[: 2**20].decode(errors="replace")
     stray = head.count("\ufffd")
     if 0 < stray <= len(head) - len(head.encode("ascii", "ignore")) - stray:
-        return data.decode(errors="surrogateescape").translate(_STRAY_BYTES)
+        return Decoded(data.decode(errors="surrogateescape").translate(_STRAY_BYTES), True)
     with contextlib.suppress(UnicodeDecodeError):
-        return data.decode("cp1252")
-    return data.decode("latin-1")
+        return Decoded(data.decode("cp1252"), True)
+    return Decoded(data.decode("latin-1"), True)
 
 
 def _evident_encoding(data: bytes) -> str | None:

@@ -10,7 +10,7 @@ from pyaco import _core
 from pyaco.errors import InputError
 from pyaco.problem.io.tours.numbering import without_return
 from pyaco.problem.problem import CityId, Problem
-from pyaco.problem.values import located, plain, shown, unpack_tour
+from pyaco.problem.values import located, plain, shown, truth, unpack_tour
 from pyaco.search.cores import resolve_threads
 from pyaco.search.job import MAX_HELD_CITIES
 from pyaco.search.limits import SEEDS, Range
@@ -46,7 +46,7 @@ def start_engine(
         mu = min(max(_DEFAULT_COLONIES, threads if by_time_alone else 1), most)
     mu = int(Range(int, 1, most).check("mu", mu))
     threads = min(threads, mu)
-    if not local_search:
+    if not truth(local_search, "local_search"):
         if route.open_path or initial is not None:
             raise InputError(
                 "without local search the colonies find closed tours only, from nothing; "

@@ -8,8 +8,11 @@ import numpy as np
 
 from pyaco import _core
 from pyaco.problem.problem import Problem
+from pyaco.problem.scenario import Scenario
 from pyaco.search.job import Job
 from pyaco.search.limits import ITERATIONS
+from pyaco.search.settings import Settings
+from pyaco.search.topologies import named_receivers
 
 
 class PlainSolver:
@@ -18,7 +21,10 @@ class PlainSolver:
     optimal = False
 
     def __init__(self, problem: Problem, mu: int, seed: int, threads: int) -> None:
-        self._job = Job.prepare(problem, mu=mu, seed=seed, magnitude=0, environments=1)
+        # Not Job.prepare, which refuses a problem with no tour: here a change may yet open one.
+        settings = Settings(mu=mu, seed=seed)
+        receivers = named_receivers(str(settings.topology), mu)
+        self._job = Job(problem, settings, Scenario(problem, ()), 1, receivers)
         self._threads = threads
         self._costs = problem.costs
         self._colonies: _core.Colonies | None = None

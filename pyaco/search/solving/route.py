@@ -11,7 +11,7 @@ from pyaco import _core
 from pyaco.errors import InputError
 from pyaco.problem.changes import Change
 from pyaco.problem.problem import CityId, Problem
-from pyaco.problem.values import city_id, located, shown
+from pyaco.problem.values import city_id, located, shown, truth
 
 
 class Route(NamedTuple):
@@ -26,12 +26,13 @@ class Route(NamedTuple):
         cls, problem: Problem, start: CityId | None, end: CityId | None, open_path: bool
     ) -> Self:
         """An end makes an open path, unless it is the start."""
+        open_path = truth(open_path, "open_path")
         start, end = _find(problem, "start", start), _find(problem, "end", end)
         if end is None or end != start:
-            return cls(start, end, bool(open_path) or end is not None, problem.name)
+            return cls(start, end, open_path or end is not None, problem.name)
         if open_path and problem.size > 1:
             raise InputError(f"an open path cannot both start and end at city {shown(end)}")
-        return cls(start, None, bool(open_path), problem.name)
+        return cls(start, None, open_path, problem.name)
 
     def oriented(self, tour: bytes, ids: Sequence[CityId]) -> bytes:
         """The core holds a round trip from anywhere, and a path from its start."""

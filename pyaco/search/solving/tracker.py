@@ -71,12 +71,12 @@ class Tracker:
 
         A bad change raises InputError and changes nothing.
         """
-        change = self._route.keeping_ends(_as_change(change))
+        change = _as_change(change)
         # Ctrl-C between the two steps would leave the ids out of step with the core.
         with self._search.turn() as engine, deferred_interrupt() as pressed:
             if self._search.closed.is_set():
                 raise RunError("the tracker is closed")
-            edit = self._roster.plan(change)
+            edit = self._roster.plan(self._route.keeping_ends(self._roster.respelt(change)))
             try:
                 engine.apply(edit)
             except ValueError as error:

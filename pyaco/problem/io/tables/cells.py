@@ -3,7 +3,7 @@
 import csv
 import itertools
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 from pyaco.errors import InputError
@@ -29,23 +29,42 @@ class Table:
     separator: str
     margin: int = 0
     """The empty columns at the left, which rows leave out."""
+    literal: bool = False
+    """Whether it was made from cells, so that it has no comments, rules or quotation marks."""
 
-    def rows(self, *, after: int = 0, most: int = -1, comments: bool = False) -> Iterator[Row]:
-        """The rows that are not empty, past line `after`. Only `most` cells need be split off."""
-        lines = itertools.islice(self._lines(), after, None)
+    def rows(
+        self, *, after: int = 0, most: int = -1, comments: bool | Callable[[Row], bool] = False
+    ) -> Iterator[Row]:
+        """The rows that are not empty and begin past line `after`.
+
+        Only `most` cells need be split off. `comments` says which comment lines are rows too: all,
+        without their mark; or those, with it, that a function picks.
+        """
+        lines = self._lines()
         most = most if most < 0 else most + self.margin
         for number, line in lines:
-            if comment := _COMMENT.match(line):
-                if not comments:
+            if not self.literal and (comment := _COMMENT.match(line)):
+                text = line[comment.end() :]
+                if comments is True:
+                    line = text
+                elif not (comments and number > after and comments(self._alone(number, text))):
                     continue
-                line = line[comment.end() :]
-            if _EMPTY.fullmatch(line):
+            if not line.strip() if self.literal else _EMPTY.fullmatch(line):
                 continue
-            quoted = '"' in line
+            # Rows before `after` are parsed too, since one may end on a later line.
+            quoted = not self.literal and '"' in line
             cells = self._quoted(number, line, lines) if quoted else self.split(line, most)
+            if number <= after:
+                continue
             if self.margin and any(map(str.strip, cells[: self.margin])):
                 raise InputError(f"line {number}: there is a cell to the left of the table")
             yield number, cells[self.margin :]
+
+    def count(self, after: int) -> int:
+        return sum(1 for _ in self.rows(after=after, most=1))
+
+    def line(self, number: int) -> str:
+        return next(itertools.islice(self._lines(), number - 1, None))[1]
 
     def split(self, line: str, most: int = -1) -> list[str]:
         return line.split(None if self.separator == " " else self.separator, most)
@@ -76,6 +95,12 @@ class Table:
                 return
             start = end + 1
 
+    def _alone(self, number: int, line: str) -> Row:
+        try:
+            return number, self._quoted(number, line, iter(()))[self.margin :]
+        except _QuotingError:
+            return number, []
+
     def _quoted(self, number: int, line: str, later: Iterator[tuple[int, str]]) -> list[str]:
         """A quoted cell may go on over later lines."""
         if self.separator == " ":
@@ -104,6 +129,20 @@ def readings(text: str) -> list[Table]:
         return [Table("\n" * hint[0].count("\n") + text[hint.end() :], hint[1])]
     head = text[:MAX_LINE_CHARACTERS]
     return [Table(text, mark) for mark in _SEPARATORS if mark in head or mark == " "]
+
+
+def table_of(rows: Iterable[Iterable[object]]) -> Table:
+    """From the values of a sheet or of JSON, with a line for each row."""
+    lines = ["\t".join(map(_cell, row)) for row in itertools.islice(rows, MAX_LINES + 1)]
+    if len(lines) > MAX_LINES:
+        raise InputError(f"a table has at most {MAX_LINES:,} rows")
+    return Table("\n".join(lines), "\t", literal=True)
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, str):
+        return value.replace("\t", " ").replace("\r", "").replace("\n", " ")
+    return "" if value is None else str(value)
 
 
 def width(cells: list[str]) -> int:

@@ -1,6 +1,7 @@
-"""The costs in one row of a matrix."""
+"""The costs in the cells of a table."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,10 +9,21 @@ from numpy.typing import ArrayLike
 from pyaco import _core
 from pyaco.errors import InputError
 from pyaco.problem.io.numerals import is_numeral, is_plain, to_number
-from pyaco.problem.io.tables.cells import width
+from pyaco.problem.io.tables.cells import Table, width
 from pyaco.problem.values import CityId, shown
 
-CLOSED = {"", "inf", "+inf", "infinity", "∞", "-", "–"}
+CLOSED = {
+    *("", "inf", "+inf", "infinity", "∞", "-", "–", "—"),
+    *("na", "n/a", "#n/a", "<na>", "nan", "null", "none"),
+}
+
+
+def is_closed(cell: str, no_road: float | str | None = None) -> bool:
+    return (word := cell.lower()) in CLOSED or word == no_road
+
+
+def is_cost(cell: str, no_road: float | str | None = None) -> bool:
+    return is_numeral(cell) or is_closed(cell, no_road)
 
 
 def off_diagonal(cells: list[str], size: int, column: int) -> list[str]:
@@ -22,43 +34,61 @@ def off_diagonal(cells: list[str], size: int, column: int) -> list[str]:
     return [*cells[:column], "0", *cells[column + 1 : size]]
 
 
-def row_costs(cells: list[str], mark: str, ids: list[CityId]) -> ArrayLike:
-    costs = whole_row("\t".join(cells), "\t", mark, len(cells))
-    if costs is not None:
-        return costs
-    return [_cost(cell.strip(), mark, city) for cell, city in zip(cells, ids, strict=True)]
+def may_have_other_marks(table: Table) -> bool:
+    """Whether the numbers may be spelt otherwise than in Python."""
+    if table.separator == ",":
+        return '"' in table.text
+    return "," in table.text or (table.separator == ";" and "." in table.text)
 
 
-def whole_row(text: str, separator: str, mark: str, size: int) -> ArrayLike | None:
-    """The quick way. None unless the text is just `size` sound costs."""
-    spaced = separator == " "
-    if not spaced:
-        text = f"\t{text}\t".replace(separator, "\t")
-        # Two rounds fill neighbouring empty cells.
-        text = text.replace("\t\t", "\tinf\t").replace("\t\t", "\tinf\t")[1:-1]
-    if mark == ",":
-        text = text.replace(".", "?").replace(",", ".")
-    if not is_plain(text) or "\n" in text or not text.strip():
-        return None
-    try:
-        costs = np.loadtxt([text], delimiter=None if spaced else "\t", ndmin=1)
-    except ValueError:
-        return None
-    closed = np.count_nonzero(costs > _core.MAX_MAGNITUDE)
-    sound = len(costs) == size and costs.min() >= 0 and (not closed or closed == text.count("inf"))
-    return costs if sound else None
+class CostSpelling(NamedTuple):
+    mark: str
+    """The decimal mark."""
+    no_road: float | str | None
 
+    def row(self, cells: list[str], ids: list[CityId]) -> ArrayLike:
+        costs = self.whole_row("\t".join(cells), "\t", len(cells))
+        if costs is not None:
+            return costs
+        return [self.cost(cell.strip(), city) for cell, city in zip(cells, ids, strict=True)]
 
-def _cost(cell: str, mark: str, destination: CityId) -> float:
-    if cell.lower() in CLOSED:
-        return math.inf
-    cost = to_number(cell, mark)
-    if cost is not None and 0 <= cost <= _core.MAX_MAGNITUDE:
-        return cost
-    what = f"the cost to {shown(destination)}, {shown(cell)},"
-    if cost is None and is_numeral(cell):
-        raise InputError(f"{what} has another decimal mark than the other numbers")
-    raise InputError(
-        f"{what} is not a number from 0 to {_core.MAX_MAGNITUDE:g}; for a missing arc, leave "
-        "the cell empty or write inf"
-    )
+    def whole_row(self, text: str, separator: str, size: int) -> ArrayLike | None:
+        """The quick way. None unless the text is just `size` sound costs."""
+        spaced = separator == " "
+        if not spaced:
+            text = f"\t{text}\t".replace(separator, "\t")
+            # Two rounds fill neighbouring empty cells.
+            text = text.replace("\t\t", "\tinf\t").replace("\t\t", "\tinf\t")[1:-1]
+        if self.mark == ",":
+            text = text.replace(".", "?").replace(",", ".")
+        if "a" in text or "A" in text:
+            text = text.replace("NaN", "inf").replace("nan", "inf").replace("NA", "inf")
+        if not is_plain(text) or "\n" in text or not text.strip():
+            return None
+        try:
+            costs = np.loadtxt([text], delimiter=None if spaced else "\t", ndmin=1)
+        except ValueError:
+            return None
+        closed = np.count_nonzero(costs > _core.MAX_MAGNITUDE)
+        if len(costs) != size or (closed and closed != text.count("inf")):
+            return None
+        if isinstance(self.no_road, float):
+            costs[costs == self.no_road] = math.inf
+        return costs if costs.min() >= 0 else None
+
+    def cost(self, cell: str, destination: CityId) -> float:
+        cost = to_number(cell, self.mark)
+        if cost is None and is_closed(cell, self.no_road):
+            return math.inf
+        if cost is not None and cost == self.no_road:
+            return math.inf
+        if cost is not None and 0 <= cost <= _core.MAX_MAGNITUDE:
+            return cost
+        what = f"the cost to {shown(destination)}, {shown(cell)},"
+        if cost is None and is_numeral(cell):
+            raise InputError(f"{what} has another decimal mark than the other numbers")
+        value = shown(cell) if cost is None else f"{cost:.17g}"
+        raise InputError(
+            f"{what} is not a number from 0 to {_core.MAX_MAGNITUDE:g}; if it stands for no road, "
+            f"give --no-road {value}"
+        )

@@ -5,13 +5,15 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pyaco.errors import InputError
+from pyaco.problem.io.interpretation import Interpretation
+from pyaco.problem.io.matrices import Matrix, matrix_problem
 from pyaco.problem.io.numerals import decimal_mark, is_numeral
 from pyaco.problem.io.tables.cells import Row, Table, width
-from pyaco.problem.io.tables.costs import CLOSED, off_diagonal, row_costs, whole_row
-from pyaco.problem.io.tables.labels import counts_up, label_key, to_ids
+from pyaco.problem.io.tables.costs import CostSpelling, is_cost, may_have_other_marks, off_diagonal
+from pyaco.problem.io.tables.headings import are_generated
+from pyaco.problem.io.tables.labels import counts_up, has_repeats, label_key, letters_key, to_ids
 from pyaco.problem.problem import Problem
 from pyaco.problem.values import CityId, check_size, located, shown
 
@@ -26,13 +28,16 @@ class Frame(NamedTuple):
     """The columns' labels."""
 
 
-def labelled_frame(table: Table, sample: list[Row]) -> Frame | None:
+def labelled_frame(table: Table, sample: list[Row], reading: Interpretation) -> Frame | None:
     """From the first row whose cells label the rows below it, or number the columns."""
     for index, (number, cells) in enumerate(sample[:20]):
         below = [row for _, row in sample[index + 1 :]]
         cells = cells[: width(cells)]
         if not below or not cells:
             break
+        # These are cells of a table with another separator.
+        if table.separator == " " and any(cell.endswith((",", ";", "|")) for cell in cells[:20]):
+            continue
         firsts = [label_key(row[0]) for row in below]
         # R, and tables separated by spaces, have no corner cell.
         for top in (cells[1:], cells):
@@ -41,41 +46,59 @@ def labelled_frame(table: Table, sample: list[Row]) -> Frame | None:
             if not top or strangers > (len(below) > 3 and len(top) > 2 and not is_numeral(top[0])):
                 continue
             shaped = len(below[0]) > len(top) >= width(below[0]) - 1
-            if shaped and _are_labels(number, cells, top, below):
+            if shaped and _are_labels((number, cells), top, below, reading):
                 check_size(len(top), matrix=True)
                 return Frame(number, len(top), True, (number, top))
-        if len(cells) > 2 and counts_up(cells) and _count_is(table, number, len(cells)):
+        if len(cells) > 2 and counts_up(cells) and _numbers_a_matrix(table, (number, cells), below):
             return Frame(number, len(cells), False, (number, cells))
         if sum(map(is_numeral, cells[:20])) > max(1, len(cells[:20]) // 2):
             break
     return None
 
 
-def _count_is(table: Table, after: int, count: int) -> bool:
-    return sum(1 for _ in itertools.islice(table.rows(after=after, most=1), count + 1)) == count
+def diagonal_of(rows: list[list[str]], side: bool) -> set[str]:
+    return {"".join(cells[place:][:1]) for place, cells in enumerate(rows, side)}
 
 
-def _are_labels(number: int, cells: list[str], top: list[str], below: list[list[str]]) -> bool:
+def _numbers_a_matrix(table: Table, row: Row, below: list[list[str]]) -> bool:
+    """Not where it is the first of a few numbered points, or above columns that are no costs."""
+    number, cells = row
+    if max(map(width, below)) > len(cells):
+        return False
+    if len(cells) <= 4 and len(diagonal_of(below, False)) > 1:
+        return False
+    rows = itertools.islice(table.rows(after=number, most=1), len(cells) + 1)
+    return sum(1 for _ in rows) == len(cells)
+
+
+def _are_labels(row: Row, top: list[str], below: list[list[str]], reading: Interpretation) -> bool:
     """The first row and column of a bare symmetric matrix agree too."""
-    if not all(is_numeral(cell) or cell.lower() in CLOSED for cell in top):
+    number, cells = row
+    words = [cell for cell in top if not is_cost(cell, reading.options.no_road)]
+    corner_is_diagonal = len(top) < len(cells) and diagonal_of(below, True) == {cells[0]}
+    if words:
+        numbers = [cell for cell in top if is_numeral(cell)]
+        # The words may be marks for no road.
+        if corner_is_diagonal and numbers and not counts_up(numbers):
+            if is_numeral(cells[0]) or has_repeats(top):
+                return False
+            reading.doubt(
+                f"line {number} was taken for labels, though it holds numbers too; --as matrix "
+                f"confirms that, and --no-road says if {shown(words[0])} stands for no road"
+            )
         return len(below) > 1 or len(top) == 1
     if len(top) == len(cells):
-        return not _has_repeats(top) and width(below[0]) > len(top)
-    if is_numeral(cells[0]) or _has_repeats(top) or not all(map(str.isdigit, top)):
+        return not has_repeats(top) and width(below[0]) > len(top)
+    if is_numeral(cells[0]) or has_repeats(top) or not all(map(str.isdigit, top)):
         return False
-    diagonal = {"".join(row[place:][:1]) for place, row in enumerate(below, 1)}
-    if diagonal != {cells[0]} or counts_up(top):
+    if not corner_is_diagonal or counts_up(top):
         return True
     raise InputError(
         f"line {number}: these numbers may be labels or costs; write 0 on the matrix's diagonal"
     )
 
 
-def _has_repeats(labels: list[str]) -> bool:
-    return len({*labels}) < len(labels)
-
-
-def read_matrix(table: Table, frame: Frame, name: str) -> Problem:
+def read_matrix(table: Table, frame: Frame, reading: Interpretation) -> Problem:
     rows = itertools.islice(table.rows(after=frame.after, most=1), frame.size + 1)
     labels = [(number, cells[0].strip()) for number, cells in rows]
     if len(labels) > frame.size:
@@ -84,39 +107,44 @@ def read_matrix(table: Table, frame: Frame, name: str) -> Problem:
         )
     if len(labels) < frame.size:
         raise InputError(f"the matrix has {frame.size:,} columns but only {len(labels):,} rows")
-    ids: list[CityId] = list(range(1, frame.size + 1))
-    order = list(range(frame.size))
-    if frame.top:
-        ids = to_ids([(frame.top[0], label) for label in frame.top[1]])
-    if frame.side:
-        row_ids = to_ids(labels)
-        if frame.top:
-            order = _columns(labels, frame.top[1])
-        else:
-            ids = row_ids
-
+    ids, order, source = _ids_and_order(frame, labels)
     mark = "."
-    if _may_have_other_marks(table):
+    if may_have_other_marks(table):
         mark = decimal_mark(_cells(table, frame, order), semicolons=table.separator == ";")
-    return Problem.from_matrix(_matrix(table, frame, order, mark, ids), ids=ids, name=name)
+    reading.facts += ["a matrix of costs", source]
+    spelling = CostSpelling(mark, reading.options.no_road)
+    return matrix_problem(_matrix(table, frame, order, spelling, ids), ids, reading)
 
 
-def _may_have_other_marks(table: Table) -> bool:
-    if table.separator == ",":
-        return '"' in table.text
-    return "," in table.text or (table.separator == ";" and "." in table.text)
-
-
-def _columns(labels: list[tuple[int, str]], top: list[str]) -> list[int]:
-    """For each row, the column with its label."""
-    key = label_key if not _has_repeats([*map(label_key, top)]) else str
-    unused = {key(label): column for column, label in enumerate(top)}
-    order = []
-    for number, label in labels:
-        if key(label) not in unused:
-            raise InputError(f"line {number}: the row {shown(label)} has no column of that name")
-        order.append(unused.pop(key(label)))
-    return order
+def _ids_and_order(
+    frame: Frame, labels: list[tuple[int, str]]
+) -> tuple[list[CityId], list[int], str]:
+    """The ids by column, the column of each row, and where the ids come from."""
+    in_order = list(range(frame.size))
+    side = [label for _, label in labels]
+    row_ids = to_ids(labels) if frame.side else list[CityId](range(1, frame.size + 1))
+    by_rows = row_ids, in_order, "ids from the first column" if frame.side else "numbered from 1"
+    if frame.top is None:
+        return by_rows
+    number, top = frame.top
+    ids, source = to_ids([(number, label) for label in top]), f"ids from line {number}"
+    if not frame.side:
+        return ids, in_order, source
+    for key in (label_key, str, letters_key):
+        columns = {key(label): column for column, label in enumerate(top)}
+        if len(columns) == len(top) and {*map(key, side)} == {*columns}:
+            order = [columns[key(label)] for label in side]
+            if key is letters_key:
+                ids = [city for _, city in sorted(zip(order, row_ids, strict=True))]
+            return ids, order, source
+    # Where a program numbered one side, the other has the names.
+    if are_generated(top):
+        return by_rows
+    if are_generated(side):
+        return ids, in_order, source
+    keys = {*map(label_key, top)}
+    line, label = next((row for row in labels if label_key(row[1]) not in keys), labels[-1])
+    raise InputError(f"line {line}: the row {shown(label)} has no column of that name")
 
 
 def _cells(table: Table, frame: Frame, order: list[int]) -> Iterator[Row]:
@@ -127,19 +155,19 @@ def _cells(table: Table, frame: Frame, order: list[int]) -> Iterator[Row]:
 
 
 def _matrix(
-    table: Table, frame: Frame, order: list[int], mark: str, ids: list[CityId]
-) -> NDArray[np.float64]:
+    table: Table, frame: Frame, order: list[int], spelling: CostSpelling, ids: list[CityId]
+) -> Matrix:
     matrix = np.empty((frame.size, frame.size))
     rows = table.rows(after=frame.after, most=int(frame.side))
     for place, (number, cells) in zip(order, rows, strict=True):
         del cells[: frame.side]
         # A row with no quotation marks comes unsplit, and most can be converted as they are.
         if len(cells) == 1 and frame.size > 1:
-            costs = whole_row(cells[0], table.separator, mark, frame.size)
+            costs = spelling.whole_row(cells[0], table.separator, frame.size)
             if costs is not None:
                 matrix[place] = costs
                 continue
             cells = table.split(cells[0])
         with located(f"line {number}"):
-            matrix[place] = row_costs(off_diagonal(cells, frame.size, place), mark, ids)
+            matrix[place] = spelling.row(off_diagonal(cells, frame.size, place), ids)
     return matrix

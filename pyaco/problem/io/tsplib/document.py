@@ -15,12 +15,13 @@ Line = tuple[int, str]
 COORDINATES = "NODE_COORD_SECTION"
 WEIGHTS = "EDGE_WEIGHT_SECTION"
 TOUR = "TOUR_SECTION"
-# TSPLIB has no names for cities, no closed arcs and no unrounded costs; these four words are
+# TSPLIB has no names for cities, no closed arcs and no unrounded costs; these words are
 # pyaco's own.
 IDS = "CITY_ID_SECTION"
 PARTIAL_MATRIX = "PARTIAL_MATRIX"
 WEIGHT_TYPES = {metric: metric for metric in AXES} | {
     "plane": "UNROUNDED_2D",
+    "space": "UNROUNDED_3D",
     "sphere": "GREAT_CIRCLE",
 }
 

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from pyaco import _core
 from pyaco.errors import InputError
+from pyaco.problem.io.interpretation import Interpretation
 from pyaco.problem.io.numerals import is_number, is_plain
 from pyaco.problem.io.tsplib.document import COORDINATES, IDS, WEIGHT_TYPES, Document, scan
 from pyaco.problem.io.tsplib.library import BULK_CHARACTERS, parse_in_bulk, parse_section
@@ -22,12 +23,17 @@ _METRICS = {word: metric for metric, word in WEIGHT_TYPES.items()}
 _WHOLE_NUMBER = re.compile(r"([+-]?[0-9]{1,18})(?:\.0*)?")
 
 
-def read_tsplib(text: str, default_name: str) -> Problem:
+def read_tsplib(text: str, reading: Interpretation) -> Problem:
+    reading.options.allow("a TSPLIB file", "no_road", "encoding")
     document = scan(text)
-    name = document.headers["NAME"][1] if "NAME" in document.headers else default_name
+    name = document.headers["NAME"][1] if "NAME" in document.headers else reading.name
     weight_type = document.word("EDGE_WEIGHT_TYPE")
+    reading.facts.append(f"TSPLIB, {weight_type}")
+    reading.options.expect("matrix" if weight_type == "EXPLICIT" else "points", "this TSPLIB file")
     if weight_type == "EXPLICIT":
         matrix = read_matrix(document)
+        if isinstance(reading.options.no_road, float):
+            matrix[matrix == reading.options.no_road] = np.inf
         symmetric = {"TSP": True, "ATSP": False}.get(document.word("TYPE") or "")
         ids = _own_ids(document, list(range(1, len(matrix) + 1)))
         return Problem.from_matrix(matrix, symmetric=symmetric, ids=ids, name=name)

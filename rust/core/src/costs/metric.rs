@@ -1,4 +1,4 @@
-//! Distances between points: TSPLIB's, and two that are not rounded.
+//! Distances between points: TSPLIB's, and those that are not rounded.
 
 use serde::{Deserialize, Serialize};
 
@@ -25,8 +25,9 @@ pub enum Metric {
     GeographicMetres,
 }
 
-const NAMES: [(&str, Metric, usize); 12] = [
+const NAMES: [(&str, Metric, usize); 13] = [
     ("plane", Metric::Plane, 2),
+    ("space", Metric::Plane, 3),
     ("sphere", Metric::Sphere, 2),
     ("EUC_2D", Metric::Euclidean, 2),
     ("EUC_3D", Metric::Euclidean, 3),
@@ -119,7 +120,7 @@ impl Metric {
             Self::Ceiling => ceiling(rank.sqrt()),
             Self::Plane if rank > 1e-280 => rank.sqrt(),
             // The squares have underflowed.
-            Self::Plane => libm::hypot(offset[0], offset[1]),
+            Self::Plane => libm::hypot(libm::hypot(offset[0], offset[1]), offset[2]),
             Self::Manhattan | Self::Maximum => whole(rank + 0.5),
             Self::PseudoEuclidean => ceiling((rank / 10.0).sqrt()),
             Self::Sphere => 2.0 * EARTH_RADIUS_KM * half_angle(rank),

@@ -3,7 +3,8 @@ import math
 import pytest
 
 from pyaco.errors import InputError
-from pyaco.problem.io.reading import parse
+from pyaco.problem.io import reading
+from pyaco.problem.io.interpretation import Interpretation
 
 POINTS = [[12.5, 80.25], [61, -9.5], [1200, 52], [47, 48]]
 BARE = "12.5,80.25\n61,-9.5\n1200,52\n47,48\n"
@@ -11,6 +12,10 @@ NAMED = "a,12.5,80.25\nb,61,-9.5\nc,1200,52\nd,47,48\n"
 NUMBERED = "0,12.5,80.25\n1,61,-9.5\n2,1200,52\n3,47,48\n"
 COSTS = [[0, 1.5, math.inf], [4, 0, 2], [3, 7, 0]]
 MATRIX = ",a,b,c\na,0,1.5,\nb,4,0,2\nc,3,7,0\n"
+
+
+def parse(text, name):
+    return reading.parse(text, Interpretation(name))
 
 
 def respelt(text):
@@ -131,7 +136,7 @@ def test_accents_match_however_they_are_coded():
     ("text", "cause"),
     [
         ("Dear all,\nsee you", "not a TSPLIB file, or a table"),
-        ('{"stops": []}', "looks like JSON"),
+        ('{"stops": []}', "this JSON holds no problem"),
         ("x,y\n", "no cities"),
         ("id,x,y\na,1,2\nb,3,4\nTotal,4,6", "line 4: this row holds totals"),
         (MATRIX + "Total,7,8.5,2", "line 5: the matrix has more rows"),
@@ -154,7 +159,7 @@ def test_accents_match_however_they_are_coded():
         ("0,5\n5,0", "two points or a matrix"),
         (",5,7\n5,,3\n7,3,", "labels or costs"),
         (MATRIX.replace("4", "-4"), "line 3: the cost to 'a', '-4', is not"),
-        (MATRIX.replace("4", "nan"), "line 3: the cost to 'a', 'nan', is not"),
+        (MATRIX.replace("4", "far"), "line 3: the cost to 'a', 'far', is not.*--no-road 'far'"),
         (MATRIX.replace("4", "1e999"), "line 3: the cost to 'a', '1e999', is not"),
         (MATRIX.replace("4,", ""), "line 3: there are 2 costs for 3 cities"),
         (MATRIX.replace("c,3", "d,3"), "line 4: the row 'd' has no column"),

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from pyaco.errors import InputError
 from pyaco.problem.io.files import decode
+from pyaco.problem.io.interpretation import Interpretation
 from pyaco.problem.io.reading import parse, read
 from pyaco.problem.io.tsplib import document, matrix, reader
 
@@ -60,7 +61,7 @@ def explicit(layout, weights, kind="TSP"):
 )
 @pytest.mark.usefixtures("both_paths")
 def test_ordinary_spellings_give_the_same_cities_in_file_order(text):
-    problem = parse(text, "unnamed")
+    problem = parse(text, Interpretation("unnamed"))
     assert (problem.name, problem.ids, problem.costs.metric) == ("three", (7, 2, 5), "EUC_2D")
     assert problem.costs.coordinates().tolist() == [[0.5, 0], [3, -4.25], [1000, 8]]
 
@@ -81,7 +82,7 @@ def test_ordinary_spellings_give_the_same_cities_in_file_order(text):
 )
 @pytest.mark.usefixtures("both_paths")
 def test_every_matrix_layout(text):
-    problem = parse(text, "four")
+    problem = parse(text, Interpretation("four"))
     assert (problem.ids, problem.symmetric) == ((1, 2, 3, 4), True)
     assert [problem.costs.cost(i, j) for i in range(4) for j in range(i)] == [1, 2, 4, 3, 5, 6]
 
@@ -131,7 +132,9 @@ def test_refuses_with_the_file_the_line_and_the_cause(text, cause, tmp_path):
 def test_a_damaged_file_is_read_or_refused_in_plain_text(text, start, cut, inserted):
     data = text.encode()
     try:
-        said = parse(decode(data[:start] + inserted + data[start + cut :]), "damaged").name
+        said = parse(
+            decode(data[:start] + inserted + data[start + cut :]), Interpretation("damaged")
+        ).name
     except InputError as error:
         said = str(error)
     assert said.isprintable()
@@ -140,8 +143,8 @@ def test_a_damaged_file_is_read_or_refused_in_plain_text(text, start, cut, inser
 def test_networkx_is_imported_only_when_someone_uses_it():
     code = f"""
 import sys
-from pyaco.problem.io.reading import parse
-parse({CLEAN!r}, "")
+from pyaco.problem.io.reading import Interpretation, parse
+parse({CLEAN!r}, Interpretation(""))
 assert "tsplib95" in sys.modules and "networkx" not in sys.modules
 graph = sys.modules["tsplib95"].parse({CLEAN!r}).get_graph()
 import networkx

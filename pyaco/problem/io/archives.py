@@ -1,0 +1,48 @@
+"""Zip archives, such as workbooks and .kmz files, under the limits of any other file."""
+
+import io
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from pyaco.errors import InputError
+from pyaco.problem.io.files import check_unpacked_length
+
+_MAX_MEMBERS = 20_000
+
+
+def checked_names(data: bytes) -> list[str]:
+    """The members' names. zipfile unpacks no more than they declare, so that is what is checked."""
+    if data.count(b"PK\x01\x02") > _MAX_MEMBERS:
+        raise InputError(f"a zip archive has at most {_MAX_MEMBERS:,} members")
+    with damage_refused("zip archive"), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        members = archive.infolist()
+    # zipfile unpacks the other methods without a bound.
+    if {each.compress_type for each in members} - {zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED}:
+        raise InputError("the zip archive is not packed with deflate; unpack it first")
+    check_unpacked_length(sum(member.file_size for member in members), len(data), "zip")
+    return [member.filename for member in members]
+
+
+def only_member(data: bytes, suffix: str) -> bytes:
+    names = [name for name in checked_names(data) if name.lower().endswith(suffix)]
+    if len(names) != 1:
+        raise InputError(
+            "this is not a text file, an .xlsx workbook or a .kmz file with one map; save a "
+            "spreadsheet as .xlsx or CSV, and unpack an archive"
+        )
+    with damage_refused("zip archive"), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        member = archive.getinfo(names[0])
+        with archive.open(member) as file:
+            return file.read(member.file_size + 1)
+
+
+@contextmanager
+def damage_refused(what: str) -> Iterator[None]:
+    """The libraries fail in many ways on damaged data, and document few of them."""
+    try:
+        yield
+    except (InputError, MemoryError):
+        raise
+    except Exception:
+        raise InputError(f"the {what} is damaged or cut off") from None

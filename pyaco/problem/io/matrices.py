@@ -1,0 +1,130 @@
+"""From a matrix of costs, however it was written, to a problem."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from pyaco.errors import InputError
+from pyaco.problem.arrays import matrix_costs, number_table
+from pyaco.problem.io.interpretation import Interpretation, counted
+from pyaco.problem.problem import Problem
+from pyaco.problem.values import CityId, plain, shown
+
+Matrix = NDArray[np.float64]
+
+# Below this, an empty half is as likely to be chance.
+_FEWEST_IN_HALF_MATRIX = 3
+_ZEROS_EXAMINED = 200
+
+
+def matrix_problem(
+    matrix: Matrix, ids: Sequence[CityId], reading: Interpretation, *, whole: bool = False
+) -> Problem:
+    """NaN closes an arc. Unless the matrix is known to be `whole`, an empty half is filled in.
+
+    The matrix is altered.
+    """
+    no_road = reading.options.no_road
+    np.fill_diagonal(matrix, np.inf)
+    matrix[np.isnan(matrix)] = np.inf
+    if isinstance(no_road, float):
+        matrix[matrix == no_road] = np.inf
+    if (negative := matrix < 0).any():
+        origin, destination = divmod(int(negative.argmax()), len(ids))
+        cost = plain(float(matrix[origin, destination]))
+        raise InputError(
+            f"the cost from {shown(ids[origin])} to {shown(ids[destination])} is {cost}, which is "
+            f"negative; if it stands for no road, give --no-road {cost}"
+        )
+    if not whole:
+        _complete(matrix, reading)
+    if no_road is None:
+        _doubt_zeros(matrix, ids, reading)
+    closed = int(np.count_nonzero(matrix == np.inf)) - len(ids)
+    np.fill_diagonal(matrix, 0)
+    problem = Problem(reading.name, *matrix_costs(matrix, None, ids))
+    reading.facts.append("the same both ways" if problem.symmetric else "not the same both ways")
+    if closed:
+        pairs = counted(closed // 2, "pair") if problem.symmetric else counted(closed, "arc")
+        reading.facts.append(f"{pairs} with no road")
+    return problem
+
+
+def declared_matrix(array: ArrayLike, symmetric: bool | None) -> Matrix:
+    """For a caller who says that it is a matrix: numbers stand as they are, and gaps are closed."""
+    matrix = number_table(array, "the costs")
+    if matrix.shape[0] != matrix.shape[1]:
+        return matrix
+    if (gaps := np.isnan(matrix)).any():
+        matrix = np.where(gaps, np.inf, matrix)
+    half = None if symmetric is False else _empty_half(gaps)
+    if symmetric and half is None:
+        half = _empty_half((matrix == 0) | (matrix == np.inf))
+    if half is not None:
+        return np.where(half, matrix.T, matrix)
+    if symmetric is None and len(matrix) > 3 and _zero_half(matrix) is not None:
+        note = (
+            "every cost on one side of the diagonal is 0, so those arcs are free; give "
+            "symmetric=True if this is half a matrix, and symmetric=False if not"
+        )
+        Interpretation("", notes=[note]).warn("the matrix", "")
+    return matrix
+
+
+def has_even_diagonal(diagonal: Matrix) -> bool:
+    """A matrix has 0 there, or one mark for no road. A table that is square by chance has not."""
+    return len(np.unique(diagonal[np.isfinite(diagonal)])) <= 1
+
+
+def _empty_half(empty: NDArray[np.bool_]) -> NDArray[np.bool_] | None:
+    """The triangle that is empty throughout, if the other is not."""
+    size = len(empty)
+    if size < _FEWEST_IN_HALF_MATRIX or not (empty[0, 1:].all() or empty[1:, 0].all()):
+        return None
+    lower = np.tri(size, k=-1, dtype=bool)
+    halves = [half for half in (lower, lower.T) if empty[half].all()]
+    return halves[0] if len(halves) == 1 else None
+
+
+def _zero_half(matrix: Matrix) -> NDArray[np.bool_] | None:
+    zeros = matrix == 0
+    half = _empty_half(zeros)
+    return half if half is not None and zeros[half.T].mean() < 0.5 else None
+
+
+def _complete(matrix: Matrix, reading: Interpretation) -> None:
+    half = _empty_half(matrix == np.inf)
+    if (
+        half is None
+        and reading.options.no_road is None
+        and (half := _zero_half(matrix)) is not None
+    ):
+        reading.notes.append(
+            "every cost on one side of the diagonal is 0, so this was read as half a matrix, the "
+            "same both ways; --no-road 0 confirms that, and --no-road inf takes the zeros as costs"
+        )
+    if half is not None:
+        matrix[half] = matrix.T[half]
+        reading.facts.append("one half given")
+
+
+def _doubt_zeros(matrix: Matrix, ids: Sequence[CityId], reading: Interpretation) -> None:
+    """A true 0 joins two stops in one place, or a made-up stop to all the others."""
+    zeros = matrix == 0
+    if not zeros.any():
+        return
+    zeros[zeros.sum(axis=1) == len(ids) - 1] = False
+    zeros[:, (matrix == 0).sum(axis=0) == len(ids) - 1] = False
+    for place in np.flatnonzero(zeros)[:_ZEROS_EXAMINED]:
+        origin, destination = divmod(int(place), len(ids))
+        rows = matrix[[origin, destination]]
+        rows = rows[:, np.isfinite(rows).all(axis=0)]
+        rounding = float(np.array_equal(rows, rows.round()))
+        if rows.size and np.ptp(rows, axis=0).max() > max(rounding, np.median(rows) / 10):
+            reading.notes.append(
+                f"the cost from {shown(ids[origin])} to {shown(ids[destination])} is 0, and was "
+                "taken as a free road though they are not in one place; --no-road 0 closes such "
+                "roads, and --no-road inf confirms that they are free"
+            )
+            return
