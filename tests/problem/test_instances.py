@@ -1,5 +1,7 @@
 import contextlib
 import gzip
+import os
+import socket
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
@@ -9,7 +11,11 @@ from pyaco.errors import InputError
 from pyaco.problem.generator import random_problem
 from pyaco.problem.instances import load_instance
 from pyaco.problem.io import download
+from pyaco.problem.io.reading import read
 from pyaco.problem.io.tsplib.writer import tsplib_text
+from pyaco.problem.io.tsplib_hashes import KnownProblem, known_problem
+from pyaco.problem.io.tsplib_mirrors import MIRRORS, Mirror
+from pyaco.search.fingerprint import fingerprint
 
 
 def problem_file(size):
@@ -84,9 +90,14 @@ def test_a_name_is_a_file_then_the_users_folder_then_the_cache(tmp_path, cache, 
 
 
 @pytest.mark.parametrize("kind", ["tsp", "atsp"])
-def test_downloads_once(kind, served):
-    served[f"/{kind}/abc5.{kind}.gz"] = (problem_file(5), None, False)
+@pytest.mark.parametrize("folder", [True, False])
+@pytest.mark.parametrize("suffix", [".gz", ""])
+def test_downloads_once(kind, folder, suffix, served, cache):
+    file, data = f"abc5.{kind}{suffix}", problem_file(5)
+    data = data if suffix else gzip.decompress(data)
+    served[f"/{kind}/{file}" if folder else f"/{file}"] = (data, None, False)
     assert load_instance("abc5").size == 5
+    assert (cache / file).read_bytes() == data
     served.clear()
     assert load_instance("abc5").size == 5
 
@@ -123,3 +134,64 @@ def test_offline_says_where_to_put_the_file(cache, monkeypatch):
     with pytest.raises(InputError) as refusal:
         load_instance("kroA200")
     assert f"Put kroA200.tsp in {cache}" in str(refusal.value)
+    assert "PYACO_TSPLIB_URL" in str(refusal.value)
+
+
+@pytest.fixture
+def known(monkeypatch):
+    """The text of a problem `abC5`, whose hash is known."""
+    entry = KnownProblem("abC5", "tsp", fingerprint(random_problem(5)))
+    monkeypatch.setattr(download, "known_problem", lambda _: entry)
+    return gzip.decompress(problem_file(5))
+
+
+def test_each_mirror_that_fails_gives_way_to_the_next(served, known, cache, monkeypatch):
+    monkeypatch.setattr(download, "SILENCE_SECONDS", 1)
+    server = os.environ["PYACO_TSPLIB_URL"]
+    served["/cut/tsp/abC5.tsp.gz"] = (b"NAME", 99, False)
+    served["/silent/tsp/abC5.tsp.gz"] = (b"NAME", 99, True)
+    served["/altered/tsp/abC5.tsp.gz"] = (problem_file(6), None, False)
+    served["/sound/tsp/abC5.tsp.gz"] = (b"<html>No such page</html>", None, False)
+    served["/sound/tsp/abC5.tsp"] = (known, None, False)
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        bases = [f"http://127.0.0.1:{closed.getsockname()[1]}", "no-scheme"]
+        bases += [server + each for each in ("empty", "cut", "silent", "altered")]
+        monkeypatch.setenv("PYACO_TSPLIB_URL", " ".join(bases))
+        causes = "refused.*unknown url.*no such problem.*cut off.*timed out.*hash is not that of"
+        with pytest.raises(InputError, match=causes):
+            load_instance("abc5")
+        assert not cache.exists()
+        monkeypatch.setenv("PYACO_TSPLIB_URL", " ".join([*bases, server + "sound"]))
+        assert load_instance("abc5").size == 5
+    assert [path.name for path in cache.iterdir()] == ["abC5.tsp"]
+
+
+def test_plain_http_serves_by_default_only_what_has_a_hash(served, request, monkeypatch):
+    server, layouts = os.environ["PYACO_TSPLIB_URL"].rstrip("/"), MIRRORS[0].layouts
+    mirrors = [Mirror(server.replace("http:", "https:"), layouts), Mirror(server, layouts)]
+    monkeypatch.setattr(download, "MIRRORS", mirrors)
+    monkeypatch.delenv("PYACO_TSPLIB_URL")
+    served["/tsp/abC5.tsp.gz"] = (problem_file(5), None, False)
+    with pytest.raises(InputError, match=r"from https://127\.0\.0\.1:\d+ \("):
+        load_instance("abC5")
+    request.getfixturevalue("known")
+    assert load_instance("abC5").size == 5
+
+
+def test_the_hash_ignores_a_copys_spelling_but_not_a_moved_city(served, shared_data):
+    text = (shared_data / "tsplib" / "berlin52.tsp").read_bytes()
+    served["/berlin52.tsp"] = (text.replace(b"565.0 575.0", b"565.0 576.0"), None, False)
+    with pytest.raises(InputError, match="hash is not that of TSPLIB's berlin52"):
+        load_instance("berlin52")
+    text = b"COMMENT : a copy\n" + text.replace(b".0", b"").replace(b" ", b"  ")
+    served["/berlin52.tsp"] = (text.replace(b"\n", b"\r\n"), None, False)
+    assert load_instance("Berlin52").size == 52
+
+
+def test_every_problem_of_tsplib_has_its_hash(shared_data):
+    # linhp318 has fixed edges, which pyaco does not read.
+    paths = [p for p in (shared_data / "tsplib").glob("*.*tsp") if p.stem != "linhp318"]
+    assert len(paths) == 129
+    for path in paths:
+        assert known_problem(path.stem) == (path.stem, path.suffix[1:], fingerprint(read(path)))
