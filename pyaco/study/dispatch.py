@@ -27,14 +27,30 @@ _TICK_SECONDS = 0.5
 _CHECK_SECONDS = 2.0
 _FETCH_SECONDS = 10
 _INLINE_BYTES = 256 << 10
+_KILLED = "every worker that tried this run died, perhaps for lack of memory"
 
 Outcome = tuple[Run, Finished | str]
 
 
 def dispatch(pool: Pool, runs: Sequence[Run]) -> Iterator[Outcome | None]:
     """Gives None for a tick in which no run ended."""
-    sender = _Sender(pool.client)
-    waiting, pending = enumerate(runs), dict[Any, Run]()
+    sender, suspects = _Sender(pool.client), list[Run]()
+    # Dask blames a worker's death on every run that was assigned to it, even on those that had
+    # not started. So such a run counts as failed only if it also kills workers when it is alone.
+    for ended in _outcomes(pool, sender, runs):
+        if ended and ended[1] is _KILLED:
+            suspects.append(ended[0])
+            yield None
+        else:
+            yield ended
+    if suspects:
+        _log.warning("Runs whose workers kept dying are now tried alone: %d.", len(suspects))
+    for run in suspects:
+        yield from _outcomes(pool, sender, [run])
+
+
+def _outcomes(pool: Pool, sender: "_Sender", runs: Sequence[Run]) -> Iterator[Outcome | None]:
+    waiting, pending = iter(runs), dict[Any, Run]()
     ended = queue.SimpleQueue[Any]()
     left, cores, checked_at = len(runs), pool.count_cores(), time.monotonic()
     while left:
@@ -44,8 +60,8 @@ def dispatch(pool: Pool, runs: Sequence[Run]) -> Iterator[Outcome | None]:
                 _log.warning("The scheduler has no workers left. Waiting for one to join.")
         room = max(0, _AHEAD_PER_CORE * max(1, cores) - len(pending))
         try:
-            for place, run in itertools.islice(waiting, room):
-                future = sender.submit(run, place)
+            for run in itertools.islice(waiting, room):
+                future = sender.submit(run)
                 pending[future] = run
                 future.add_done_callback(ended.put)
         except Exception:
@@ -59,6 +75,8 @@ def dispatch(pool: Pool, runs: Sequence[Run]) -> Iterator[Outcome | None]:
         if (outcome := _fetch(pool, future)) is None:
             future.add_done_callback(ended.put)
             continue
+        if outcome is _KILLED:
+            sender.forget_inputs()
         left -= 1
         yield pending.pop(future), outcome
         future.release()
@@ -75,7 +93,7 @@ def _fetch(pool: Pool, future: Any) -> Finished | str | None:
     except OtherVersionError as error:
         raise RunError(f"{error}; upgrade or stop it, and run the same command again") from None
     except KilledWorker:
-        return "every worker that tried this run died, perhaps for lack of memory"
+        return _KILLED
     except Exception as error:
         pool.count_cores()
         if future.cancelled():
@@ -89,9 +107,11 @@ class _Sender:
         self._client = client
         # Keys of its own, so that no sweep inherits a cancelled task of another.
         self._token = os.urandom(8).hex()
+        self._places = itertools.count()
         self._packed = cache(self._pack)
 
-    def submit(self, run: Run, place: int) -> Any:
+    def submit(self, run: Run) -> Any:
+        place = next(self._places)
         return self._client.submit(
             perform,
             _core.__version__,
@@ -101,6 +121,10 @@ class _Sender:
             key=(f"pyaco-{self._token}", place),
             priority=-place,
         )
+
+    def forget_inputs(self) -> None:
+        """The task that carries them may have been blamed too, and would fail every later run."""
+        self._packed.cache_clear()
 
     def _pack(self, inputs: Inputs) -> Any:
         data = pickle.dumps(inputs)

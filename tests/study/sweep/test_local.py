@@ -4,6 +4,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import dask.config
 import numpy as np
 import psutil
 import pytest
@@ -113,3 +114,33 @@ def test_the_example_in_the_manual_runs(tmp_path):
     page = (Path(__file__).parents[3] / "docs/experiments.md").read_text("utf-8")
     [example] = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
     subprocess.run([sys.executable, "-c", example], cwd=tmp_path, check=True)
+
+
+# In a worker, the run with seed 0 takes the process down, as running out of memory would.
+DEADLY_RUN = """
+import os, sys, time
+
+if "pyaco.study.pools.local_worker" in sys.orig_argv:
+    from pyaco.study import task
+
+    def run(job, run=task.run, **options):
+        if job.settings.seed == 0:
+            time.sleep(0.2)  # For the other runs to be assigned to this worker.
+            os._exit(1)
+        return run(job, **options)
+
+    task.run = run
+"""
+
+
+def test_a_run_that_kills_its_workers_fails_alone(tmp_path, monkeypatch):
+    (tmp_path / "sitecustomize.py").write_text(DEADLY_RUN)
+    monkeypatch.syspath_prepend(tmp_path)
+    plan = {"instance": "random:10", "frequency": 5, "runs": 3}
+    # Two deaths instead of four, to be quick.
+    with dask.config.set({"distributed.scheduler.allowed-failures": 1}):
+        swept = pyaco.experiment(plan, tmp_path / "out", workers=1)
+    assert [row.settings.seed for row in swept.rows] == [1, 2]
+    [failure] = swept.failures
+    assert failure.settings.seed == 0
+    assert "every worker that tried this run died" in (tmp_path / "out/failures.jsonl").read_text()
