@@ -25,6 +25,8 @@ from pyaco.study.pools.portless import LOOPBACK, PortlessScheduler
 _log = logging.getLogger(__name__)
 _START_SECONDS = 120
 _MAX_FAILED_STARTS = 3
+# Windows ignores `start_new_session`.
+_OWN_GROUP_ON_WINDOWS = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)
 
 
 @contextmanager
@@ -109,6 +111,7 @@ class _Keeper:
                     stderr=output,
                     env=environment,
                     start_new_session=True,
+                    creationflags=_OWN_GROUP_ON_WINDOWS,
                 )
             with self._process:
                 self._process.wait()

@@ -8,8 +8,8 @@ import threading
 JOINED = "The worker has joined."
 
 
-def _end_with_sweep() -> None:
-    os.read(0, 1)
+def _end_with_sweep(pipe: int) -> None:
+    os.read(pipe, 1)
     os._exit(0)
 
 
@@ -27,7 +27,10 @@ async def _work(scheduler: str) -> None:
 
 
 if __name__ == "__main__":
-    threading.Thread(target=_end_with_sweep, daemon=True).start()
+    # On Windows, a read that waits on standard input can block the loading of numpy's libraries.
+    _pipe = os.dup(0)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    threading.Thread(target=_end_with_sweep, args=(_pipe,), daemon=True).start()
     asyncio.run(_work(sys.argv[1]))
     # Python would wait for a run that nobody wants any more.
     os._exit(0)

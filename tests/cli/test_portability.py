@@ -1,0 +1,47 @@
+"""The commands that do not need POSIX, without what Windows lacks."""
+
+import subprocess
+import sys
+
+# Libraries have their own ways round these gaps, so only pyaco meets them.
+WITHOUT_POSIX = """
+import builtins, types
+
+MODULES = ("fcntl", "resource", "pwd", "grp", "termios")
+NAMES = {
+    "os": ("fork", "sysconf", "sched_getaffinity", "killpg", "getuid", "O_NONBLOCK", "O_DIRECTORY"),
+    "signal": ("SIGKILL", "SIGHUP", "SIGPIPE", "SIGCHLD", "SIGALRM", "pthread_sigmask"),
+}
+
+def guarded(name, scope=None, *rest, load=builtins.__import__, **options):
+    module = load(name, scope, *rest, **options)
+    if not (scope or {}).get("__name__", "").startswith("pyaco"):
+        return module
+    if name in MODULES:
+        raise ModuleNotFoundError(name)
+    if name in NAMES:
+        kept = {key: value for key, value in vars(module).items() if key not in NAMES[name]}
+        return types.SimpleNamespace(**kept)
+    return module
+
+builtins.__import__ = guarded
+
+from pyaco.cli import main
+main()
+"""
+
+
+def test_run_solve_experiment_and_report(tmp_path):
+    (tmp_path / "plan.toml").write_text("instance = 'random:10'")
+    for line in (
+        "run random:10 --out run.json",
+        "solve random:30 --iterations 1",
+        "experiment plan.toml --out results",
+        "report results",
+    ):
+        subprocess.run(
+            [sys.executable, "-c", WITHOUT_POSIX, *line.split()], cwd=tmp_path, check=True
+        )
+    assert (tmp_path / "results/runs.csv").read_text().count("\n") == 2
+    # `random:10` must not lend its colon to a file's name.
+    assert not [path for path in tmp_path.rglob("*") if set(path.name) & set('<>:"\\|?*')]
