@@ -124,8 +124,16 @@ def connect(socket: Socket, address: Address, password: str = "") -> None:
     if password:
         socket.plain_username = _USER
         socket.plain_password = password.encode()
-    socket.ipv6 = address.ipv6
+    socket.ipv6 = address.ipv6 or _is_ipv6_name(address.host)
     socket.connect(str(address))
+
+
+def _is_ipv6_name(host: str) -> bool:
+    if host.replace(".", "").isdecimal():  # Local workers are spared the import.
+        return False
+    from pyaco.cluster.transport.probing import has_only_ipv6
+
+    return has_only_ipv6(host)
 
 
 def read_events(monitor: Socket) -> list[int]:
