@@ -10,6 +10,7 @@ from pyaco.errors import InputError
 from pyaco.search.cores import resolve_threads
 from pyaco.search.job import Job
 from pyaco.search.limits import Range
+from pyaco.search.memory_check import check_result, check_workers
 
 DEFAULT_LISTEN = "tcp://127.0.0.1:7557"
 _WORKERS = Range(int, 0, 4096)
@@ -72,6 +73,10 @@ class Arrangement:
         none_local = self.remote_workers and not self.workers
         local = 0 if none_local else count_workers(job, self.workers)
         check_remote_workers(local, self.remote_workers)
+        check_result(job)
+        # Remote workers take a share of the colonies that is known only once they have joined.
+        if not self.remote_workers:
+            check_workers(job, local)
         return Staffing(
             local=local,
             threads=max(1, (self.threads or 1) // max(local, 1)),

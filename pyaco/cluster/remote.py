@@ -24,7 +24,8 @@ from pyaco.cluster.working.serving import Session
 from pyaco.cluster.working.watch import Watch
 from pyaco.cluster.working.worker import Worker
 from pyaco.errors import InputError, RunError
-from pyaco.search.cores import cpu_quota, resolve_threads, usable_cores
+from pyaco.search.cgroups import cpu_quota
+from pyaco.search.cores import resolve_threads, usable_cores
 from pyaco.search.limits import Range
 
 _log = logging.getLogger(__name__)

@@ -94,20 +94,23 @@ class Job:
 
     @cached_property
     def parameters(self) -> _core.Parameters:
-        settings = self.settings
-        return _core.Parameters(
-            ants=settings.ants,
-            alpha=settings.alpha,
-            beta=settings.beta,
-            rho=settings.rho,
-            candidates=settings.candidates,
-            seed=settings.seed,
-            diversity_every=settings.diversity_every,
-            local_search=settings.local_search,
-        )
+        return core_parameters(self.settings)
 
 
 Instance: TypeAlias = "str | os.PathLike[str] | Problem | Job | ArrayLike"
+
+
+def core_parameters(settings: Settings) -> _core.Parameters:
+    return _core.Parameters(
+        ants=settings.ants,
+        alpha=settings.alpha,
+        beta=settings.beta,
+        rho=settings.rho,
+        candidates=settings.candidates,
+        seed=settings.seed,
+        diversity_every=settings.diversity_every,
+        local_search=settings.local_search,
+    )
 
 
 def make_scenario(problem: Problem, settings: Settings) -> Scenario:

@@ -15,6 +15,7 @@ from pyaco.study.rows import Row
 _TRIAL_SECONDS = 0.3
 _MAX_TRIALS = 8
 _TRIAL_ITERATIONS = 20_000
+_TRIAL_ANTS = 100
 # Handing a run to a worker, making its environments, and packing its curves.
 _OVERHEAD_SECONDS = 0.01
 
@@ -52,6 +53,8 @@ def _try_out(cell: Cell) -> float:
     frequency = cell.settings.frequency or 1
     environments = min(cell.settings.environments or 1, math.ceil(_TRIAL_ITERATIONS / frequency))
     settings = replace(cell.settings, mu=1, topology="pir", environments=environments)
+    # A cell may be meant for a cluster whose machines have more memory than this one.
+    settings = replace(settings, ants=min(settings.ants, _TRIAL_ANTS))
     job = replace(cell.inputs, receivers=None).job(settings)
     stop, seen = threading.Event(), list[Progress]()
 

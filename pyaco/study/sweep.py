@@ -17,6 +17,7 @@ from pyaco.study.experiment import Experiment, load_experiment
 from pyaco.study.plan import Plan
 from pyaco.study.plan_reading import PlanSource, read_plan
 from pyaco.study.pools.choice import PoolChoice
+from pyaco.study.pools.memory import fitted_to_memory
 from pyaco.study.pools.pool import Pool
 from pyaco.study.progress import SweepProgress
 from pyaco.study.rows import Failure, Row
@@ -62,6 +63,7 @@ def sweep(
     with ExitStack() as stack:
         stack.enter_context(locked(folder))
         rows = _usable_rows(folder, mix_versions)
+        choice = fitted_to_memory(choice, cells, plan.seeds, rows)
         runs = missing_runs(cells, plan.seeds, rows)
         pool = stack.enter_context(choice.open(len(runs))) if runs else None
         cores = max(1, pool.count_cores()) if pool else 1
@@ -79,6 +81,7 @@ def rehearse(plan: Plan, out: str | None, choice: PoolChoice, mix_versions: bool
     """The state in which `sweep` would begin, after the same checks. Writes nothing."""
     cells = prepare_cells(plan)
     rows = [] if out is None else _usable_rows(_folder(out), mix_versions)
+    choice = fitted_to_memory(choice, cells, plan.seeds, rows)
     runs = missing_runs(cells, plan.seeds, rows)
     cores = choice.count_cores(len(runs))
     return _outlook(plan, cells, with_short_ending(runs, cores), cores)

@@ -2,19 +2,17 @@
 
 import os
 import sys
-from contextlib import suppress
-from pathlib import Path
 
 from pyaco.errors import InputError
+from pyaco.search.cgroups import memory_limit
 from pyaco.search.cores import usable_cores
+from pyaco.search.footprint import Footprint
 from pyaco.search.job import Job
 
 _WORKERS_PER_CORE = 4
 _WORKERS_ON_ANY_CORES = 32
 _WORKER_BYTES = 32 << 20
-_BYTES_PER_CANDIDATE = 32
 _SPARE_FILES = 48
-_MEMORY_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
 def count_workers(job: Job, wanted: int | None) -> int:
@@ -28,10 +26,10 @@ def count_workers(job: Job, wanted: int | None) -> int:
                 "ask for fewer, or raise it with `ulimit -n`"
             )
         return min(wanted, job.mu)
-    costs = job.scenario.start.costs
-    tables = costs.size * job.settings.candidates * _BYTES_PER_CANDIDATE
-    matrix = 0 if costs.metric else 3 * 8 * costs.size**2  # As received, decoded and fixed point.
-    by_memory = _memory_bytes() // 2 // (_WORKER_BYTES + tables + matrix)
+    footprint = Footprint(job.scenario.start, job.settings)
+    # A matrix is held as received, as decoded and in fixed point.
+    each = _WORKER_BYTES + 2 * footprint.tables + 3 * footprint.matrix
+    by_memory = (_memory_bytes() - job.mu * footprint.least_colony) // 2 // each
     by_cores = max(_WORKERS_ON_ANY_CORES, _WORKERS_PER_CORE * usable_cores())
     return max(1, min(job.mu, by_files, by_memory, by_cores))
 
@@ -46,13 +44,11 @@ def check_remote_workers(local: int, remote: int) -> None:
 
 
 def _open_file_limit() -> int:
-    limit = os.sysconf("SC_OPEN_MAX")
+    limit = 0 if sys.platform == "win32" else os.sysconf("SC_OPEN_MAX")
     return limit if limit > 0 else sys.maxsize
 
 
 def _memory_bytes() -> int:
-    limits = [os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")]
-    for path in _MEMORY_LIMITS:
-        with suppress(OSError, ValueError):  # No such control group, or "max".
-            limits.append(int(Path(path).read_text()))
-    return min(limits)
+    if sys.platform == "win32":  # It has no local workers, as the launcher will say.
+        return 0
+    return int(min(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"), memory_limit()))

@@ -32,7 +32,8 @@ def serve(controller: str, key: str, name: str, host: str = "") -> None:
     links.dial(name)
     links.start_pulse()
     if host:
-        from pyaco.search.cores import cpu_quota, usable_cores
+        from pyaco.search.cgroups import cpu_quota
+        from pyaco.search.cores import usable_cores
 
         meter = Meter(float(min(cpu_quota(), usable_cores())), 0.0)
         publisher = (str(links.address._replace(host="")), "")
