@@ -10,6 +10,7 @@ from typing import Any
 from pyaco import _core
 from pyaco.search.cores import resolve_threads
 from pyaco.search.job import Instance, Job
+from pyaco.search.memory_check import check_run
 from pyaco.search.recorder import Recorder
 from pyaco.search.result import Interrupted, Progress, Result
 from pyaco.search.settings import DEFAULT_INSTANCE, Settings
@@ -38,6 +39,7 @@ def run(
     """
     threads = resolve_threads(threads)
     job = Job.prepare(instance, settings, **options)
+    check_run(job)
     recorder = Recorder(job, on_progress)
     with deferred_interrupt() as pressed:
         try:

@@ -12,6 +12,7 @@ from pyaco.problem.values import located, plain, shown, unpack_tour
 from pyaco.search.cores import resolve_threads
 from pyaco.search.job import MAX_HELD_CITIES
 from pyaco.search.limits import SEEDS, Range
+from pyaco.search.memory_check import check_solver
 from pyaco.search.solving.plain import PlainSolver
 from pyaco.search.solving.route import Route
 from pyaco.search.solving.solution import Solution
@@ -43,6 +44,7 @@ def start_engine(
         mu = min(max(_DEFAULT_COLONIES, threads if by_time_alone else 1), most)
     mu = int(Range(int, 1, most).check("mu", mu))
     threads = min(threads, mu)
+    check_solver(problem, mu, local_search)
     if not local_search:
         if route.open_path or initial is not None:
             raise InputError(
