@@ -47,7 +47,12 @@ services:
     tmpfs: [/tmp]
     volumes:
       - secret:/secret
-      - ${INPUTS:-.}:/inputs:ro
+      # The short syntax would take a bare `data` for the name of a volume.
+      - type: bind
+        source: ${INPUTS:-.}
+        target: /inputs
+        read_only: true
+      # Here it stays, since in docker-compose 1 only the short syntax makes a missing folder.
       - ${RESULTS:-./results}:/results
 
   worker:

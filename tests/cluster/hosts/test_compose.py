@@ -8,6 +8,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
+import yaml
 
 from benchmarks.machines.cluster import PYACO, substance
 
@@ -27,7 +28,15 @@ def works(*command):
 
 
 @pytest.fixture
-def compose(tmp_path):
+def program():
+    found = ["docker", "compose"] if works("docker", "compose", "version") else ["docker-compose"]
+    if not works(*found, "version"):
+        pytest.skip("needs Docker Compose")
+    return found
+
+
+@pytest.fixture
+def compose(program, tmp_path):
     if not (os.environ.get("RUST_IMAGE") and os.environ.get("PYTHON_IMAGE")):
         pytest.skip("builds an image; RUST_IMAGE and PYTHON_IMAGE must name its bases")
     if not works("docker", "info"):
@@ -35,9 +44,6 @@ def compose(tmp_path):
     for image in (os.environ["RUST_IMAGE"], os.environ["PYTHON_IMAGE"]):
         if not works("docker", "image", "inspect", image):
             pytest.skip(f"the base {image} is absent; pull it, or run make_bases.sh")
-    program = ["docker", "compose"] if works("docker", "compose", "version") else ["docker-compose"]
-    if not works(*program, "version"):
-        pytest.skip("needs Docker Compose")
     program += ["--project-name", f"pyaco-test-{secrets.token_hex(4)}"]
     variables = {
         "WORKERS": "3",
@@ -54,6 +60,14 @@ def compose(tmp_path):
 
     yield compose
     compose("down", "--volumes", "--rmi", "local")
+
+
+def test_a_bare_name_in_inputs_is_a_folder_and_not_a_volume(program):
+    resolved = call(*program, "config", cwd=ROOT, env=os.environ | {"INPUTS": "examples"})
+    volumes = yaml.safe_load(resolved)["services"]["controller"]["volumes"]
+    [mount] = [each for each in volumes if "/inputs" in str(each)]
+    assert (mount["type"], mount["read_only"]) == ("bind", True)
+    assert ROOT / mount["source"] == ROOT / "examples"
 
 
 @pytest.mark.timeout(1800)
