@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import dataclass
+from pathlib import Path
 
 from pyaco.cluster.controlling.staffing import DEFAULT_PATIENCE, Staffing
 from pyaco.cluster.local.capacity import check_remote_workers, count_workers
@@ -75,7 +76,8 @@ class Arrangement:
         check_remote_workers(local, self.remote_workers)
         check_result(job)
         # Remote workers take a share of the colonies that is known only once they have joined.
-        if not self.remote_workers:
+        # A checkpoint may hold the whole result, and then no colony is founded.
+        if not self.remote_workers and not self._has_checkpoint():
             check_workers(job, local)
         return Staffing(
             local=local,
@@ -85,3 +87,10 @@ class Arrangement:
             stand_in=self.workers is None and hasattr(os, "fork"),
             patience=self.patience or DEFAULT_PATIENCE,
         )
+
+    def _has_checkpoint(self) -> bool:
+        if self.checkpoint is None:
+            return False
+        from pyaco.cluster.exact.checkpoint import FILE_NAME
+
+        return os.path.lexists(Path(os.path.expanduser(self.checkpoint), FILE_NAME))  # noqa: PTH111
