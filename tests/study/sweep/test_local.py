@@ -133,7 +133,9 @@ if "pyaco.study.pools.local_worker" in sys.orig_argv:
 """
 
 
-def test_a_run_that_kills_its_workers_fails_alone(tmp_path, monkeypatch):
+@pytest.mark.parametrize("inline_bytes", [10**6, 0], ids=["small inputs", "inputs sent as a task"])
+def test_a_run_that_kills_its_workers_fails_alone(tmp_path, monkeypatch, inline_bytes):
+    monkeypatch.setattr("pyaco.study.dispatch._INLINE_BYTES", inline_bytes)
     (tmp_path / "sitecustomize.py").write_text(DEADLY_RUN)
     monkeypatch.syspath_prepend(tmp_path)
     plan = {"instance": "random:10", "frequency": 5, "runs": 3}
