@@ -10,7 +10,7 @@ SOURCES := Cargo.toml Cargo.lock pyproject.toml $(shell find rust)
 
 export PYO3_PYTHON := $(CURDIR)/$(BIN)/python
 
-.PHONY: run test lint lock build
+.PHONY: run test test-networkx3 lint lock dist build
 
 run: build
 	$(BIN)/pyaco orchestrate $(ARGS)
@@ -18,6 +18,15 @@ run: build
 test: build
 	cargo test --locked
 	$(BIN)/pytest
+
+# docs/installing.md overrules tsplib95's requirements. Here newer versions shadow those in .venv.
+NEWER := $(CURDIR)/.venv/newer
+test-networkx3: build
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --upgrade --no-deps \
+		--target "$(NEWER)" "networkx>=3,<4" "tabulate>=0.9"
+	PYTHONPATH="$(NEWER)" $(BIN)/python -c 'import networkx; assert networkx.__version__[0] == "3"'
+	PYTHONPATH="$(NEWER)" $(BIN)/pytest tests/problem/io/tsplib \
+		$$(grep -rl --include='test_*.py' networkx tests)
 
 lint: build
 	$(BIN)/ruff check
@@ -32,6 +41,14 @@ lock: | $(BIN)/pip
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --all-extras --group dev \
 		--no-annotate --custom-compile-command "make lock" pyproject.toml -o requirements.lock
 	cargo update --workspace
+
+# Zig links against glibc 2.17 and not this machine's, so the wheel suits older systems too.
+# The wheel is built from the source archive, which shows that the archive is complete.
+dist: | $(BIN)/pip
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -c requirements.lock "maturin[zig]"
+	rm -rf dist
+	PATH="$(CURDIR)/$(BIN):$$PATH" maturin build --sdist --out dist \
+		$(if $(filter Linux,$(shell uname)),--zig --compatibility manylinux2014)
 
 # Bytecode is written here because every worker would otherwise compile the sources again
 # wherever Python may not cache them.
