@@ -1,7 +1,12 @@
 """The commands that do not need POSIX, without what Windows lacks."""
 
+import asyncio
 import subprocess
 import sys
+
+import pytest
+
+import pyaco
 
 # Libraries have their own ways round these gaps, so only pyaco meets them.
 WITHOUT_POSIX = """
@@ -45,3 +50,15 @@ def test_run_solve_experiment_and_report(tmp_path):
     assert (tmp_path / "results/runs.csv").read_text().count("\n") == 2
     # `random:10` must not lend its colon to a file's name.
     assert not [path for path in tmp_path.rglob("*") if set(path.name) & set('<>:"\\|?*')]
+
+
+def test_a_controller_says_what_it_needs_where_the_loop_cannot_watch_sockets(tmp_path):
+    class LikeWindows(asyncio.SelectorEventLoop):
+        add_reader = asyncio.AbstractEventLoop.add_reader
+
+    remote = {"remote_workers": 1, "listen": "tcp://127.0.0.1:0", "secret_file": tmp_path / "key"}
+    with (
+        asyncio.Runner(loop_factory=LikeWindows) as runner,
+        pytest.raises(pyaco.RunError, match="needs Linux, macOS or WSL"),
+    ):
+        runner.run(pyaco.orchestrate("random:10", **remote))

@@ -56,11 +56,16 @@ class Hub:
 
     async def _run(self, stop: asyncio.Event, feeder: Feeder | None) -> None:
         controller, descriptor = self._controller, self._door.fileno()
+        try:
+            self._loop.add_reader(descriptor, self._step)
+        except NotImplementedError:  # Windows' default event loop.
+            raise RunError(
+                "a controller needs Linux, macOS or WSL; `run` gives the same result"
+            ) from None
         self._launcher.on_exit = lambda name, why: self._step(partial(controller.lose, name, why))
         tasks: list[asyncio.Future[Any]] = [self._done, asyncio.ensure_future(stop.wait())]
         if feeder:
             tasks.append(asyncio.ensure_future(feeder(self._wake)))
-        self._loop.add_reader(descriptor, self._step)
         try:
             while not (stop.is_set() or any(task.done() for task in tasks)):
                 self._door.report_strangers()
