@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import dataclass
+from pathlib import Path
 
 from pyaco.cluster.controlling.staffing import DEFAULT_PATIENCE, Staffing
 from pyaco.cluster.local.capacity import check_remote_workers, count_workers
@@ -10,6 +11,7 @@ from pyaco.errors import InputError
 from pyaco.search.cores import resolve_threads
 from pyaco.search.job import Job
 from pyaco.search.limits import Range
+from pyaco.search.memory_check import check_result, check_workers
 
 DEFAULT_LISTEN = "tcp://127.0.0.1:7557"
 _WORKERS = Range(int, 0, 4096)
@@ -72,6 +74,11 @@ class Arrangement:
         none_local = self.remote_workers and not self.workers
         local = 0 if none_local else count_workers(job, self.workers)
         check_remote_workers(local, self.remote_workers)
+        check_result(job)
+        # Remote workers take a share of the colonies that is known only once they have joined.
+        # A checkpoint may hold the whole result, and then no colony is founded.
+        if not self.remote_workers and not self._has_checkpoint():
+            check_workers(job, local)
         return Staffing(
             local=local,
             threads=max(1, (self.threads or 1) // max(local, 1)),
@@ -80,3 +87,10 @@ class Arrangement:
             stand_in=self.workers is None and hasattr(os, "fork"),
             patience=self.patience or DEFAULT_PATIENCE,
         )
+
+    def _has_checkpoint(self) -> bool:
+        if self.checkpoint is None:
+            return False
+        from pyaco.cluster.exact.checkpoint import FILE_NAME
+
+        return os.path.lexists(Path(os.path.expanduser(self.checkpoint), FILE_NAME))  # noqa: PTH111
