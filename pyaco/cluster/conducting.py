@@ -14,6 +14,7 @@ from pyaco.cluster.controlling.door import Door
 from pyaco.cluster.controlling.hub import Hub
 from pyaco.cluster.controlling.staffing import Staffing
 from pyaco.cluster.exact.controller import ExactController
+from pyaco.cluster.exact.state import State
 from pyaco.cluster.free.controller import FreeController
 from pyaco.cluster.live import LiveCourse
 from pyaco.cluster.local.launcher import Launcher
@@ -44,13 +45,15 @@ async def conduct(
     with ExitStack() as stack:
         if arrangement.pace == "free":
             controller = FreeController(job, course, recorder, staffing, arrangement.seconds)
-        else:
+        elif arrangement.checkpoint is None:
             controller = ExactController(job, course, recorder, staffing)
-            if arrangement.checkpoint is not None:
-                from pyaco.cluster.exact.checkpoint import Checkpoint
+        else:
+            from pyaco.cluster.exact.checkpoint import Checkpoint
 
-                checkpoint = stack.enter_context(closing(Checkpoint(arrangement.checkpoint, job)))
-                stack.enter_context(_kept_in(checkpoint, controller))
+            checkpoint = stack.enter_context(closing(Checkpoint(arrangement.checkpoint, job)))
+            state = checkpoint.load()
+            controller = ExactController(checkpoint.job, Course(checkpoint.job), recorder, staffing)
+            stack.enter_context(_kept_in(checkpoint, state, controller))
         door = stack.enter_context(closing(_open_door(arrangement)))
         feeder = course.follow if isinstance(course, LiveCourse) else None
         await Hub(controller, launcher, door).lead(stop, feeder)
@@ -59,12 +62,14 @@ async def conduct(
 
 
 @contextmanager
-def _kept_in(checkpoint: "Checkpoint", controller: ExactController) -> Iterator[None]:
+def _kept_in(
+    checkpoint: "Checkpoint", state: State | None, controller: ExactController
+) -> Iterator[None]:
     def save_if_due() -> None:
         if checkpoint.due:
             checkpoint.save(controller.state())
 
-    if state := checkpoint.load():
+    if state:
         controller.resume(state)
         if controller.finished:
             _log.info("The run in %s is complete. Here is its result.", checkpoint.path)

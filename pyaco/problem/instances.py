@@ -53,7 +53,7 @@ def load_instance(
 
     from pyaco.problem.io.download import download
 
-    return download(text, cache)
+    return read_file(text, options, download(text, cache))
 
 
 def _from_memory(instance: Any) -> Problem:

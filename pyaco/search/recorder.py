@@ -4,9 +4,9 @@ import time
 from collections.abc import Callable, Sequence
 
 from pyaco import _core
+from pyaco.problem.fingerprint import fingerprint
 from pyaco.problem.problem import Problem
 from pyaco.search.environment_log import EnvironmentLog
-from pyaco.search.fingerprint import fingerprint
 from pyaco.search.job import Job
 from pyaco.search.result import Progress, Result
 

@@ -12,11 +12,11 @@ from typing import Any, NamedTuple
 
 from pyaco.errors import InputError, RunError
 from pyaco.problem.changes import Change
+from pyaco.problem.fingerprint import fingerprint
 from pyaco.problem.instances import load_instance
 from pyaco.problem.problem import Problem
 from pyaco.problem.scenario import Scenario
 from pyaco.problem.values import named, shown
-from pyaco.search.fingerprint import fingerprint
 from pyaco.search.job import Job, make_scenario
 from pyaco.search.links import read_receivers
 from pyaco.search.settings import LIVE, Settings

@@ -8,6 +8,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 
 from pyaco.errors import InputError
+from pyaco.problem.fingerprint import fingerprint
 from pyaco.problem.generator import random_problem
 from pyaco.problem.instances import load_instance
 from pyaco.problem.io import download
@@ -15,7 +16,6 @@ from pyaco.problem.io.reading import read
 from pyaco.problem.io.tsplib.writer import tsplib_text
 from pyaco.problem.io.tsplib_hashes import KnownProblem, known_problem
 from pyaco.problem.io.tsplib_mirrors import MIRRORS, Mirror
-from pyaco.search.fingerprint import fingerprint
 
 
 def problem_file(size):

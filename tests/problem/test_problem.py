@@ -5,6 +5,8 @@ import sys
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from pyaco import _core
 from pyaco.errors import InputError
@@ -95,3 +97,22 @@ def test_imports_nothing_heavy():
     code = "import sys, pyaco.problem.instances, pyaco.problem.scenario; print(*sys.modules)"
     modules = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"numpy", "tsplib95", "urllib.request"} & set(modules)
+
+
+@given(st.lists(st.tuples(st.floats(-90, 90), st.floats(-180, 180)), min_size=2, max_size=2))
+def test_geom_is_whole_metres_on_tsplibs_globe(places):
+    (lat, lon), (other_lat, other_lon) = np.radians(places)
+    across = math.cos(other_lat) * math.sin(lon - other_lon)
+    along = math.cos(lat) * math.sin(other_lat)
+    along -= math.sin(lat) * math.cos(other_lat) * math.cos(lon - other_lon)
+    cosine = math.sin(lat) * math.sin(other_lat)
+    cosine += math.cos(lat) * math.cos(other_lat) * math.cos(lon - other_lon)
+    metres = 6378388 * math.atan2(math.hypot(across, along), cosine)
+    cost = Problem.from_coordinates(places, metric="GEOM").costs.cost(0, 1)
+    # Near the antipode an angle is known to about 1e-8 only.
+    slack = 0.5 if metres > 2e7 else 1e-4
+    assert math.floor(metres + 1 - slack) <= cost <= math.floor(metres + 1 + slack)
+
+
+def test_points_in_space_are_not_rounded():
+    assert Problem.from_coordinates([(0, 0, 0), (0.5, 1, 1)], metric="space").length([0, 1]) == 3

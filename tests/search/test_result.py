@@ -7,7 +7,7 @@ import pytest
 
 from pyaco import InputError, Problem, Result, run
 from pyaco.errors import RunError
-from pyaco.search.fingerprint import fingerprint
+from pyaco.problem.fingerprint import fingerprint
 from pyaco.search.job import Job
 
 

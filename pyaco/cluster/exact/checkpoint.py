@@ -6,7 +6,7 @@ import logging
 import os
 import time
 from contextlib import suppress
-from dataclasses import asdict, fields
+from dataclasses import asdict, fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -16,8 +16,11 @@ from pyaco._core import __version__
 from pyaco.cluster.exact.state import State
 from pyaco.cluster.protocol.codec import fits
 from pyaco.errors import InputError
+from pyaco.problem.fingerprint import fingerprint
 from pyaco.problem.io.writing import replace_files
-from pyaco.search.fingerprint import fingerprint
+from pyaco.problem.problem import Problem
+from pyaco.problem.scenario import Scenario
+from pyaco.search.folder_lock import lock_folder
 from pyaco.search.job import Job
 from pyaco.search.settings import Settings
 
@@ -30,6 +33,8 @@ _MAX_FIRST_LINE = 200
 _REST_PER_WRITE = 20
 """Writing takes at most one part in this many of the controller's time."""
 _BY_CONTENT = {"instance": "the instance", "links": "the topology", "changes": "the changes"}
+_FIXED_POINT_VERSION = "0.1.0"
+"""It held every length in fixed point, and otherwise its ants draw as this version's do."""
 _PATHS = ("topology", "changes")
 
 
@@ -39,13 +44,19 @@ class Checkpoint:
     def __init__(self, folder: str | os.PathLike[str], job: Job) -> None:
         self.path = Path(os.path.expanduser(folder), FILE_NAME)  # noqa: PTH111 (it never raises)
         self.version = __version__
-        """Of the pyaco that wrote it."""
-        self._job = job
+        """Of the pyaco whose result the run has."""
+        self.job = job
+        """After `load`, the job as the version that began the run holds its lengths."""
         self._identity = _identity(job)
         self._written = 0
         self._next_write = 0.0
         self._failing = False
-        self._lock = _lock(self.path.parent)
+        self._begun_by = __version__
+        self._lock = lock_folder(
+            self.path.with_name("lock"),
+            busy=f"another controller is using the checkpoint folder {self.path.parent}",
+            unwritable=f"cannot keep checkpoints in {self.path.parent}",
+        )
 
     def close(self) -> None:
         os.close(self._lock)
@@ -62,14 +73,12 @@ class Checkpoint:
         if differences := self._differences(head):
             raise self._refusal(f"belongs to another run ({'; '.join(differences)})")
         self.version, self._written = str(head["version"]), state.iteration
-        # Another version's ants may choose otherwise, and the result would be that of neither.
-        if self.version != __version__ and state.iteration < self._job.iterations:
-            raise self._refusal(
-                f"was left unfinished by pyaco {self.version:.40}, and this is {__version__}; "
-                "that version can finish it"
-            )
-        if not _is_coherent(state, self._job):
+        self._begun_by = str(head.get("begun_by", self.version))
+        if not _is_coherent(state, self.job):
             raise self._refusal("is damaged (its parts do not fit together)")
+        finished = state.iteration == self.job.iterations
+        if self._adopt_version(finished) and not finished:
+            self.version = __version__
         return state
 
     def save(self, state: State) -> None:
@@ -77,7 +86,7 @@ class Checkpoint:
         if state.iteration <= self._written:
             return
         began = time.monotonic()
-        head = json.dumps({"version": __version__, **self._identity})
+        head = json.dumps({"version": self.version, "begun_by": self._begun_by, **self._identity})
         body = head.encode() + b"\n" + msgpack.packb(state)
         digest = hashlib.sha256(body).hexdigest().encode()
         try:
@@ -88,6 +97,27 @@ class Checkpoint:
                 _log.warning("Cannot write %s: %s. The run goes on.", self.path, error.strerror)
             self._failing = True
         self._next_write = began + _REST_PER_WRITE * (time.monotonic() - began)
+
+    def _adopt_version(self, finished: bool) -> bool:
+        """Whether the run will end as a fresh one would. If not, the user is told."""
+        if self._begun_by == _FIXED_POINT_VERSION:
+            sound = all(each.costs.lengths().unit for each, _ in self.job.scenario.environments())
+            self.job = _in_fixed_point(self.job)
+            if not sound:
+                _log.warning(
+                    "pyaco 0.1.0 began this run, and its lengths cannot tell these costs apart. "
+                    "The run keeps them, so its tours and figures may be poor: start afresh, in "
+                    "another folder, for the right ones."
+                )
+            return sound
+        if self._begun_by != __version__ and not finished:
+            _log.warning(
+                "pyaco %.40s began this run, and the ants of %s may choose otherwise. It goes on, "
+                "but its result may differ from that of a fresh run.",
+                self._begun_by,
+                __version__,
+            )
+        return self._begun_by == __version__
 
     def _read(self) -> tuple[dict[str, Any], State]:
         if not self.path.is_file():
@@ -149,6 +179,15 @@ def _identity(job: Job) -> dict[str, Any]:
     }
 
 
+def _in_fixed_point(job: Job) -> Job:
+    start = job.scenario.start
+    costs = start.costs
+    costs.keep_to_fixed_point()
+    return replace(
+        job, scenario=Scenario(Problem(start.name, start.ids, costs), job.scenario.changes)
+    )
+
+
 def _is_coherent(state: State, job: Job) -> bool:
     ends = [*range(job.frequency, min(state.iteration, job.iterations), job.frequency)]
     return (
@@ -157,22 +196,3 @@ def _is_coherent(state: State, job: Job) -> bool:
         and len(state.held) == job.mu
         and sorted(dict(state.snapshots)) == list(range(job.mu if state.base_iteration else 0))
     )
-
-
-def _lock(folder: Path) -> int:
-    import fcntl
-
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        lock = os.open(folder / "lock", os.O_RDWR | os.O_CREAT, 0o666)
-    except OSError as error:
-        cause = "it is not a folder" if isinstance(error, FileExistsError) else error.strerror
-        raise InputError(f"cannot keep checkpoints in {folder}: {cause}") from None
-    try:
-        fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except BlockingIOError:
-        os.close(lock)
-        raise InputError(f"another controller is using the checkpoint folder {folder}") from None
-    except OSError as error:
-        _log.warning("Cannot lock %s (%s): run one controller at a time.", folder, error.strerror)
-    return lock

@@ -9,14 +9,14 @@ from urllib.error import HTTPError, URLError
 from urllib.request import urlopen
 
 from pyaco.errors import InputError
+from pyaco.problem.fingerprint import fingerprint
 from pyaco.problem.io.files import decode, unpack
+from pyaco.problem.io.interpretation import Interpretation
 from pyaco.problem.io.tsplib.document import is_tsplib
 from pyaco.problem.io.tsplib.reader import read_tsplib
 from pyaco.problem.io.tsplib_hashes import KnownProblem, known_problem
 from pyaco.problem.io.tsplib_mirrors import MIRRORS, URL_VARIABLE, Mirror, own_mirrors
 from pyaco.problem.io.writing import write_into
-from pyaco.problem.problem import Problem
-from pyaco.search.fingerprint import fingerprint
 
 MAX_DOWNLOAD_BYTES = 16 * 2**20
 SILENCE_SECONDS = 10.0
@@ -31,22 +31,22 @@ class _MirrorError(Exception):
     """Why one mirror did not give the problem."""
 
 
-def download(name: str, cache: Path) -> Problem:
-    """Only the right problem enters the cache, so a bad reply does no lasting harm."""
+def download(name: str, cache: Path) -> bytes:
+    """The file. Only the right problem enters the cache, so a bad reply does no lasting harm."""
     known = known_problem(name)
     # Plain HTTP can be trusted only where a hash vouches for the reply.
     mirrors = own_mirrors() or [m for m in MIRRORS if known or m.base.startswith("https:")]
     faults = []
     for mirror in mirrors:
         try:
-            problem, file, data = _ask(mirror, known.name if known else name, known)
+            file, data = _ask(mirror, known.name if known else name, known)
         except _MirrorError as error:
             faults.append(f"{_server(mirror)} ({error})")
             continue
         # A read-only home folder should not stop the run.
         with contextlib.suppress(InputError):
             write_into(cache, {file: data})
-        return problem
+        return data
     raise InputError(
         f"{name} is not a file, and could not be downloaded from {' or '.join(faults)}. "
         f"Put {name}.{known.kind if known else 'tsp'} in {cache}, or in a folder named by "
@@ -54,8 +54,8 @@ def download(name: str, cache: Path) -> Problem:
     )
 
 
-def _ask(mirror: Mirror, name: str, known: KnownProblem | None) -> tuple[Problem, str, bytes]:
-    """The problem, and the name and content of its file."""
+def _ask(mirror: Mirror, name: str, known: KnownProblem | None) -> tuple[str, bytes]:
+    """The name and content of the problem's file."""
     cause = refusal = ""
     for url, kind in mirror.files(name, [known.kind] if known else _KINDS):
         try:
@@ -73,23 +73,22 @@ def _ask(mirror: Mirror, name: str, known: KnownProblem | None) -> tuple[Problem
             raise _MirrorError(error.reason if isinstance(error, URLError) else error) from None
         try:
             plain = unpack(data)
-            problem = _checked(decode(plain), name, known)
+            _check(decode(plain), name, known)
         except InputError as error:
             # Some servers answer with a page of their own for a file that they lack.
             cause = cause or f"its reply is unusable: {error}"
         else:
-            return problem, f"{name}.{kind}{'' if plain == data else '.gz'}", data
+            return f"{name}.{kind}{'' if plain == data else '.gz'}", data
     hint = "" if known else "; letter case counts"
     raise _MirrorError(cause or refusal or f"it has no such problem{hint}")
 
 
-def _checked(text: str, name: str, known: KnownProblem | None) -> Problem:
+def _check(text: str, name: str, known: KnownProblem | None) -> None:
     if not is_tsplib(text):
         raise InputError("this is not a TSPLIB file")
-    problem = read_tsplib(text, name)
+    problem = read_tsplib(text, Interpretation(name))
     if known and fingerprint(problem) != known.fingerprint:
         raise InputError(f"its hash is not that of TSPLIB's {name}")
-    return problem
 
 
 def _server(mirror: Mirror) -> str:

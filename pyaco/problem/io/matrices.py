@@ -94,7 +94,13 @@ def _zero_half(matrix: Matrix) -> NDArray[np.bool_] | None:
 
 
 def _complete(matrix: Matrix, reading: Interpretation) -> None:
-    half = _empty_half(matrix == np.inf)
+    closed = matrix == np.inf
+    half = _empty_half(closed)
+    if half is not None and closed[half.T].mean() > 0.3:
+        reading.doubt(
+            "no cost is given on one side of the diagonal, so this was read as half a matrix, the "
+            "same both ways, though the other side has many gaps too; --as matrix confirms it"
+        )
     if (
         half is None
         and reading.options.no_road is None

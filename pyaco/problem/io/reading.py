@@ -2,11 +2,12 @@
 
 import os
 import re
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from pyaco.errors import InputError
-from pyaco.problem.io.files import decode_as, read_bytes
+from pyaco.problem.io.files import decode_as, read_bytes, unpack
 from pyaco.problem.io.interpretation import Interpretation
 from pyaco.problem.io.options import ColumnChoice, ReadOptions
 from pyaco.problem.io.tsplib.document import is_tsplib
@@ -49,10 +50,13 @@ def read(
     )
 
 
-def read_file(path: str | os.PathLike[str], options: ReadOptions) -> Problem:
+def read_file(
+    path: str | os.PathLike[str], options: ReadOptions, data: bytes | None = None
+) -> Problem:
+    """With `data`, the path only names it."""
     reading = Interpretation(Path(Path(path).name.removesuffix(".gz")).stem, options)
     with located(os.fspath(path)):
-        problem = _read(path, reading)
+        problem = _read(lambda: read_bytes(path) if data is None else unpack(data), reading)
         reading.check_options_fit(problem)
     reading.warn(os.fspath(path), "pyaco.read")
     return reading.described(problem)
@@ -79,8 +83,9 @@ def parse(text: str, reading: Interpretation) -> Problem:
     return read_table(readings(text), reading)
 
 
-def _read(path: str | os.PathLike[str], reading: Interpretation) -> Problem:
-    data = read_bytes(path)
+def _read(content: Callable[[], bytes], reading: Interpretation) -> Problem:
+    """The bytes are fetched here, so that they can be freed once they are text."""
+    data = content()
     if data.startswith(_NPY_MARK):
         from pyaco.problem.io.npy import read_npy
 

@@ -133,9 +133,15 @@ def test_content_that_makes_no_sense_is_damage(path, fields):
     assert_refused(path, "is damaged")
 
 
-def test_other_versions_are_named(path):
-    rewrite(path, {"version": "0.0.1"})
-    assert_refused(path, f"pyaco 0.0.1, and this is {__version__}")
+def test_another_versions_run_goes_on_with_a_warning(path, caplog):
+    rewrite(path, {"version": "0.0.1", "begun_by": "0.0.1"})
+    result = resume(path.parent)
+    assert f"pyaco 0.0.1 began this run, and the ants of {__version__}" in caplog.text
+    assert (result.resumed_from_iteration >= 130, result.version) == (True, "0.0.1")
+    assert resume(path.parent).version == "0.0.1"
+
+
+def test_another_format_is_named(path):
     path.write_bytes(path.read_bytes().replace(b"checkpoint 1", b"checkpoint 2", 1))
     assert_refused(path, "has format 2, .* reads format 1")
 
@@ -143,7 +149,7 @@ def test_other_versions_are_named(path):
 def test_a_folder_serves_one_controller_at_a_time(path):
     with closing(Checkpoint(path.parent, JOB)), pytest.raises(InputError, match="another contr"):
         resume(path.parent)
-    with pytest.raises(InputError, match="it is not a folder"):
+    with pytest.raises(InputError, match="is not a folder"):
         resume(path)
 
 

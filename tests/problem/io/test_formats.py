@@ -14,8 +14,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import pyaco
+from tests.problem.io.tables.test_layouts import MATRICES, NOTED, PADDED_MATRICES, TABLES_OF_POINTS
+from tests.problem.io.tables.test_layouts import REFUSED as REFUSED_TABLES
 from tests.problem.io.test_reading import DAMAGE, damaged
-from tests.problem.io.villages import COSTS, NAMES, PLACES, POINTS, named, without
+from tests.problem.io.villages import COSTS, NAMES, PLACES, POINTS, lines, named, without
 
 STOPS = [["name", "x", "y"], *named(POINTS)]
 ON_GLOBE = named(PLACES)
@@ -88,10 +90,16 @@ def reply(**more):
 
 
 PLACE_FILES = {
-    "workbook": workbook(Empty=[], Stops=[["Monday"], [], ["", "name", "lat", "lon"], *(["", *r] for r in ON_GLOBE)]),
-    "workbook of text": workbook(S=[["name", "lat", "lon"], *([str(c).replace(".", ",") for c in r] for r in ON_GLOBE)]),
+    "workbook": workbook(
+        Empty=[], Stops=[["Monday"], [], ["", "name", "lat", "lon"], *(["", *r] for r in ON_GLOBE)]
+    ),
+    "workbook of text": workbook(
+        S=[["name", "lat", "lon"], *([str(c).replace(".", ",") for c in r] for r in ON_GLOBE)]
+    ),
     "geojson": collection(FEATURES),
-    "geojson with a crs": collection(FEATURES, crs={"properties": {"name": "urn:ogc:def:crs:OGC:1.3:CRS84"}}),
+    "geojson with a crs": collection(
+        FEATURES, crs={"properties": {"name": "urn:ogc:def:crs:OGC:1.3:CRS84"}}
+    ),
     "a list of features": json.dumps(FEATURES),
     "a feature on each line": "\n".join(map(json.dumps, FEATURES)),
     "waypoints": gpx(gpx_points("wpt")),
@@ -104,20 +112,30 @@ PLACE_FILES = {
     "records": json.dumps(RECORDS, indent=1),
     "records under a key": json.dumps({"day": "Monday", "stops": RECORDS}),
     "a record on each line": FRAME.to_json(orient="records", lines=True),
-    "nested records": json.dumps([{"name": n, "location": {"lat": a, "lng": b}} for n, a, b in ON_GLOBE]),
+    "nested records": json.dumps(
+        [{"name": n, "location": {"lat": a, "lng": b}} for n, a, b in ON_GLOBE]
+    ),
     "records by name": json.dumps({n: {"lat": a, "lon": b} for n, a, b in ON_GLOBE}),
     "rows under headings": json.dumps([["name", "lat", "lon"], *ON_GLOBE]),
     "pandas' columns": FRAME.to_json(),
     "pandas' split": FRAME.to_json(orient="split"),
     "lists of columns": json.dumps(FRAME.to_dict("list")),
-}  # fmt: skip
+}
 COST_FILES = {
     "workbook": workbook(S=[[None, *NAMES], *named(without([(0, 1)], None))]),
     "rows": json.dumps(without([(0, 1)], None)),
-    "routing table": reply(sources=[{"location": p} for p in PLACES], destinations=[{"location": p} for p in PLACES]),
+    "routing table": reply(
+        sources=[{"location": p} for p in PLACES], destinations=[{"location": p} for p in PLACES]
+    ),
     "nested objects": pd.DataFrame(without([(0, 1)], None), NAMES, NAMES).to_json(),
-    "pairs": json.dumps([{"from": a, "to": b, "km": without([(0, 1)], None)[a][b]} for a in range(6) for b in range(6)]),
-}  # fmt: skip
+    "pairs": json.dumps(
+        [
+            {"from": a, "to": b, "km": without([(0, 1)], None)[a][b]}
+            for a in range(6)
+            for b in range(6)
+        ]
+    ),
+}
 
 
 @pytest.mark.parametrize("kind", PLACE_FILES)
@@ -175,18 +193,38 @@ def test_a_formula_counts_by_its_stored_result(read):
 @pytest.mark.parametrize(
     ("content", "note", "options"),
     [
-        (collection([*FEATURES, AREA]), "skipped 1 feature without a point ('Park')", {"as_": "points"}),
+        (
+            collection([*FEATURES, AREA]),
+            "skipped 1 feature without a point ('Park')",
+            {"as_": "points"},
+        ),
         (collection([*FEATURES, {"type": "Feature", "geometry": None}]), "(7)", {"as_": "points"}),
-        (collection(FEATURES, crs={"properties": {"name": "EPSG:25832"}}), "crs", {"as_": "points"}),
+        (
+            collection(FEATURES, crs={"properties": {"name": "EPSG:25832"}}),
+            "crs",
+            {"as_": "points"},
+        ),
         (kml("<Placemark><name>Lane</name><LineString/></Placemark>"), "'Lane'", {"as_": "points"}),
         (gpx(f"<trk><trkseg>{gpx_points('trkpt')}</trkseg></trk>"), "track", {"as_": "points"}),
-        (gpx(f"{gpx_points('wpt')}<rte>{gpx_points('rtept', [['a', 1, 2]])}</rte>"), "1 route point", {"as_": "points"}),
+        (
+            gpx(f"{gpx_points('wpt')}<rte>{gpx_points('rtept', [['a', 1, 2]])}</rte>"),
+            "1 route point",
+            {"as_": "points"},
+        ),
         (gpx(gpx_points("wpt", named(PLACES, "abcdea"))), "'a (2)'", {"as_": "points"}),
-        (json.dumps({"depot": {"lat": 1, "lon": 2}, "stops": RECORDS}), "not `depot`", {"sheet": "stops"}),
-        (reply(distances=COSTS.tolist()), "--columns cost=distances", {"columns": "cost=distances"}),
+        (
+            json.dumps({"depot": {"lat": 1, "lon": 2}, "stops": RECORDS}),
+            "not `depot`",
+            {"sheet": "stops"},
+        ),
+        (
+            reply(distances=COSTS.tolist()),
+            "--columns cost=distances",
+            {"columns": "cost=distances"},
+        ),
     ],
     ids=range(9),
-)  # fmt: skip
+)
 def test_what_is_skipped_or_chosen_gets_a_note(content, note, options, read):
     problem, notes = read(content)
     assert problem.size == 6
@@ -213,10 +251,14 @@ def test_xml_is_read_in_the_encoding_that_it_declares(read):
 
 REFUSED = {
     "XML with a DTD": ENTITIES + "<gpx><wpt lat='1' lon='2'><name>&c;</name></wpt></gpx>",
-    "with a DTD or entities": with_sheet_edited(workbook(S=STOPS), b"<worksheet", ENTITIES.encode() + b"<worksheet"),
+    "with a DTD or entities": with_sheet_edited(
+        workbook(S=STOPS), b"<worksheet", ENTITIES.encode() + b"<worksheet"
+    ),
     "zip data grows past": zipped(members(workbook(S=STOPS)) | {"xl/filler.xml": b" " * 2**26}),
     "100 times its size": zipped({"doc.kml": b" " * 2**26}),
-    "at most 1,000,000 rows": with_sheet_edited(workbook(S=STOPS), b'<row r="7"', b'<row r="900000000"'),
+    "at most 1,000,000 rows": with_sheet_edited(
+        workbook(S=STOPS), b'<row r="7"', b'<row r="900000000"'
+    ),
     "damaged or cut off": workbook(S=STOPS)[:-40],
     "unpack an archive": zipped({"stops.csv": "x,y"}),
     "an .xls file": b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(500),
@@ -228,7 +270,9 @@ REFUSED = {
     "line 2: this is not valid JSON": '[{"x": 1, "y": 2},\n]',
     "too deep a nesting": "[" * 100_000,
     "'jobs', 'vehicles'; choose one with --sheet": json.dumps({"jobs": RECORDS, "vehicles": [{}]}),
-    "sources are not its destinations": reply(sources=[{"location": [1, 2]}], destinations=[{"location": [3, 4]}]),
+    "sources are not its destinations": reply(
+        sources=[{"location": [1, 2]}], destinations=[{"location": [3, 4]}]
+    ),
     "report of an error: 'Too many'": json.dumps({"code": "TooBig", "message": "Too many"}),
     "has no points": collection([AREA]),
     "feature 1: a position is": collection([{"type": "Point", "coordinates": [1]}]),
@@ -236,7 +280,7 @@ REFUSED = {
     "waypoint 1: '1', None is no latitude": gpx("<wpt lat='1'/>"),
     "only GPX and KML": "<?xml version='1.0'?><svg/>",
     "not valid XML": gpx(gpx_points("wpt"))[:-3],
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("cause", REFUSED)
@@ -257,14 +301,25 @@ def reads_or_refuses(path, data, options):
 OPTIONS = st.sampled_from(
     [{}, {}, {}, {"as_": "points"}, {"as_": "matrix"}, {"as_": "pairs"}, {"columns": "lat=2,lon=3"}]
 )
-SAMPLES = [*PLACE_FILES.values(), *COST_FILES.values()]
+LAYOUTS = MATRICES | PADDED_MATRICES | TABLES_OF_POINTS
+SAMPLES = [*PLACE_FILES.values(), *COST_FILES.values()] * 2
+SAMPLES += [lines(rows) for rows, _ in LAYOUTS.values()]
+SAMPLES += [text for text, *_ in (*NOTED.values(), *REFUSED_TABLES.values())]
 KEYS = ["type", "features", "geometry", "coordinates", "properties", "durations", "columns", "data"]
 JSON = st.recursive(
-    st.none() | st.booleans() | st.integers() | st.floats() | st.sampled_from(["Point", "Feature", "FeatureCollection", "x", "1", ""]),
-    lambda inner: st.lists(inner, max_size=4)
-    | st.dictionaries(st.sampled_from([*KEYS, "x", "y", "name", "from", "to"]), inner, max_size=4),
+    st.none()
+    | st.booleans()
+    | st.integers()
+    | st.floats()
+    | st.sampled_from(["Point", "Feature", "FeatureCollection", "x", "1", ""]),
+    lambda inner: (
+        st.lists(inner, max_size=4)
+        | st.dictionaries(
+            st.sampled_from([*KEYS, "x", "y", "name", "from", "to"]), inner, max_size=4
+        )
+    ),
     max_leaves=15,
-)  # fmt: skip
+)
 
 
 @pytest.mark.filterwarnings("ignore::pyaco.InputWarning")

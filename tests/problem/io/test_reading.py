@@ -2,12 +2,14 @@ import csv
 import gzip
 import io
 import itertools
+import warnings
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from pyaco import solve
 from pyaco.errors import InputError, RunError
 from pyaco.problem.instances import load_instance
 from pyaco.problem.io.reading import read
@@ -123,6 +125,7 @@ def damaged(data, damages):
     return data
 
 
+@pytest.mark.filterwarnings("ignore::pyaco.InputWarning")
 @settings(max_examples=300)
 @given(st.sampled_from(SAMPLES), st.lists(DAMAGE, max_size=3))
 def test_no_bytes_crash_a_reader(tmp_path_factory, sample, damages):
@@ -134,3 +137,16 @@ def test_no_bytes_crash_a_reader(tmp_path_factory, sample, damages):
         except InputError as error:
             said = str(error)
         assert said.isprintable()
+
+
+def test_the_files_that_users_brought_give_their_lengths(shared_data):
+    folder = shared_data / "more-inputs"
+    for case in table(folder / "expected.csv"):
+        with warnings.catch_warnings(record=True, action="always") as notes:
+            try:
+                length = solve(folder / case["file"], iterations=1).length
+            except InputError as error:
+                assert (case["or_else"], "--" in str(error)) == ("refusal", True)  # noqa: PT017
+                continue
+        if length != pytest.approx(float(case["shortest_length"]), rel=1e-8):
+            assert (case["or_else"], "--" in str(notes[0].message)) == ("note", True), case

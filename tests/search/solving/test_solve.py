@@ -205,3 +205,22 @@ def test_ctrl_c_keeps_the_tour(cities):
 def test_bad_options_are_named(cities, options, cause):
     with pytest.raises(InputError, match=cause):
         solve(cities, **options)
+
+
+@pytest.mark.parametrize("switch", ["local_search", "open_path"])
+def test_a_switch_takes_no_text(cities, switch):
+    for value in ("no", "", 2, [False]):
+        with pytest.raises(InputError, match=f"{switch} must be True or False"):
+            solve(cities, iterations=1, **{switch: value})
+    off, *alike = (
+        solve(cities, iterations=1, **{switch: value}) for value in (False, 0, np.False_)
+    )
+    assert [each.tour for each in alike] == [off.tour] * 2
+
+
+@pytest.mark.parametrize("local_search", [True, False])
+def test_a_problem_with_no_tour_gives_its_closed_arcs(local_search):
+    costs = np.ones((5, 5))
+    costs[:, 3] = math.inf
+    best = solve(Problem.from_matrix(costs), iterations=3, local_search=local_search)
+    assert (best.length, [destination for _, destination in best.closed_arcs]) == (math.inf, [3])

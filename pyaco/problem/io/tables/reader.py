@@ -10,7 +10,7 @@ from pyaco.problem.io.options import ReadOptions
 from pyaco.problem.io.tables.cells import Row, Table, width
 from pyaco.problem.io.tables.columns import Columns, headed_columns, numbered_columns
 from pyaco.problem.io.tables.headings import column_number
-from pyaco.problem.io.tables.matrix import Frame, labelled_frame, read_matrix
+from pyaco.problem.io.tables.matrix import Frame, diagonal_of, labelled_frame, read_matrix
 from pyaco.problem.io.tables.pairs import read_pairs
 from pyaco.problem.io.tables.points import read_points
 from pyaco.problem.io.tables.shapes import (
@@ -69,15 +69,14 @@ def _find_layout(samples: list[Sampled], reading: Interpretation) -> tuple[Sampl
         for sampled in (likeliest, *samples):
             if columns := numbered_columns(*sampled, options):
                 return sampled, columns
-    if may_be_matrix:
-        for sampled in samples:
-            if triangle := find_triangle(sampled[1]):
-                return sampled, triangle
-        for sampled in samples:
-            if frame := labelled_frame(*sampled, reading):
-                return sampled, frame
+    for sampled in samples if may_be_matrix else ():
+        if frame := labelled_frame(*sampled, reading):
+            return sampled, _triangle_in(frame, sampled[1]) or frame
     if found := _by_headings(samples, options, rarer=False):
         return found
+    for sampled in samples if may_be_matrix else ():
+        if triangle := find_triangle(sampled[1]):
+            return sampled, triangle
     body = find_body(*likeliest, reading)
     if body and may_be_matrix and (frame := matrix_frame(body, reading)):
         return likeliest, frame
@@ -93,6 +92,13 @@ def _find_layout(samples: list[Sampled], reading: Interpretation) -> tuple[Sampl
     if {*options.columns} - {"id"}:
         raise missing_columns(body, reading)
     return likeliest, bare_columns(body, reading)
+
+
+def _triangle_in(frame: Frame, sample: list[Row]) -> Triangle | None:
+    """Unless the rows are whole: then they are a matrix's, however many cells are blank."""
+    rows = [cells for number, cells in sample if number > frame.after]
+    whole = min(map(len, rows)) >= frame.size + frame.side
+    return None if whole and len(diagonal_of(rows, frame.side)) == 1 else find_triangle(sample)
 
 
 def _is_complete_by_number(options: ReadOptions) -> bool:

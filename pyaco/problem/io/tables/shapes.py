@@ -52,13 +52,11 @@ class Body:
         return max(width(cells) for _, cells in self.sample)
 
 
-def share_of_data(sample: list[Row]) -> float:
+def share_of_data(sample: list[Row]) -> tuple[float, int]:
     """How well the separator suits. "61 95,5" is two numbers sooner than a label and a 5."""
-    scores = [
-        1 + all(is_cost(cell) for cell in cells[:20]) if _is_data(cells) else 0.5 * _has_data(cells)
-        for _, cells in sample[-10:]
-    ]
-    return sum(scores) / max(1, len(scores))
+    rows = [cells for _, cells in sample[-10:]]
+    scores = [1 + all(map(is_cost, cells[:20])) for cells in rows if _is_data(cells)]
+    return sum(scores) / max(1, len(rows)), 0 if scores else sum(map(_has_data, rows))
 
 
 def sizes_in(cells: list[str]) -> list[int]:
@@ -94,7 +92,9 @@ def find_body(table: Table, sample: list[Row], reading: Interpretation) -> Body 
     body = Body(table, after, None, declared, data, table.count(after), side)
     if start and width(rows[start - 1]) > 1 and (not declared or not sizes_in(rows[start - 1])):
         headings = headings_of(table, sample[start - 1], body.rows)
-        if table.separator != " " or len(headings) in (body.width, body.width - side):
+        generated = are_generated([cell for cell in headings if cell])
+        # Between spaces, the words of a title are cells too.
+        if table.separator != " " or generated or sum(map(bool, headings)) == body.width:
             return replace(body, header=(after, headings))
     return body
 

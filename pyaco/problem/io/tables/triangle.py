@@ -49,6 +49,8 @@ def find_triangle(sample: list[Row]) -> Triangle | None:
         above = [cell for cell in top[1] if cell] if top else []
         # Numbers above the triangle are its labels, or else it is the foot of a whole matrix.
         costs_above = sum(map(is_numeral, above[:20])) > 1 and not counts_up(above)
+        if costs_above and is_numeral(sample[start - 1][1][0]) and above[0] != rows[0][0]:
+            break
         for lower, labels in itertools.product((True, False), ("first", "last", "")):
             if costs_above and (
                 labels != "first" or not {row[0] for row in rows[1:-1]} <= {*above}

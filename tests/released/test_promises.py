@@ -1,0 +1,144 @@
+"""What a release offered keeps working, and what it stored keeps opening.
+
+Each folder beside this file was written by the release that it is named after.
+"""
+
+import csv
+import dataclasses
+import importlib
+import inspect
+import json
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import typer
+
+import pyaco
+from pyaco.cli.app import app
+from pyaco.problem.io.tours.formats import read_tour
+
+FIRST = Path(__file__).with_name("0.1.0")
+_NAME = re.compile(r"([\w.]+):([\w.]+)(?:\((\w+)(?: at (\d+))?\))?")
+
+
+@pytest.fixture
+def stored(tmp_path):
+    return Path(shutil.copytree(FIRST, tmp_path / "stored"))
+
+
+def command(folder, line):
+    words = [sys.executable, "-m", "pyaco", *line.split()]
+    ended = subprocess.run(words, cwd=folder, capture_output=True, encoding="utf-8")
+    assert ended.returncode == 0, ended.stderr
+    return ended
+
+
+def is_offered(entry):
+    """An entry is "COMMAND --flag", or "module:name", perhaps with "(parameter at place)"."""
+    if not (match := _NAME.fullmatch(entry)):
+        name, flag = entry.split()
+        options = typer.main.get_command(app).commands[name].params
+        return flag in ["--help", *(f for each in options for f in each.opts + each.secondary_opts)]
+    module, path, parameter, place = match.groups()
+    value = importlib.import_module(module)
+    for name in path.split("."):
+        if not hasattr(value, name):
+            fields = dataclasses.fields(value) if dataclasses.is_dataclass(value) else ()
+            return parameter is None and name in [field.name for field in fields]
+        value = getattr(value, name)
+    if parameter is None:
+        return True
+    parameters = inspect.signature(value).parameters
+    if place is None or parameter not in parameters:
+        return parameter in parameters
+    by_place = parameters[parameter].kind is not inspect.Parameter.KEYWORD_ONLY
+    return by_place and list(parameters).index(parameter) == int(place)
+
+
+def test_every_name_argument_and_flag_is_still_offered():
+    entries = json.loads((FIRST / "surface.json").read_text())
+    assert [entry for entry in entries if not is_offered(entry)] == []
+    invented = ["run --speed", "pyaco:fly", "pyaco:read(mode)", "pyaco:read(path at 1)"]
+    assert not any(map(is_offered, invented))
+
+
+def keys(value):
+    """The path of every key, through the first item of each list."""
+    if isinstance(value, list) and value:
+        return keys(value[0])
+    if not isinstance(value, dict):
+        return set()
+    return {*value, *(f"{key}.{inner}" for key in value for inner in keys(value[key]))}
+
+
+def test_a_saved_run_loads_whole_and_is_drawn(stored):
+    saved = json.loads((stored / "run.json").read_text())
+    pyaco.Result.load(stored / "run.json").save(stored / "again.json")
+    again = json.loads((stored / "again.json").read_text())
+    assert {key: again[key] for key in saved} == saved
+    command(stored, "report run.json --out report")
+    assert "random:40" in (stored / "report" / "report.html").read_text("utf-8")
+
+
+def test_todays_output_has_every_key_of_a_saved_run_and_tour(stored):
+    line = "run random:40 --mu 4 --topology ring --environments 3 --diversity-every 50"
+    command(stored, f"{line} --out new.json")
+    command(stored, "solve tours/stops.csv --out new-tour.json")
+    for old, new in (("run.json", "new.json"), ("tours/tour.json", "new-tour.json")):
+        old, new = (keys(json.loads((stored / name).read_text())) for name in (old, new))
+        assert old <= new
+
+
+def test_a_finished_checkpoint_gives_its_result(stored):
+    line = "orchestrate random:40 --mu 4 --topology ring --environments 3"
+    result = json.loads(command(stored, f"{line} --checkpoint checkpoint-finished --json").stdout)
+    assert (result["offline_performance"], result["version"]) == (50856.825833333336, "0.1.0")
+
+
+def test_an_unfinished_checkpoint_goes_on_to_the_result_of_a_fresh_run(stored):
+    line = "orchestrate random:60 --mu 4 --topology cube --frequency 20000"
+    ended = command(stored, f"{line} --workers 2 --checkpoint checkpoint-unfinished --json")
+    result = json.loads(ended.stdout)
+    assert (result["resumed_from_iteration"], result["iterations"]) == (15_625, 200_000)
+    # That of 0.1.0, whose ants draw as today's do.
+    assert result["offline_performance"] == 59652.818595
+    assert "began this run" not in ended.stderr
+
+
+def test_a_checkpoint_whose_lengths_were_too_coarse_goes_on_and_says_so(stored):
+    line = "orchestrate no-roads.csv --mu 2 --magnitude 0 --environments 2 --frequency 150000"
+    ended = command(stored, f"{line} --ants 4 --checkpoint checkpoint-no-roads --json")
+    result = json.loads(ended.stdout)
+    assert (result["resumed_from_iteration"], result["version"]) == (25_704, "0.1.0")
+    assert "start afresh" in ended.stderr
+
+
+def test_an_experiment_keeps_its_rows_and_grows(stored):
+    def rows():
+        with (stored / "experiment" / "runs.csv").open(newline="") as file:
+            return {row["run_id"]: row for row in csv.DictReader(file)}
+
+    def curves():
+        return {path.name: path.read_bytes() for path in (stored / "experiment/curves").iterdir()}
+
+    old_rows, old_curves = rows(), curves()
+    command(stored, "experiment plan.toml --out experiment --runs 4 --mix-versions --workers 1")
+    assert (len(old_rows), len(rows()), len(curves())) == (6, 8, 8)
+    assert all(row.items() <= rows()[run_id].items() for run_id, row in old_rows.items())
+    assert old_curves.items() <= curves().items()
+
+
+def test_a_scenario_replays_the_environments_that_it_was_made_from(stored):
+    replayed = pyaco.run(stored / "scenario/start.tsp", changes=stored / "scenario/changes.jsonl")
+    generated = pyaco.run("random:30", environments=3, vary="costs")
+    assert replayed.environments == generated.environments
+
+
+@pytest.mark.parametrize("suffix", ["json", "tour", "csv", "geojson"])
+def test_tour_files_are_read(suffix):
+    problem = pyaco.read(FIRST / "tours" / "stops.csv")
+    assert read_tour(FIRST / "tours" / f"tour.{suffix}", problem) == [101, 2, 3, 205, 307, 1]
