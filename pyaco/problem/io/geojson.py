@@ -6,6 +6,7 @@ from typing import Any
 
 from pyaco.errors import InputError
 from pyaco.problem.io.interpretation import Interpretation, listed, quoted
+from pyaco.problem.io.numerals import is_number
 from pyaco.problem.io.stops import Place, doubt_skipped, place_ids, places_problem
 from pyaco.problem.io.tables.headings import ID_HEADINGS, heading
 from pyaco.problem.problem import Problem
@@ -69,7 +70,9 @@ def _points(geometry: object, *, nested: bool = False) -> list[tuple[float, floa
 def _position(numbers: object) -> tuple[float, float]:
     if not isinstance(numbers, list) or len(numbers) < 2:
         raise InputError(f"a position is [longitude, latitude], not {shown(numbers)}")
-    return bounded_number(numbers[0], "the longitude"), bounded_number(numbers[1], "the latitude")
+    # Scripts that convert tables often leave the numbers as text.
+    east, north = (float(n) if isinstance(n, str) and is_number(n) else n for n in numbers[:2])
+    return bounded_number(east, "the longitude"), bounded_number(north, "the latitude")
 
 
 def _properties(feature: dict[str, Any]) -> dict[str, Any]:

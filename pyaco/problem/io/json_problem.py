@@ -31,18 +31,18 @@ def read_json(text: str, reading: Interpretation) -> Problem:
         return osrm.read_table_reply(document, reading)
     reading.options.allow("JSON", "columns", "no_road", "encoding", "sheet")
     rows = _rows(document, reading)
-    options = reading.options
-    numeric = all(type(cell) in (int, float, type(None)) for row in rows for cell in row)
-    if (
-        numeric
-        and len({*map(len, rows)}) == 1
-        and not options.columns
-        and options.layout != "pairs"
-    ):
+    if _is_array(rows) and not reading.options.columns and reading.options.layout != "pairs":
         return read_array(rows, reading, in_file=True)
     headed = not isinstance(document, list) or isinstance(document[0], dict)
     with reading.lines_called("record" if headed else "row", first=1 - headed):
         return read_table([table_of(rows)], reading)
+
+
+def _is_array(rows: list[list[Any]]) -> bool:
+    """Whether they are only numbers, in the shape of points or of a matrix."""
+    if {*map(len, rows)} not in ({2}, {len(rows)}):
+        return False
+    return all({*map(type, row)} <= {int, float, type(None)} for row in rows)
 
 
 def _parse(text: str) -> Any:

@@ -113,6 +113,14 @@ def _complete(matrix: Matrix, reading: Interpretation) -> None:
     if half is not None:
         matrix[half] = matrix.T[half]
         reading.facts.append("one half given")
+    elif reading.options.no_road is None and len(matrix) > _FEWEST_IN_HALF_MATRIX:
+        for filler in {matrix[0, -1], matrix[-1, 0]} - {0}:
+            if _empty_half(matrix == filler) is not None:
+                cost = plain(float(filler))
+                reading.notes.append(
+                    f"every cost on one side of the diagonal is {cost}; --no-road {cost} reads "
+                    "this as half a matrix, and --no-road inf confirms the costs"
+                )
 
 
 def _doubt_zeros(matrix: Matrix, ids: Sequence[CityId], reading: Interpretation) -> None:

@@ -21,7 +21,7 @@ def read_table_reply(document: dict[str, Any], reading: Interpretation) -> Probl
     """Stops count from 0, as in the request."""
     reading.options.allow("a routing service's table", "columns", "no_road", "encoding")
     offered = [key for key in _MATRICES if isinstance(document.get(key), list)]
-    if document.get("code", "Ok") != "Ok" or not offered:
+    if str(document.get("code", "Ok")).lower() != "ok" or not offered:
         cause = document.get("message") or document.get("code")
         raise InputError(f"this is a routing service's report of an error: {shown(cause)}")
     key = _chosen_matrix(offered, reading)

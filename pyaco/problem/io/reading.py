@@ -17,7 +17,8 @@ from pyaco.problem.values import located, shown
 _NPY_MARK = b"\x93NUMPY"
 _ZIP_MARK = b"PK\x03\x04"
 _OLD_OFFICE_MARK = b"\xd0\xcf\x11\xe0"
-_JSON_START = re.compile(r'\s*+(?:\{\s*+["}]|\[\s*+[\[{\]])')
+_JSON_START = re.compile(r'\s*+(?://.*+\s*+)*+(?:\{\s*+["}]|\[\s*+[\[{\]])')
+_FENCE = re.compile(r"\s*+```\w*+\s*+")
 _XML_START = re.compile(r"\s*+<(?:\?xml|!--|!DOCTYPE|(?:\w+:)?(?:gpx|kml|Document)\b)", re.I)
 _ENCODING_ADVICE = "if that is wrong, name the encoding, as in --encoding cp1251"
 
@@ -65,6 +66,8 @@ def read_file(
 def parse(text: str, reading: Interpretation) -> Problem:
     if not text or text.isspace():
         raise InputError("the file is empty")
+    if (fence := _FENCE.match(text)) and _JSON_START.match(text, fence.end()):
+        text = "\n" * fence[0].count("\n") + text[fence.end() :].rstrip().removesuffix("```")
     if _JSON_START.match(text):
         from pyaco.problem.io.json_problem import read_json
 

@@ -24,6 +24,7 @@ from pyaco.problem.values import shown, tidy
 MAX_CELLS = 30_000_000
 
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
+_NUMBERS = re.compile(r"(?:POINT)?[\W]*+[0-9][\W0-9eNSEW]*+")
 
 
 def read_xlsx(data: bytes, reading: Interpretation) -> Problem:
@@ -67,11 +68,11 @@ def _chosen_sheet(sheets: list[Any], wanted: str | None) -> Any:
     if wanted is None:
         shown_sheets = [sheet for sheet in sheets if sheet.sheet_state == "visible"]
         if len(shown_sheets) > 1:
-            shown_sheets = [sheet for sheet in shown_sheets if any(map(any, _values(sheet)))]
+            shown_sheets = [sheet for sheet in shown_sheets if _has_numbers(sheet)]
         if len(shown_sheets) == 1:
             return shown_sheets[0]
         if not shown_sheets:
-            raise InputError("the workbook is empty")
+            raise InputError("no sheet of the workbook has numbers")
         titles = listed([shown(sheet.title) for sheet in shown_sheets])
         raise InputError(f"the workbook has the sheets {titles}; choose one with --sheet NAME")
     for sheet in sheets:
@@ -81,6 +82,12 @@ def _chosen_sheet(sheets: list[Any], wanted: str | None) -> Any:
         return sheets[number - 1]
     titles = listed([shown(sheet.title) for sheet in sheets])
     raise InputError(f"--sheet names {shown(wanted)}, but the workbook has {titles}")
+
+
+def _has_numbers(sheet: Any) -> bool:
+    """Whether it could hold a problem, unlike an empty sheet or a page of explanations."""
+    cells = (str(cell) for row in _values(sheet) for cell in row if cell is not None)
+    return any(_NUMBERS.fullmatch(cell) for cell in cells)
 
 
 def _values(sheet: Any) -> Iterator[tuple[object, ...]]:

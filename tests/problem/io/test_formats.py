@@ -91,7 +91,9 @@ def reply(**more):
 
 PLACE_FILES = {
     "workbook": workbook(
-        Empty=[], Stops=[["Monday"], [], ["", "name", "lat", "lon"], *(["", *r] for r in ON_GLOBE)]
+        Empty=[],
+        About=[["Stops of week 19"], ["Ask the office"]],
+        Stops=[["Monday"], [], ["", "name", "lat", "lon"], *(["", *r] for r in ON_GLOBE)],
     ),
     "workbook of text": workbook(
         S=[["name", "lat", "lon"], *([str(c).replace(".", ",") for c in r] for r in ON_GLOBE)]
@@ -110,6 +112,7 @@ PLACE_FILES = {
     "kml": kml(),
     "kmz": zipped({"doc.kml": kml(), "images/pin.png": b"\x89PNG"}),
     "records": json.dumps(RECORDS, indent=1),
+    "fenced records": f"```json\n{json.dumps(RECORDS)}\n```\n",
     "records under a key": json.dumps({"day": "Monday", "stops": RECORDS}),
     "a record on each line": FRAME.to_json(orient="records", lines=True),
     "nested records": json.dumps(

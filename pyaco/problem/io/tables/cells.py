@@ -19,8 +19,8 @@ SAMPLE_ROWS = 100
 _SEPARATORS = "\t;|, "
 _EXCEL_HINT = re.compile(r'\s*"?sep=([^\n])"?[,;]*\n', re.IGNORECASE)
 _COMMENT = re.compile(r"\s*#+(?: +|$)")
-# Only separators, or the rules and fences of Markdown.
-_EMPTY = re.compile(r'[\s,;|"]*+|[\s|:+]*+[-=]{3}[-=\s|:+]*+|```\w*+\s*+')
+# Only separators, the rules and fences of Markdown, or the last line of TSPLIB.
+_EMPTY = re.compile(r'[\s,;|"]*+|[\s|:+]*+[-=]{3}[-=\s|:+]*+|```\w*+\s*+|EOF\s*+')
 
 
 @dataclass(frozen=True)

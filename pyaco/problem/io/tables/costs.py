@@ -26,6 +26,12 @@ def is_cost(cell: str, no_road: float | str | None = None) -> bool:
     return is_numeral(cell) or is_closed(cell, no_road)
 
 
+def diagonal_mark(cell: str) -> str:
+    """The cell as it counts on a diagonal, where any 0 and any mark are alike."""
+    number = to_number(cell, ".") or to_number(cell, ",")
+    return str(number) if number else "0"
+
+
 def off_diagonal(cells: list[str], size: int, column: int) -> list[str]:
     """The row's `size` cells, with 0 for whatever is on the diagonal."""
     if len(cells) < size or width(cells) > size:

@@ -93,8 +93,12 @@ def _are_labels(row: Row, top: list[str], below: list[list[str]], reading: Inter
         return False
     if not corner_is_diagonal or counts_up(top):
         return True
+    # Nobody heads a column of labels "NA" or "inf", as one might with a blank or a dash.
+    if (cells[0].isalpha() and is_cost(cells[0])) or reading.options.layout == "matrix":
+        return False
     raise InputError(
-        f"line {number}: these numbers may be labels or costs; write 0 on the matrix's diagonal"
+        f"line {number}: these numbers may be labels or costs; --as matrix takes them for costs, "
+        "and 0 on the matrix's diagonal shows that they are labels"
     )
 
 

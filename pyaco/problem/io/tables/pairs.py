@@ -1,5 +1,7 @@
 """A table with a row for each road: from, to and the cost."""
 
+import unicodedata
+
 from pyaco.errors import InputError
 from pyaco.problem.io.arc_lists import arc_problem
 from pyaco.problem.io.interpretation import Interpretation
@@ -11,7 +13,7 @@ from pyaco.problem.io.tables.costs import CostSpelling, may_have_other_marks
 from pyaco.problem.io.tables.headings import cost_column, describe_roles
 from pyaco.problem.io.tables.labels import label_ids, label_key
 from pyaco.problem.problem import Problem
-from pyaco.problem.values import CityId, check_size, located, shown
+from pyaco.problem.values import CityId, check_size, located, shown, tidy
 
 
 def read_pairs(table: Table, columns: Columns, reading: Interpretation) -> Problem:
@@ -43,9 +45,10 @@ def read_pairs(table: Table, columns: Columns, reading: Interpretation) -> Probl
             continue
         for label in (cells[origin].strip(), cells[destination].strip()):
             if label not in places:
-                check_size(len(places) + 1, matrix=True)
-                places[label] = len(places)
-                labels.append((number, label))
+                places[label] = places.setdefault(tidy(label), len(labels))
+                if places[label] == len(labels):
+                    labels.append((number, label))
+                    check_size(len(labels), matrix=True)
             ends.append(places[label])
         lines.append(number)
         cells_of_costs.append(cells[cost].strip())
@@ -78,7 +81,7 @@ def _ids(labels: list[tuple[int, str]], reading: Interpretation) -> list[CityId]
     ids = label_ids(labels)
     first: dict[str, str] = {}
     for (number, label), city in zip(labels, ids, strict=True):
-        key = label_key(str(city)).removesuffix(".0")
+        key = label_key(unicodedata.normalize("NFKC", str(city))).removesuffix(".0").rstrip(".")
         # Codes such as "a" and "A" differ on purpose.
         if (other := first.setdefault(key, label)) != label and (len(key) > 2 or key.isdigit()):
             if reading.options.layout is None:

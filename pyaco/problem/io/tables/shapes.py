@@ -10,7 +10,7 @@ from pyaco.problem.io.npy import MOST_COLUMNS_BY_CHANCE
 from pyaco.problem.io.numerals import is_numeral, to_number
 from pyaco.problem.io.tables.cells import Row, Table, width
 from pyaco.problem.io.tables.columns import Columns, has_generated_headings, headings_of
-from pyaco.problem.io.tables.costs import is_closed, is_cost
+from pyaco.problem.io.tables.costs import diagonal_mark, is_closed, is_cost
 from pyaco.problem.io.tables.headings import NO_IDS, are_generated, choice, chosen_roles
 from pyaco.problem.io.tables.labels import counts_up, has_repeats
 from pyaco.problem.io.tables.matrix import Frame, diagonal_of
@@ -60,7 +60,11 @@ def share_of_data(sample: list[Row]) -> tuple[float, int]:
 
 
 def sizes_in(cells: list[str]) -> list[int]:
-    """The one or two whole numbers that are all that a row holds."""
+    return sizes if all(sizes := _whole_numbers(cells)) else []
+
+
+def _whole_numbers(cells: list[str]) -> list[int]:
+    """The one or two that are all that a row holds."""
     cells = cells[: width(cells)]
     whole = len(cells) <= 2 and all(cell.isascii() and cell.isdigit() for cell in cells)
     return [int(cell[:18]) for cell in cells] if whole else []
@@ -74,11 +78,13 @@ def find_body(table: Table, sample: list[Row], reading: Interpretation) -> Body 
     while start < len(rows):
         below = rows[start + 1 : start + 2]
         sizes = sizes_in(rows[start]) if below else []
-        if len(sizes) == 2 and has_generated_headings(rows[start], rows[start + 1 :]):
-            break
+        if sizes and len(rows[start]) > len(sizes):
+            # With blanks after it, this may be the first row of a matrix with few roads.
+            count = table.count(sample[start][0])
+            sizes = sizes if {*sizes} & {count, count - 1} else []
         if len(sizes) == 1 or (sizes and all(width(cells) > 2 for cells in below)):
             declared = sizes
-        elif not _is_title(rows[start]):
+        elif not _is_title(rows[start], below):
             break
         start += 1
     if not any(map(_has_data, rows[start:])):
@@ -189,10 +195,13 @@ def _has_data(cells: list[str]) -> bool:
     )
 
 
-def _is_title(cells: list[str]) -> bool:
+def _is_title(cells: list[str], below: list[list[str]]) -> bool:
     """Mostly words, so that a damaged first row is not dropped for a title."""
     given = [cell for cell in cells if not is_closed(cell)]
-    return not _has_data(cells) and 2 * sum(map(is_numeral, given)) < len(given)
+    alike = any(width(row) == width(cells) and not _is_data(row) for row in below)
+    if _is_data(cells) or (_has_data(cells) and (alike or not below)):
+        return False
+    return 2 * sum(map(is_numeral, given)) < len(given)
 
 
 def _is_position(cell: str) -> bool:
@@ -244,13 +253,8 @@ def _is_uneven_matrix(body: Body, reading: Interpretation) -> bool:
     return True
 
 
-def _is_positive(cell: str) -> bool:
-    return is_numeral(cell) and bool(to_number(cell, ".") or to_number(cell, ","))
-
-
 def _has_marked_diagonal(rows: list[list[str]], side: bool) -> bool:
-    diagonal = diagonal_of(rows, side)
-    return len(diagonal) == 1 or not any(map(_is_positive, diagonal))
+    return len({*map(diagonal_mark, diagonal_of(rows, side))}) == 1
 
 
 def _are_numbers_of_stops(cells: Sequence[str]) -> bool:
@@ -324,7 +328,7 @@ def _doubt_points(body: Body, rows: list[list[str]], shift: int, reading: Interp
                 "these were read as numbered points, but could be from, to and cost; choose with "
                 "--as points or --as pairs"
             )
-    elif not shift and len(rows) > 1 and len(sizes := sizes_in(rows[0])) == 2:
+    elif not shift and len(rows) > 1 and len(sizes := _whole_numbers(rows[0])) == 2:
         _doubt_first_row(body, sizes, [cell for cells in rows[1:] for cell in cells], reading)
 
 
@@ -341,8 +345,8 @@ def _doubt_first_row(
         raise InputError(
             f"line {number} may be the headings that pandas gives, or a stop; {advice}"
         )
-    bounds = len(others) > 4 and not any(map(str.isdigit, others)) and max(sizes) >= largest
-    if sizes == [0, 1] or bounds or (body.count > _FEW_ROWS and sizes == [body.count - 1, 2]):
+    stands_out = len(others) > 4 and not any(map(str.isdigit, others)) and any(sizes)
+    if sizes == [0, 1] or stands_out or (body.count > _FEW_ROWS and sizes == [body.count - 1, 2]):
         reading.doubt(
             f"line {number} was taken for a stop, but may be a size or headings; {advice}"
         )

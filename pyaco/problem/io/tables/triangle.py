@@ -11,10 +11,10 @@ from pyaco.problem.io.interpretation import Interpretation
 from pyaco.problem.io.matrices import matrix_problem
 from pyaco.problem.io.numerals import decimal_mark, is_numeral
 from pyaco.problem.io.tables.cells import Row, Table, width
-from pyaco.problem.io.tables.costs import CostSpelling, is_cost, may_have_other_marks
+from pyaco.problem.io.tables.costs import CostSpelling, diagonal_mark, is_cost, may_have_other_marks
 from pyaco.problem.io.tables.labels import counts_up, has_repeats, label_key, to_ids
 from pyaco.problem.problem import Problem
-from pyaco.problem.values import CityId, check_size, located, shown
+from pyaco.problem.values import CityId, check_size, located
 
 _MOST_ROWS_ABOVE = 20
 
@@ -72,7 +72,7 @@ def read_triangle(table: Table, triangle: Triangle, reading: Interpretation) -> 
     for number, label, costs in rows():
         labels.append((number, label))
         counts.append(len(costs))
-        edge.update(cell.strip() for cell in (costs[-1:] if triangle.lower else costs[:1]))
+        edge.update(map(diagonal_mark, costs[-1:] if triangle.lower else costs[:1]))
     _check_counts(triangle, labels, counts)
     ids, diagonal = _stops(triangle, labels, min(counts), edge, reading)
     size = len(ids)
@@ -129,17 +129,17 @@ def _fits(triangle: Triangle, rows: list[list[str]]) -> bool:
     if triangle.top:
         return {*labels[1:-1]} <= {*triangle.top[1]}
     # Without a diagonal to show the number of stops, these might be costs along a line.
-    edge = {"".join(row[-1:] if triangle.lower else row[:1]) for row in costs}
+    edge = {diagonal_mark(row[-1 if triangle.lower else 0]) if row else "" for row in costs}
     return counts_up(labels) and edge == {"0"}
 
 
 def _is_edge(triangle: Triangle, costs: tuple[list[str], ...]) -> bool:
     """Whether the first row begins the triangle, and is no count or headings above it."""
     place = -1 if triangle.lower else 0
-    first, second = costs[0][place], costs[1][place]
-    return first == second or (
-        is_numeral(first) and all(map(is_cost, costs[0][:20])) and second != "0"
-    )
+    first, second = (diagonal_mark(row[place]) for row in costs[:2])
+    if first == second:
+        return is_cost(costs[0][place]) or costs[0][place] == costs[1][place]
+    return "0" not in (first, second) and all(map(is_cost, costs[0][:20]))
 
 
 def _check_counts(triangle: Triangle, labels: list[tuple[int, str]], counts: list[int]) -> None:
@@ -167,13 +167,13 @@ def _stops(
         number, cells = triangle.top
         top = [(number, cell) for cell in cells if cell]
     even = shortest > 0 and len(edge) == 1
-    marked = even and not any(is_numeral(cell) and cell.strip("0.,") for cell in edge)
+    marked = even and edge == {"0"}
     if not triangle.labels:
         diagonal = marked or (even and len(top) == len(labels))
         size = len(labels) + 1 - diagonal
         if even and not diagonal and not top:
             reading.doubt(
-                f"every row ends at the diagonal with {shown(*edge)}, which was taken for a cost; "
+                "every row ends at the diagonal with one number, which was taken for a cost; "
                 "write 0 if that is the diagonal itself, or confirm this with --as matrix"
             )
         if top and len(top) != size:

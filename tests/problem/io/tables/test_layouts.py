@@ -39,6 +39,7 @@ def quoted(words):
 MATRICES = {
     "count": ([[6], *ROWS], NUMBERS),
     "shape": ([[6, 6], *ROWS], NUMBERS),
+    "NA on the diagonal": ([[cost or "NA" for cost in row] for row in ROWS], NUMBERS),
     "count and names": ([[6], *named(ROWS)], NAMES),
     "count and labels": ([[6], list(NAMES), *named(ROWS)], NAMES),
     "numbers on top": ([range(101, 107), *ROWS], tuple(range(101, 107))),
@@ -61,6 +62,7 @@ MATRICES = {
     "road atlas": ([[*row, name] for name, row in zip(NAMES, BELOW, strict=True)], NAMES),
     "chart without its empty row": ([NAMES[:-1], *named(BELOW)[1:]], NAMES),
     "upper chart without its empty row": ([NAMES[1:], *named(ABOVE)[:-1]], NAMES),
+    "zeros spelt two ways": ([["0.0"], *LOWER[1:]], NUMBERS),
     "dashes on the diagonal": (named([[*row, "-"] for row in BELOW]), NAMES),
     "R's write.table": ([quoted(f"V{k}" for k in NUMBERS), *named(ROWS, quoted(NUMBERS))], NUMBERS),
     "R's write.table with names": ([quoted(NAMES), *named(ROWS, quoted(NAMES))], NAMES),
@@ -162,6 +164,7 @@ def test_a_zero_gets_a_note_unless_it_is_evidently_meant(read):
 
 TABLES_OF_POINTS = {
     "count": ([[6], *POINTS], NUMBERS),
+    "count and end mark": ([[6], *POINTS, ["EOF"]], NUMBERS),
     "count and numbers": ([[6], *named(POINTS, FROM_ZERO)], FROM_ZERO),
     "count and names": ([[6], *named(POINTS)], NAMES),
     "count and headings": ([[6], ["x", "y"], *POINTS], NUMBERS),
@@ -196,6 +199,12 @@ def test_layouts_of_points(layout, separator, read):
 def test_points_as_pandas_writes_them(columns, write, points, read):
     problem, notes = read(write(pd.DataFrame(points, columns=columns)))
     assert (problem.ids, problem.costs.coordinates().tolist(), notes) == (FROM_ZERO, points, "")
+
+
+def test_named_points_as_pandas_writes_them(read):
+    for index in (True, False):
+        problem, notes = read(pd.DataFrame(named(POINTS)).to_csv(index=index))
+        assert (problem.ids, problem.costs.coordinates().tolist(), notes) == (NAMES, POINTS, "")
 
 
 def test_headings_that_hold_spaces(read):
@@ -237,8 +246,15 @@ def test_other_headings_for_the_globe(headings, read):
         ),
         ([[6, 15], *PAIRS], FROM_ZERO),
         (NAMED_PAIRS, NAMES),
+        (
+            [
+                [{"Mill": "é" if b == "Forge" else "e\u0301"}.get(a, a), b, cost]
+                for a, b, cost in NAMED_PAIRS
+            ],
+            ("é", *NAMES[1:]),
+        ),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_lists_of_pairs(rows, ids, read):
     for separator in [",", ";", "\t", *([" "] if len(rows[0]) == 2 or rows is NAMED_PAIRS else [])]:
@@ -269,6 +285,9 @@ NOTED = {
     "a corner": (lines([[100, 100], *DECIMALS]), "--as points", [[100, 100], *DECIMALS]),
     "shape": (lines([[6, 2], *POINTS]), "--skip-lines 1", POINTS),
     "pandas": (lines([[0, 1], *DECIMALS]), "--columns x=0,y=1", DECIMALS),
+    "title with a number": ("n = 6\n" + lines(POINTS, " "), "--skip-lines 1", POINTS),
+    "numbered headings": (lines([[1, 2], *DECIMALS]), "--skip-lines 1", DECIMALS),
+    "filler": (lines(padded(LOWER, 9999)), "--no-road 9999", ROWS),
     "title": ("Our round\n" + lines(POINTS), "--skip-lines 1", POINTS),
     "first name": (lines(named(POINTS, ["Old Mill", *NAMES[1:]]), " "), "--as points", POINTS),
     "repeat": (lines([["name", "x", "y"], *named(POINTS, "abcdea")]), "id=none", POINTS),
