@@ -20,7 +20,20 @@ pub fn random_points(size: usize, metric: &str, extent: f64, stream: &mut Stream
 }
 
 pub fn random_matrix(size: usize, symmetric: bool, stream: &mut Stream) -> Costs {
-    let mut cells: Vec<_> = (0..size * size).map(|_| 10.0 + 20.0 * stream.unit()).collect();
+    matrix_of(size, symmetric, || 10.0 + 20.0 * stream.unit())
+}
+
+/// Ordinary costs among others from the whole allowed range.
+pub fn widely_spread_matrix(size: usize, stream: &mut Stream) -> Costs {
+    let (symmetric, extreme_share) = (stream.below(2) == 0, stream.unit());
+    matrix_of(size, symmetric, || {
+        let extreme = stream.unit() < extreme_share;
+        libm::exp10(if extreme { 470.0 * stream.unit() - 320.0 } else { 2.0 * stream.unit() })
+    })
+}
+
+fn matrix_of(size: usize, symmetric: bool, cost: impl FnMut() -> f64) -> Costs {
+    let mut cells: Vec<_> = std::iter::repeat_with(cost).take(size * size).collect();
     for (from, to) in (0..size).flat_map(|from| (0..from).map(move |to| (from, to))) {
         if symmetric {
             cells[from * size + to] = cells[to * size + from];

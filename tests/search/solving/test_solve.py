@@ -13,7 +13,7 @@ import pyaco
 from pyaco import InputError, Problem, solve
 from pyaco.search.solving.stop_rule import StopRule
 
-COSTS = st.integers(0, 50) | st.floats(0, 50) | st.just(math.inf)
+COSTS = st.integers(0, 50) | st.floats(0, 50) | st.floats(0, 1e150) | st.just(math.inf)
 
 
 @st.composite
@@ -46,7 +46,7 @@ def test_any_small_problem_reaches_its_optimum(true_length, case):
     matrix, route = case
     problem = Problem.from_matrix(matrix)
     best = solve(problem, iterations=50, threads=1, **route)
-    assert best.length == pytest.approx(brute_force(matrix, **route), abs=1e-6)
+    assert best.length == pytest.approx(brute_force(matrix, **route), rel=1e-14, abs=0)
     assert best.length == pytest.approx(true_length(problem, best))
     assert route["start"] in (None, best.tour[0])
     assert route["end"] in (None, best.tour[-1])

@@ -60,8 +60,8 @@ class Table:
                 raise InputError(f"line {number}: there is a cell to the left of the table")
             yield number, cells[self.margin :]
 
-    def count(self, after: int) -> int:
-        return sum(1 for _ in self.rows(after=after, most=1))
+    def count(self, after: int, limit: int | None = None) -> int:
+        return sum(1 for _ in itertools.islice(self.rows(after=after, most=1), limit))
 
     def line(self, number: int) -> str:
         return next(itertools.islice(self._lines(), number - 1, None))[1]

@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from pyaco.errors import InputError
-from pyaco.problem.io.numerals import is_numeral
+from pyaco.problem.io.numerals import is_numeral, is_plain
 from pyaco.problem.io.options import ReadOptions
 from pyaco.problem.io.tables.cells import Row, Table, width
 from pyaco.problem.io.tables.costs import is_closed, is_cost
@@ -43,7 +43,11 @@ def headed_columns(
     table: Table, sample: list[Row], options: ReadOptions, *, rarer: bool
 ) -> Columns | None:
     """From the first row that names a pair of coordinates, or the ends of an arc."""
+    by_number = any(map(is_numeral, options.columns.values()))
     for index, row in enumerate(sample):
+        # Costs are many, and name no columns.
+        if not by_number and is_plain(" ".join(row[1][1:])) and is_numeral(row[1][-1]):
+            continue
         headings = headings_of(table, row, [cells for _, cells in sample[index + 1 :]])
         with located(f"line {row[0]}"):
             roles = find_roles(

@@ -67,8 +67,7 @@ def _numbers_a_matrix(table: Table, row: Row, below: list[list[str]]) -> bool:
         return False
     if len(cells) <= 4 and len(diagonal_of(below, False)) > 1:
         return False
-    rows = itertools.islice(table.rows(after=number, most=1), len(cells) + 1)
-    return sum(1 for _ in rows) == len(cells)
+    return table.count(number, len(cells) + 1) == len(cells)
 
 
 def _are_labels(row: Row, top: list[str], below: list[list[str]], reading: Interpretation) -> bool:

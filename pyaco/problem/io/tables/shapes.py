@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from pyaco.errors import InputError
 from pyaco.problem.io.interpretation import Interpretation
@@ -35,9 +36,12 @@ class Body:
     declared: list[int]
     """The numbers on a line that gives the table's size."""
     sample: list[Row]
-    count: int
     side: bool
     """Whether the rows begin with names."""
+
+    @cached_property
+    def count(self) -> int:
+        return self.table.count(self.after)
 
     @property
     def rows(self) -> list[list[str]]:
@@ -95,7 +99,7 @@ def find_body(table: Table, sample: list[Row], reading: Interpretation) -> Body 
     after = sample[start - 1][0] if start else 0
     firsts = [cells[0] for _, cells in data]
     side = 2 * sum(not is_cost(cell, reading.options.no_road) for cell in firsts) > len(firsts)
-    body = Body(table, after, None, declared, data, table.count(after), side)
+    body = Body(table, after, None, declared, data, side)
     if start and width(rows[start - 1]) > 1 and (not declared or not sizes_in(rows[start - 1])):
         headings = headings_of(table, sample[start - 1], body.rows)
         generated = are_generated([cell for cell in headings if cell])
@@ -107,9 +111,10 @@ def find_body(table: Table, sample: list[Row], reading: Interpretation) -> Body 
 
 def matrix_frame(body: Body, reading: Interpretation) -> Frame | None:
     """Where the table is square, and has the diagonal of a matrix or is said to be one."""
-    rows, count, side = body.rows, body.count, body.side
+    rows, side = body.rows, body.side
     told = reading.options.layout == "matrix"
     most = max(map(len, rows))
+    count = body.table.count(body.after, most + 2)
     if body.width - side <= count <= most - side and (body.width - side > 2 or told):
         even = len(diagonal_of(rows, side)) == 1
         if even or told or (body.width - side == count and _is_uneven_matrix(body, reading)):
@@ -222,7 +227,7 @@ def _with_name_joined(cells: list[str]) -> list[str]:
 def _begins_with_headings(table: Table, sample: list[Row], reading: Interpretation) -> bool:
     (number, cells), *others = sample
     below = [row for _, row in others]
-    if len(cells) > 2 and width(cells) == table.count(number) + 1 and cells[0]:
+    if len(cells) > 2 and width(cells) == table.count(number, len(cells)) + 1 and cells[0]:
         return False
     if not has_generated_headings(cells, below):
         return False

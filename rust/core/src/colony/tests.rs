@@ -23,13 +23,15 @@ fn arc_set(environment: &Environment, cities: &[u32]) -> BTreeSet<(u32, u32)> {
 impl Dense {
     fn update(&mut self, environment: &Environment, keep: f64, tour: &Tour, best_length: Length) {
         let size = environment.size();
-        let highest = 1.0 / best_length as f64 / environment.parameters.rho;
+        let highest =
+            1.0 / environment.lengths.tour_magnitude(best_length) / environment.parameters.rho;
         let stay = libm::pow(0.05, 1.0 / size as f64);
         let choices = environment.parameters.candidates.min(size - 1) as f64;
         let lowest = highest * ((1.0 - stay) / (stay * (choices + 1.0) / 2.0)).min(1.0);
         self.levels.iter_mut().flatten().for_each(|level| *level *= keep);
         for (from, to) in arc_set(environment, &tour.cities) {
-            self.levels[from as usize][to as usize] += 1.0 / tour.length as f64;
+            self.levels[from as usize][to as usize] +=
+                1.0 / environment.lengths.tour_magnitude(tour.length);
         }
         self.levels.iter_mut().flatten().for_each(|level| *level = level.clamp(lowest, highest));
         self.never_deposited = (keep * self.never_deposited).clamp(lowest, highest);
@@ -71,11 +73,11 @@ fn change(
     stream: &mut Stream,
 ) -> (Reslotting, f64) {
     let mut costs = Costs::clone(&environment.costs);
-    let old_unit = costs.scale().unit();
+    let old_unit = environment.lengths.unit().unwrap_or(1.0);
     let reslotting = costs.apply(&random_edit(&costs, fewest, stream)).unwrap();
     *environment = self::environment(costs, environment.parameters);
     colony.enter(environment, &reslotting, old_unit);
-    (reslotting, environment.costs.scale().unit() / old_unit)
+    (reslotting, environment.lengths.unit().unwrap_or(1.0) / old_unit)
 }
 
 fn state(colony: &Colony) -> Vec<u8> {
@@ -101,7 +103,7 @@ proptest! {
         let parameters = Parameters { ants: 2, beta: 1.0, rho, candidates: 1 + stream.below(9), seed, ..Parameters::default() };
         let mut environment = environment(random_costs(size, &mut stream), parameters);
         let mut colony = Colony::new(&environment, 0);
-        let first = 1.0 / Tour::measured(&environment.costs, colony.trails.guide()).length as f64 / rho;
+        let first = 1.0 / environment.lengths.tour_magnitude(Tour::measured(&environment.costs, colony.trails.guide()).length) / rho;
         let mut dense = Dense { levels: vec![vec![first; size]; size], never_deposited: first };
         for _ in 0..150 {
             match stream.below(20) {

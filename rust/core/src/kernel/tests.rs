@@ -21,9 +21,9 @@ fn textbook(
     visited: &[bool],
 ) -> Vec<(u32, f64)> {
     let Parameters { alpha, beta, .. } = environment.parameters;
+    let cost_to = |to: u32| environment.positive(environment.costs.cost(city, to));
     let weigh = |to: u32| {
-        let cost = environment.positive(environment.costs.cost(city, to))
-            / environment.costs.scale().dearest as f64;
+        let cost = cost_to(to) / cost_to(environment.nearest(city)[0]);
         (to, (trails.level(city, to) / trails.floor()).powf(alpha) * cost.powf(-beta))
     };
     let open = |to: &u32| !visited[*to as usize];

@@ -149,7 +149,11 @@ impl Graph {
         let range =
             |Spread { nearest, range }| (self.fix(nearest + range) - self.fix(nearest)) as f64;
         let range = self.spread.map(range).filter(|&range| range > 0.0);
-        range.filter(|range| typical > INFLATED * range).map_or(typical, |range| range / 2.0)
+        // Where most roads are barred by a huge cost, a tour changes only by way of long arcs.
+        let misleading = |range: &f64| {
+            typical > INFLATED * range || (self.has_tour_scale() && typical < range / 2.0)
+        };
+        range.filter(misleading).map_or(typical, |range| range / 2.0)
     }
 
     /// Edits the costs in place, unless something else holds them too.

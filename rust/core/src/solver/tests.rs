@@ -4,7 +4,9 @@ use proptest::prelude::*;
 use super::*;
 use crate::colony::Colony;
 use crate::parameters::Parameters;
-use crate::testing::{environment, random_costs, random_edit, random_points, seeded, shuffled};
+use crate::testing::{
+    environment, random_costs, random_edit, random_points, seeded, shuffled, widely_spread_matrix,
+};
 use crate::tour::Tour;
 
 const FOREVER: Duration = Duration::MAX;
@@ -38,10 +40,11 @@ proptest! {
 
     #[test]
     #[timeout(60_000)]
-    fn the_smallest_problems_get_their_brute_force_optimum(seed: u64, size in 1_usize..8) {
+    fn the_smallest_problems_get_their_brute_force_optimum(seed: u64, size in 1_usize..8, wide: bool) {
         let mut stream = Stream::new(seed);
         let shape = random_shape(size, &mut stream);
-        let solver = Solver::new(Arc::new(random_costs(size, &mut stream)), shape, None, 1, 0, 1).unwrap();
+        let costs = if wide { widely_spread_matrix } else { random_costs }(size, &mut stream);
+        let solver = Solver::new(Arc::new(costs), shape, None, 1, 0, 1).unwrap();
         let fits = |tour: &Vec<u32>| shape.start.is_none_or(|city| tour[0] == city) && shape.end.is_none_or(|city| tour[size - 1] == city);
         let shortest = permutations(size as u32).into_iter().filter(fits).map(|tour| solver.length(&tour)).fold(f64::INFINITY, f64::min);
         assert_fits(&solver);

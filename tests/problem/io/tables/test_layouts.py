@@ -4,6 +4,7 @@ import itertools
 import math
 import re
 import shlex
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -479,3 +480,9 @@ def test_no_whole_matrix_is_taken_for_another_layout(tmp_path_factory, rows, top
     path.write_text(lines([[""] * side + names] * top + cells))
     expected = [[math.inf if cost is None else cost for cost in row] for row in rows]
     assert pyaco.read(path).costs.matrix().tolist() == expected
+
+
+def test_the_tables_in_the_docs_are_read_without_a_note(read):
+    page = (Path(__file__).parents[4] / "docs/tables.md").read_text("utf-8")
+    found = [read(table) for table in re.findall(r"```csv\n(.*?)```", page, re.DOTALL)]
+    assert [(problem.size, notes) for problem, notes in found] == [(2, ""), *[(3, "")] * 3]
