@@ -17,6 +17,7 @@ from pyaco.problem.problem import Problem
 from pyaco.problem.values import shown
 
 _MAX_KEYS = 10_000
+_MAX_CONTAINERS = 5_000_000
 _MAX_CELLS = 30_000_000
 _SHAPES = "a list of records or of rows, GeoJSON, or a routing service's table"
 
@@ -47,6 +48,10 @@ def _is_array(rows: list[list[Any]]) -> bool:
 
 def _parse(text: str) -> Any:
     """One value, or one on each line."""
+    if text.count("[") + text.count("{") > _MAX_CONTAINERS or text.count(",") > 2 * _MAX_CELLS:
+        raise InputError(
+            f"JSON has at most {_MAX_CONTAINERS:,} lists and objects, and {2 * _MAX_CELLS:,} values"
+        )
     try:
         try:
             return json.loads(text, object_pairs_hook=_without_repeats)

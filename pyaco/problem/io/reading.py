@@ -12,7 +12,7 @@ from pyaco.problem.io.interpretation import Interpretation
 from pyaco.problem.io.options import ColumnChoice, ReadOptions
 from pyaco.problem.io.tsplib.document import is_tsplib
 from pyaco.problem.problem import Problem
-from pyaco.problem.values import located, shown
+from pyaco.problem.values import check_size, located, shown
 
 _NPY_MARK = b"\x93NUMPY"
 _ZIP_MARK = b"PK\x03\x04"
@@ -124,6 +124,8 @@ def _read_xml(text: str, reading: Interpretation) -> Problem:
     from pyaco.problem.io.kml import read_kml
     from pyaco.problem.io.xml import parse_xml
 
+    # Before the parser, which is slow, so that too many stops are refused at once.
+    check_size(max(1, text.count("<wpt "), text.count("<Point>")), matrix=False)
     root = parse_xml(text)
     if (reader := {"gpx": read_gpx, "kml": read_kml, "Document": read_kml}.get(root.tag)) is None:
         raise InputError(f"this XML is {shown(root.tag)}, and only GPX and KML are read")

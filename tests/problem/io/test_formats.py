@@ -281,6 +281,9 @@ REFUSED = {
     "feature 1: a position is": collection([{"type": "Point", "coordinates": [1]}]),
     "waypoint 2: latitude 91": gpx(gpx_points("wpt", [["a", 1, 2], ["b", 91, 2]])),
     "waypoint 1: '1', None is no latitude": gpx("<wpt lat='1'/>"),
+    "250,001 cities are too many": gpx("<wpt />" * 250_001),
+    "at most 10,000,000 tags": gpx("<" * 10**7),
+    "at most 5,000,000 lists": "[" * 5_000_001,
     "only GPX and KML": "<?xml version='1.0'?><svg/>",
     "not valid XML": gpx(gpx_points("wpt"))[:-3],
 }
