@@ -15,6 +15,7 @@ from pyaco.problem.io.matrices import Matrix, has_even_diagonal
 from pyaco.problem.io.npy import MOST_COLUMNS_BY_CHANCE, read_array
 from pyaco.problem.io.options import ReadOptions, with_keywords
 from pyaco.problem.io.stops import doubt_degrees, doubt_height, metric_of, told_apart
+from pyaco.problem.io.tables.costs import is_cost
 from pyaco.problem.io.tables.headings import (
     NO_IDS,
     Roles,
@@ -50,6 +51,11 @@ class Frame:
             values.dtype.kind == "O" and any(isinstance(value, Real) for value in values[:100])
         )
 
+    def is_convertible(self, column: int) -> bool:
+        """Numbers, also as text."""
+        first = self.columns[column][:1].tolist()
+        return not any(isinstance(value, str) and not is_cost(value) for value in first)
+
     def numbers(self, columns: Iterable[int]) -> Matrix:
         """With NaN for what is missing."""
         columns = list(columns)
@@ -80,7 +86,7 @@ def read_frame(data: Any, name: str, options: Mapping[str, Any], *, labels: bool
     """Without `labels`, ids are the row numbers unless a column of points or pairs names them."""
     try:
         reading = Interpretation(name, ReadOptions.of(options))
-        problem = _read(_frame(data), reading, labels)
+        problem = _read(_frame(data), reading, labels or isinstance(data, Mapping))
         reading.check_options_fit(problem)
     except InputError as error:
         raise InputError(with_keywords(str(error), _FUNCTION)) from None
@@ -142,6 +148,8 @@ def _frame(data: Any) -> Frame:
     index = None
     if isinstance(data, Mapping) and data and all(isinstance(v, Mapping) for v in data.values()):
         index, data = list(data), list(data.values())
+    elif isinstance(data, Mapping) and _holds_named_points(data):
+        index, data = list(data), [dict(enumerate(point)) for point in data.values()]
     if isinstance(data, list | tuple):
         if not all(isinstance(record, Mapping) for record in data):
             raise InputError("a list of records must hold only dicts")
@@ -162,6 +170,12 @@ def _frame(data: Any) -> Frame:
     if not arrays or any(array.shape != (len(columns[0]),) for array in arrays):
         raise InputError("a frame needs columns of single values, all equally long")
     return Frame([_text(name) for name in names], arrays, index)
+
+
+def _holds_named_points(data: Mapping[Any, Any]) -> bool:
+    """As in {"mill": (3, 4), ...}, and unlike columns of two rows."""
+    pairs = all(isinstance(v, list | tuple | np.ndarray) and len(v) == 2 for v in data.values())
+    return pairs and len(data) > 2 and not find_roles([*map(_text, data)], {}, None, rarer=True)
 
 
 def _column(values: Any) -> NDArray[Any]:
@@ -193,6 +207,8 @@ def _read(frame: Frame, reading: Interpretation, labels: bool) -> Problem:
             f"--columns must name the coordinates, or from and to, among {shown(frame.headings)}"
         )
     size = len(square.headings)
+    if size and not labelled and not all(map(square.is_convertible, range(size))):
+        raise _unknown_headings(frame)
     if size == 2 and not labelled:
         order = None
     table = square.numbers(order or range(size))
@@ -231,10 +247,7 @@ def _check_is_array(frame: Frame, table: Matrix, reading: Interpretation) -> Non
     if columns == 2:
         return
     if rows != columns:
-        raise InputError(
-            f"the headings {shown(frame.headings)} do not say what the frame holds; name the "
-            "coordinates, or from, to and cost, with --columns"
-        )
+        raise _unknown_headings(frame)
     shared = {*map(_key, frame.index or ())} & {*map(_key, frame.headings)}
     if shared and not are_generated([*map(_text, frame.index or ())]):
         raise InputError(
@@ -247,6 +260,13 @@ def _check_is_array(frame: Frame, table: Matrix, reading: Interpretation) -> Non
             "the frame is square, but its diagonal is uneven; say what it holds with --as matrix, "
             "or name the coordinates with --columns"
         )
+
+
+def _unknown_headings(frame: Frame) -> InputError:
+    return InputError(
+        f"the headings {shown(frame.headings)} do not say what the frame holds; name the "
+        "coordinates, or from, to and cost, with --columns"
+    )
 
 
 def _read_points(frame: Frame, roles: Roles, reading: Interpretation, labels: bool) -> Problem:
@@ -274,7 +294,7 @@ def _point_ids(
         return NO_IDS, _labels(frame, False)
     words = [k for k in range(len(frame.headings)) if not frame.is_numeric(k)]
     for column in [*id_columns(frame.headings), *words]:
-        values = frame.columns[column].tolist()
+        values = [plain(v) if type(v) is float else v for v in frame.columns[column].tolist()]
         if column in roles.values() or not all(
             isinstance(v, str | int) and v != "" for v in values
         ):

@@ -138,7 +138,16 @@ def test_half_a_matrix():
     assert Problem.from_matrix(np.ma.masked_equal(half, 0)).costs.matrix().tolist() == rows
 
 
+def test_a_dict_keeps_its_names():
+    problem = load_instance(dict(zip(NAMES, POINTS, strict=True)))
+    assert (problem.ids, problem.costs.coordinates().tolist()) == (NAMES, POINTS)
+    assert costs_by_name(load_instance(ROADS.to_dict("index"))) == COSTS.tolist()
+
+
 def test_a_frame_of_pairs():
+    assert costs_by_name(load_instance(ROADS.stack().reset_index())) == COSTS.tolist()
+    with pytest.raises(pyaco.InputError, match="columns="):
+        load_instance(pd.DataFrame(PAIRS))
     frame = pd.DataFrame(PAIRS, columns=["from", "to", "km"])
     assert costs_by_name(load_instance(frame)) == COSTS.tolist()
     frame.columns = [0, 1, 2]

@@ -43,7 +43,7 @@ _RARER = {
         "to": "to destination dest dst target end v j var2 node2 city2 nach",
     }.items()
     for word in words.split()
-}
+} | {"level 0": "from", "level 1": "to"}
 _FILLERS = {*_QUALIFIERS, "id", "name", "index", "coordinates", "coords", "geometry"}
 _GENERATED = re.compile(r"(?:V|X|X\.|Var|col(?:umn)?[ _]?|Unnamed: |field_?|\[,)?([0-9]+)\]?", re.I)
 
