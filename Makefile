@@ -17,7 +17,7 @@ run: build
 
 test: build
 	cargo test --locked
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
 # docs/installing.md overrules tsplib95's requirements. Here newer versions shadow those in .venv.
 NEWER := $(CURDIR)/.venv/newer

@@ -18,7 +18,7 @@ from pyaco.study.rows import SETTING_NAMES
 
 MAX_CELLS = 10_000
 MAX_RUNS = 100_000
-KEYS = ("name", "instance", *READING_KEYWORDS, *SETTING_NAMES, "runs")
+KEYS = ("name", "instance", *SETTING_NAMES, "runs", *READING_KEYWORDS)
 
 _SYNONYMS = {"colonies": "mu", "μ": "mu", "m": "magnitude", "f": "frequency", "seeds": "runs"}
 _NOT_SETTINGS = ("out", "scheduler", "workers", "threads", "pace", "checkpoint", "json", "listen")

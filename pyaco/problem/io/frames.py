@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 from pyaco.errors import InputError
 from pyaco.problem.io.arc_lists import arc_problem
 from pyaco.problem.io.interpretation import Interpretation, quoted
-from pyaco.problem.io.matrices import Matrix, has_even_diagonal
-from pyaco.problem.io.npy import MOST_COLUMNS_BY_CHANCE, read_array
+from pyaco.problem.io.matrices import MOST_COLUMNS_BY_CHANCE, Matrix, has_even_diagonal
+from pyaco.problem.io.npy import read_array
 from pyaco.problem.io.options import ReadOptions, with_keywords
 from pyaco.problem.io.stops import doubt_degrees, doubt_height, metric_of, told_apart
 from pyaco.problem.io.tables.costs import is_cost

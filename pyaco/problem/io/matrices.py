@@ -13,6 +13,8 @@ from pyaco.problem.values import CityId, plain, shown
 
 Matrix = NDArray[np.float64]
 
+MOST_COLUMNS_BY_CHANCE = 30
+"""A square table with more is no table of points."""
 # Below this, an empty half is as likely to be chance.
 _FEWEST_IN_HALF_MATRIX = 3
 _ZEROS_EXAMINED = 200

@@ -18,8 +18,6 @@ from pyaco.problem.problem import Problem
 from pyaco.problem.values import CityId, check_size
 
 _MAX_HEADER_BYTES = 2**16
-# No table of points has more columns than this.
-MOST_COLUMNS_BY_CHANCE = 30
 _IN_FILE = "say which with --as points or --as matrix"
 _IN_MEMORY = "say what it is with Problem.from_coordinates or Problem.from_matrix"
 
@@ -64,7 +62,9 @@ def _layout(table: Matrix, advice: str, reading: Interpretation) -> str:
     elif rows == 3:
         doubt = "may be three points in space or a matrix, since its diagonal is not constant"
     else:
-        if rows <= MOST_COLUMNS_BY_CHANCE and not np.array_equal(table, table.T, equal_nan=True):
+        # Generated matrices often have any diagonal, so only the likelier tables get a note.
+        numbered = np.array_equal(table[:, 0], table[0, 0] + np.arange(rows))
+        if (rows == 4 or numbered) and not np.array_equal(table, table.T, equal_nan=True):
             reading.notes.append(
                 f"it was read as a matrix, being square, but its diagonal is uneven; {advice}"
             )

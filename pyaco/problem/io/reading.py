@@ -20,6 +20,7 @@ _OLD_OFFICE_MARK = b"\xd0\xcf\x11\xe0"
 _JSON_START = re.compile(r'\s*+(?://.*+\s*+)*+(?:\{\s*+["}]|\[\s*+[\[{\]])')
 _FENCE = re.compile(r"\s*+```\w*+\s*+")
 _XML_START = re.compile(r"\s*+<(?:\?xml|!--|!DOCTYPE|(?:\w+:)?(?:gpx|kml|Document)\b)", re.I)
+_WESTERN = "àáâãäåæçèéêëìíîïñòóôõöøùúûüßœ°ºª–\N{RIGHT SINGLE QUOTATION MARK}\N{NO-BREAK SPACE}"
 _ENCODING_ADVICE = "if that is wrong, name the encoding, as in --encoding cp1251"
 
 
@@ -111,12 +112,20 @@ def _read(content: Callable[[], bytes], reading: Interpretation) -> Problem:
         if guessed and not str(error).isascii():
             raise InputError(f"{error} (read as Windows-1252; {_ENCODING_ADVICE})") from None
         raise
-    if guessed and (name := next((c for c in map(str, problem.ids) if not c.isascii()), None)):
-        reading.notes.append(
-            f"the text is not UTF-8, so the encoding was guessed: Windows-1252, which gives names "
-            f"like {shown(name)}; {_ENCODING_ADVICE}"
-        )
+    if guessed:
+        reading.facts.append("text taken as Windows-1252")
+        if name := next((city for city in map(str, problem.ids) if not _is_western(city)), None):
+            reading.notes.append(
+                "the text is not UTF-8, so the encoding was guessed: Windows-1252, which gives "
+                f"names like {shown(name)}; {_ENCODING_ADVICE}"
+            )
     return problem
+
+
+def _is_western(name: str) -> bool:
+    """A few of the usual accents among plain letters, which no other alphabet would give."""
+    others = [letter for letter in name.lower() if not letter.isascii()]
+    return 2 * len(others) <= len(name) and {*others} <= {*_WESTERN}
 
 
 def _read_xml(text: str, reading: Interpretation) -> Problem:

@@ -76,6 +76,8 @@ def test_a_frame_that_is_square_by_chance():
     rows = [[k, *point, 5] for k, point in enumerate(POINTS[:4])]
     frame = pd.DataFrame(rows, columns=["nr", "x", "y", "load"])
     assert load_instance(frame).costs.coordinates().tolist() == POINTS[:4]
+    with pytest.warns(pyaco.InputWarning, match="diagonal is uneven"):
+        load_instance(rows)
     frame.columns = ["nr", "e", "n", "load"]
     with pytest.raises(pyaco.InputError, match=r"uneven.*columns= in Problem.from_frame"):
         load_instance(frame)

@@ -7,7 +7,7 @@ from functools import cached_property
 
 from pyaco.errors import InputError
 from pyaco.problem.io.interpretation import Interpretation
-from pyaco.problem.io.npy import MOST_COLUMNS_BY_CHANCE
+from pyaco.problem.io.matrices import MOST_COLUMNS_BY_CHANCE
 from pyaco.problem.io.numerals import is_numeral, to_number
 from pyaco.problem.io.tables.cells import Row, Table, width
 from pyaco.problem.io.tables.columns import Columns, has_generated_headings, headings_of

@@ -383,7 +383,9 @@ def test_a_guessed_encoding_gets_a_note_where_it_shows(read):
     assert "--encoding" in read(data)[1]
     problem, notes = read(data, encoding="cp1251")
     assert (problem.ids, notes) == (names, "")
-    assert read("# café\n1,2\n3,4\n".encode("cp1252"))[1] == ""
+    western, notes = read("Zürich,1,2\nSão Paulo,3,4\n".encode("cp1252"))
+    assert ("Windows-1252" in western.description, notes) == (True, "")
+    assert "--encoding" in read("Łódź,1,2\nKraków,3,4\n".encode("cp1250"))[1]
     with pytest.raises(pyaco.InputError, match="--encoding"):
         read(lines([["Имя", "Широта", "Долгота"], *named(PLACES)]).encode("cp1251"))
 
