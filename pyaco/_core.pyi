@@ -20,6 +20,7 @@ __all__ = [
     "Costs",
     "Edit",
     "Exchange",
+    "Lengths",
     "Parameters",
     "Solver",
     "Steps",
