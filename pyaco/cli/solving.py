@@ -12,12 +12,12 @@ import typer
 from pyaco.cli import terminal
 from pyaco.cli.progress import Frame, live_display
 from pyaco.cli.signals import StopSignals
-from pyaco.cli.summary import count, duration, length
+from pyaco.cli.summary import duration, length
 from pyaco.cli.tour_output import distinct_files, load_for_output, save_tour
 from pyaco.errors import RunError
 from pyaco.problem.io.tours.itinerary import UNITS
 from pyaco.problem.problem import Problem
-from pyaco.problem.values import plain
+from pyaco.problem.values import counted, plain
 from pyaco.search.solving.closed_arcs import explain_closed_arcs
 from pyaco.search.solving.solution import Solution
 from pyaco.search.solving.solve import solve
@@ -75,7 +75,7 @@ def _summary(best: Solution, problem: Problem, saved_in: str | None) -> str:
     shape = "an open path" if best.open_path else "a round trip"
     cities = "1 city" if problem.size == 1 else f"{problem.size:,} cities"
     unit = "" if best.closed_arcs else UNITS.get(problem.costs.metric or "", "")
-    searched = f"{count(best.iterations, 'iteration')} in {duration(best.search_seconds)}"
+    searched = f"{counted(best.iterations, 'iteration')} in {duration(best.search_seconds)}"
     tour = ", ".join(map(str, best.tour)) if saved_in is None else f"written to {saved_in}"
     lines = (
         f"{problem.name}: {shape} through {cities}",

@@ -5,6 +5,7 @@ from bisect import bisect_left
 from collections import Counter
 
 from pyaco.cli.terminal import printable
+from pyaco.problem.values import counted
 from pyaco.search.result import Result
 
 _MAX_ROWS = 20
@@ -21,7 +22,7 @@ def summary(result: Result, description: str = "") -> str:
     if result.diversity:
         mean = math.fsum(value for _, value in result.diversity) / len(result.diversity)
         lines.append(f"Total diversity      {mean:.4f} on average")
-    searched = f"{count(result.iterations, 'iteration')} in {duration(result.search_seconds)}"
+    searched = f"{counted(result.iterations, 'iteration')} in {duration(result.search_seconds)}"
     lines.append(f"Search               {searched}")
     if result.resumed_from_iteration:
         lines.append(f"Resumed              from iteration {result.resumed_from_iteration:,}")
@@ -80,7 +81,3 @@ def _table(result: Result) -> list[str]:
         rows[_MAX_ROWS // 2 : -_MAX_ROWS // 2 + 1] = [("...",) * 5]
     widths = [max(map(len, column)) for column in zip(_HEADINGS, *rows, strict=True)]
     return ["  ".join(map(str.rjust, row, widths)) for row in (_HEADINGS, *rows)]
-
-
-def count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -11,8 +11,9 @@ from pyaco.cli import INTERRUPTED, terminal
 from pyaco.cli.messages import show_log
 from pyaco.cli.progress import Frame, live_display
 from pyaco.cli.signals import StopSignals
-from pyaco.cli.summary import count, duration
+from pyaco.cli.summary import duration
 from pyaco.errors import RunError
+from pyaco.problem.values import counted
 from pyaco.study.plan import Plan
 from pyaco.study.pools.choice import PoolChoice
 from pyaco.study.progress import SweepProgress
@@ -44,7 +45,7 @@ def run_sweep(plan: Plan, out: str, choice: PoolChoice, mix_versions: bool) -> N
     terminal.show(terminal.printable(f"{Path(out, TABLE)}: {_tally(state)}{took}."))
     if state.failed:
         raise RunError(
-            f"{count(state.failed, 'run')} failed, as {Path(out, FAILURES)} tells; "
+            f"{counted(state.failed, 'run')} failed, as {Path(out, FAILURES)} tells; "
             "the same command tries again"
         )
     terminal.show(terminal.printable(f"For tables and figures: pyaco report {shlex.quote(out)}"))
@@ -76,11 +77,11 @@ class _Display:
 
 
 def _outlook(name: str, state: SweepProgress) -> str:
-    size = f"{count(state.cells, 'cell')} × {count(state.runs // state.cells, 'seed')}"
+    size = f"{counted(state.cells, 'cell')} × {counted(state.runs // state.cells, 'seed')}"
     saved = f", {state.saved:,} already saved" if state.saved else ""
-    work = f"About {duration(state.seconds_left)} on {count(state.cores, 'core')}"
+    work = f"About {duration(state.seconds_left)} on {counted(state.cores, 'core')}"
     return (
-        f"{terminal.printable(name)}: {size} = {count(state.runs, 'run')}{saved}. "
+        f"{terminal.printable(name)}: {size} = {counted(state.runs, 'run')}{saved}. "
         f"{work if state.left else 'Nothing is left to do'}."
     )
 
@@ -96,4 +97,4 @@ def _pace(state: SweepProgress) -> str:
 
 def _tally(state: SweepProgress) -> str:
     failed = f", {state.failed:,} failed" if state.failed else ""
-    return f"{state.saved:,} of {count(state.runs, 'run')} saved{failed}"
+    return f"{state.saved:,} of {counted(state.runs, 'run')} saved{failed}"

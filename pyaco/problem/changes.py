@@ -8,7 +8,14 @@ from typing import NamedTuple, Self
 from pyaco import _core
 from pyaco.errors import InputError
 from pyaco.problem.metrics import GLOBE, PLANE, SPACE
-from pyaco.problem.values import CityId, bounded_number, city_id, plain, shown
+from pyaco.problem.values import (
+    CityId,
+    bounded_number,
+    city_id,
+    plain,
+    shown,
+    without_repeated_keys,
+)
 
 _FORMAT_VERSION = 1
 _KEYS = ("remove", "add", "costs")
@@ -55,7 +62,7 @@ class Change:
     @classmethod
     def from_json(cls, line: str) -> Self:
         try:
-            fields = json.loads(line, object_pairs_hook=_without_repeats)
+            fields = json.loads(line, object_pairs_hook=without_repeated_keys)
         except InputError:
             raise
         except json.JSONDecodeError as error:
@@ -84,15 +91,6 @@ class Change:
         arcs = [[*ends, None if cost is None else plain(cost)] for *ends, cost in self.costs]
         parts = zip(_KEYS, (self.remove, added, arcs), strict=True)
         return json.dumps({key: part for key, part in parts if part})
-
-
-def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
-    fields = {}
-    for key, value in pairs:
-        if key in fields:
-            raise InputError(f"the key {shown(key)} is given twice")
-        fields[key] = value
-    return fields
 
 
 def _items(value: object, what: str) -> tuple[object, ...]:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from pyaco import _core
 from pyaco.errors import InputError
 from pyaco.problem.changes import Change, City
-from pyaco.problem.metrics import AXES, GLOBE, check_on_globe
+from pyaco.problem.metrics import AXES, GEOGRAPHIC, GLOBE, check_on_globe
 from pyaco.problem.values import CityId, check_size, located, other_spelling, shown
 
 _Lookup = Callable[[CityId], int | None]
@@ -94,7 +94,7 @@ def slot_of(lookup: _Lookup, city: CityId, action: str) -> int:
 
 def _check_position(city: City, metric: str | None) -> None:
     axes = () if metric is None else AXES[metric]
-    if city.axes != axes and not (metric in ("GEO", "GEOM") and city.axes == GLOBE):
+    if city.axes != axes and not (metric in GEOGRAPHIC and city.axes == GLOBE):
         needs = " and ".join(axes) or 'no coordinates, but its arcs in "costs",'
         raise InputError(f"city {shown(city.id)} needs {needs} in this problem")
     if city.axes == GLOBE:

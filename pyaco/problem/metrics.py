@@ -15,6 +15,8 @@ AXES: dict[str, tuple[str, ...]] = {
     **dict.fromkeys(("EUC_2D", "CEIL_2D", "MAN_2D", "MAX_2D", "ATT", "GEO", "GEOM"), PLANE),
     **dict.fromkeys(("EUC_3D", "MAN_3D", "MAX_3D"), SPACE),
 }
+GEOGRAPHIC = ("sphere", "GEO", "GEOM")
+"""The metrics whose coordinates are a latitude and a longitude."""
 
 
 def check_on_globe(point: Sequence[float]) -> None:

@@ -32,6 +32,10 @@ def named(city: CityId) -> str:
     return text if text.isprintable() and len(text) <= 60 else shown(city)
 
 
+def counted(amount: int, noun: str, plural: str = "") -> str:
+    return f"{amount:,} {noun if amount == 1 else plural or noun + 's'}"
+
+
 @contextmanager
 def located(place: object) -> Iterator[None]:
     """Say where an InputError arose."""
@@ -97,6 +101,16 @@ def truth(value: object, what: str) -> bool:
     ):
         return bool(value)
     raise InputError(f"{what} must be True or False, not {shown(value)}")
+
+
+def without_repeated_keys(pairs: list[tuple[str, object]]) -> dict[str, object]:
+    """For json's `object_pairs_hook`: of two values under one key, it would keep the last."""
+    fields = {}
+    for key, value in pairs:
+        if key in fields:
+            raise InputError(f"the key {shown(key)} is given twice")
+        fields[key] = value
+    return fields
 
 
 def check_size(size: int, *, matrix: bool) -> None:

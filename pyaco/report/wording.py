@@ -64,10 +64,6 @@ def probability(p: float) -> str:
     return f"{p:.4f}" if p >= 1e-3 else f"{p:.1e}"
 
 
-def count(amount: int, noun: str, plural: str = "") -> str:
-    return f"{amount:,} {noun if amount == 1 else plural or noun + 's'}"
-
-
 def slug(text: str) -> str:
     """Part of a file's name that is safe on any system, and in LaTeX's \\includegraphics."""
     return re.sub(r"[^A-Za-z0-9]+", "-", text).strip("-")[:90]

@@ -8,11 +8,11 @@ from pathlib import Path
 
 from pyaco.errors import InputError
 from pyaco.problem.io.writing import write_into
+from pyaco.problem.values import counted
 from pyaco.report.run.checking import load_run
 from pyaco.report.run.exports import run_files
 from pyaco.report.run.page import run_page
 from pyaco.report.study.page import experiment_files
-from pyaco.report.wording import count
 from pyaco.search.output_file import check_not_an_input
 from pyaco.study.experiment import load_experiment
 from pyaco.study.store.manifest import MANIFEST
@@ -72,5 +72,5 @@ def _mention_leftovers(folder: Path, files: Mapping[str, bytes]) -> None:
         log.warning(
             "%s also holds %s that this report did not write, such as %s; delete any that an "
             "earlier report left",
-            *(folder, count(len(others), "file"), others[0]),
+            *(folder, counted(len(others), "file"), others[0]),
         )

@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pyaco.errors import InputError
-from pyaco.problem.io.interpretation import Interpretation, counted
+from pyaco.problem.io.interpretation import Interpretation
 from pyaco.problem.io.matrices import matrix_problem
 from pyaco.problem.problem import Problem
-from pyaco.problem.values import CityId, shown
+from pyaco.problem.values import CityId, counted, shown
 
 
 def arc_problem(

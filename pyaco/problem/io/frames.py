@@ -26,8 +26,8 @@ from pyaco.problem.io.tables.headings import (
     heading,
     id_columns,
 )
-from pyaco.problem.io.tables.labels import label_key
-from pyaco.problem.metrics import AXES, GLOBE
+from pyaco.problem.io.tables.labels import label_key, matching_columns
+from pyaco.problem.metrics import AXES, GEOGRAPHIC, GLOBE
 from pyaco.problem.problem import Problem
 from pyaco.problem.values import CityId, check_size, city_id, other_spelling, plain, shown
 
@@ -102,7 +102,7 @@ def named_coordinates(
         return data, metric, ids
     frame = _frame(data)
     titles = [*map(heading, frame.headings)]
-    on_globe = metric in (None, "sphere", "GEO", "GEOM")
+    on_globe = metric in (None, *GEOGRAPHIC)
     choices: list[tuple[str, ...]]
     choices = [GLOBE] if on_globe and not (metric is None and {"x", "y"} <= {*titles}) else []
     if len(AXES.get(metric or "plane", ())) >= len({"x", "y", "z"} & {*titles}):
@@ -336,11 +336,9 @@ def _columns_of_rows(frame: Frame) -> list[int] | None:
     """For each row, the column with its label, if all have one."""
     if frame.index is None or len(frame.index) != len(frame.headings):
         return None
-    for key in (_text, _key):
-        columns = {key(title): column for column, title in enumerate(frame.headings)}
-        if len(columns) == len(frame.index) and {*map(key, frame.index)} == {*columns}:
-            return [columns[key(label)] for label in frame.index]
-    return None
+    rows = [*map(_text, frame.index)]
+    orders = (matching_columns(rows, frame.headings, key) for key in (str, label_key))
+    return next(filter(None, orders), None)
 
 
 def _labels(frame: Frame, square: bool) -> list[CityId] | None:

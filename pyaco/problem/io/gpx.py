@@ -3,10 +3,10 @@
 from xml.etree.ElementTree import Element
 
 from pyaco.errors import InputError
-from pyaco.problem.io.interpretation import Interpretation, counted
+from pyaco.problem.io.interpretation import Interpretation
 from pyaco.problem.io.stops import Place, place_at, places_problem
 from pyaco.problem.problem import Problem
-from pyaco.problem.values import check_size, located
+from pyaco.problem.values import check_size, counted, located
 
 _KINDS = {"waypoint": "wpt", "route point": "rte/rtept", "track point": "trk/trkseg/trkpt"}
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from pyaco.errors import InputError, InputWarning
 from pyaco.problem.io.options import ReadOptions, with_keywords
 from pyaco.problem.problem import Problem
-from pyaco.problem.values import named
+from pyaco.problem.values import counted, named
 
 _MOST_LISTED = 6
 _LINE = re.compile(r"(?:^|(?<=on )|(?<=in )|(?<=of )|(?<=from )|(?<=title: ))line ([0-9]{1,7})\b")
@@ -49,8 +49,7 @@ class Interpretation:
         self.facts[:], self.notes[:] = map(reworded, [*self.facts]), map(reworded, [*self.notes])
 
     def described(self, problem: Problem) -> Problem:
-        stops = "1 stop" if problem.size == 1 else f"{problem.size:,} stops"
-        description = "; ".join([stops, *self.facts])
+        description = "; ".join([counted(problem.size, "stop"), *self.facts])
         return Problem(problem.name, problem.ids, problem.costs, description)
 
     def warn(self, place: str, function: str) -> None:
@@ -71,10 +70,6 @@ def quoted(heading: str) -> str:
 def listed(words: Sequence[str]) -> str:
     more = len(words) - _MOST_LISTED
     return ", ".join(words[:_MOST_LISTED]) + (f" and {more:,} more" if more > 0 else "")
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def _place(noun: str, number: int) -> str:

@@ -10,15 +10,14 @@ from pyaco.problem.io import geojson, osrm
 from pyaco.problem.io.files import numbered_lines
 from pyaco.problem.io.interpretation import Interpretation, listed, quoted
 from pyaco.problem.io.npy import read_array
-from pyaco.problem.io.tables.cells import MAX_LINES, table_of
+from pyaco.problem.io.tables.cells import MAX_CELLS, MAX_LINES, table_of
 from pyaco.problem.io.tables.headings import find_roles
 from pyaco.problem.io.tables.reader import read_table
 from pyaco.problem.problem import Problem
-from pyaco.problem.values import shown
+from pyaco.problem.values import shown, without_repeated_keys
 
 _MAX_KEYS = 10_000
 _MAX_CONTAINERS = 5_000_000
-_MAX_CELLS = 30_000_000
 _SHAPES = "a list of records or of rows, GeoJSON, or a routing service's table"
 
 
@@ -48,13 +47,13 @@ def _is_array(rows: list[list[Any]]) -> bool:
 
 def _parse(text: str) -> Any:
     """One value, or one on each line."""
-    if text.count("[") + text.count("{") > _MAX_CONTAINERS or text.count(",") > 2 * _MAX_CELLS:
+    if text.count("[") + text.count("{") > _MAX_CONTAINERS or text.count(",") > 2 * MAX_CELLS:
         raise InputError(
-            f"JSON has at most {_MAX_CONTAINERS:,} lists and objects, and {2 * _MAX_CELLS:,} values"
+            f"JSON has at most {_MAX_CONTAINERS:,} lists and objects, and {2 * MAX_CELLS:,} values"
         )
     try:
         try:
-            return json.loads(text, object_pairs_hook=_without_repeats)
+            return json.loads(text, object_pairs_hook=without_repeated_keys)
         except json.JSONDecodeError as error:
             if error.msg != "Extra data" or text.count("\n") > MAX_LINES:
                 raise
@@ -69,21 +68,9 @@ def _parse(text: str) -> Any:
 
 def _parse_line(number: int, line: str) -> Any:
     try:
-        return json.loads(line, object_pairs_hook=_without_repeats)
+        return json.loads(line, object_pairs_hook=without_repeated_keys)
     except json.JSONDecodeError as error:
         raise InputError(f"line {number}: this is not valid JSON ({error.msg})") from None
-
-
-def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
-    """Of two stops under one name, json would keep the last."""
-    fields = dict(pairs)
-    if len(fields) < len(pairs):
-        seen: set[str] = set()
-        for key, _ in pairs:
-            if key in seen:
-                raise InputError(f"the key {shown(key)} is given twice")
-            seen.add(key)
-    return fields
 
 
 def _is_geojson(value: object) -> bool:
@@ -185,7 +172,7 @@ def _keyed_rows(document: dict[str, Any], reading: Interpretation) -> list[list[
 def _record_rows(records: list[dict[str, Any]]) -> list[list[Any]]:
     flat = [dict(_flattened(record, "", 3)) for record in records]
     keys = list(dict.fromkeys(itertools.chain.from_iterable(flat)))
-    if len(keys) > _MAX_KEYS or len(keys) * len(flat) > _MAX_CELLS:
+    if len(keys) > _MAX_KEYS or len(keys) * len(flat) > MAX_CELLS:
         raise InputError(f"the records have too many different keys ({len(keys):,})")
     for number, record in enumerate(flat, 1):
         if all(value in (None, "") for value in record.values()):

@@ -7,9 +7,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from pyaco.errors import InputError
 from pyaco.problem.arrays import matrix_costs, number_table
-from pyaco.problem.io.interpretation import Interpretation, counted
+from pyaco.problem.io.interpretation import Interpretation
 from pyaco.problem.problem import Problem
-from pyaco.problem.values import CityId, plain, shown
+from pyaco.problem.values import CityId, counted, plain, shown
 
 Matrix = NDArray[np.float64]
 

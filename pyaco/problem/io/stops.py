@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pyaco.errors import InputError
-from pyaco.problem.io.interpretation import Interpretation, counted, listed, quoted
+from pyaco.problem.io.interpretation import Interpretation, listed, quoted
 from pyaco.problem.io.numerals import to_number
 from pyaco.problem.io.tables.headings import Roles, choice
 from pyaco.problem.metrics import check_on_globe
 from pyaco.problem.problem import Problem
-from pyaco.problem.values import CityId, check_size, located, other_spelling, shown
+from pyaco.problem.values import CityId, check_size, counted, located, other_spelling, shown
 
 
 class Place(NamedTuple):

@@ -14,14 +14,12 @@ import openpyxl
 from pyaco.errors import InputError
 from pyaco.problem.io.archives import damage_refused
 from pyaco.problem.io.interpretation import Interpretation, listed, quoted
-from pyaco.problem.io.tables.cells import MAX_LINES, table_of
+from pyaco.problem.io.tables.cells import MAX_CELLS, MAX_LINES, table_of
 from pyaco.problem.io.tables.headings import column_number
+from pyaco.problem.io.tables.labels import label_key
 from pyaco.problem.io.tables.reader import read_table
 from pyaco.problem.problem import Problem
-from pyaco.problem.values import shown, tidy
-
-# Those of the largest matrix, with room to spare. Empty cells between others count.
-MAX_CELLS = 30_000_000
+from pyaco.problem.values import shown
 
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 _NUMBERS = re.compile(r"(?:POINT)?[\W]*+[0-9][\W0-9eNSEW]*+")
@@ -76,7 +74,7 @@ def _chosen_sheet(sheets: list[Any], wanted: str | None) -> Any:
         titles = listed([shown(sheet.title) for sheet in shown_sheets])
         raise InputError(f"the workbook has the sheets {titles}; choose one with --sheet NAME")
     for sheet in sheets:
-        if tidy(sheet.title).casefold() == tidy(wanted).casefold():
+        if label_key(sheet.title) == label_key(wanted):
             return sheet
     if 0 < (number := column_number(wanted)) <= len(sheets):
         return sheets[number - 1]
@@ -99,7 +97,7 @@ def _rows(sheet: Any, *, values_only: bool) -> Iterator[Any]:
     sheet.reset_dimensions()
     cells = 0
     for number, row in enumerate(sheet.iter_rows(values_only=values_only), 1):
-        cells += len(row)
+        cells += len(row)  # Empty cells between others count.
         if cells > MAX_CELLS or number > 2 * MAX_LINES:
             raise InputError(f"a sheet has at most {MAX_LINES:,} rows and {MAX_CELLS:,} cells")
         yield row

@@ -8,12 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from pyaco.problem.values import counted
 from pyaco.report.drawing import COLOURS
 from pyaco.report.pages import render
 from pyaco.report.run import series
 from pyaco.report.run.atlas import atlas_of
 from pyaco.report.run.exports import environments_table, links_table
-from pyaco.report.wording import count, describe, label, long_heading, number
+from pyaco.report.wording import describe, label, long_heading, number
 from pyaco.search.result import Result
 from pyaco.search.shortest import shortest_held
 
@@ -24,7 +25,7 @@ _LISTED_LINKS = 256
 def run_page(result: Result) -> bytes:
     settings = asdict(result.settings)
     changes = "magnitude" if result.settings.changes is None else "changes"
-    colonies = count(result.settings.mu, "colony", "colonies")
+    colonies = counted(result.settings.mu, "colony", "colonies")
     links = links_table(result) if result.migrations else None
     if links and len(links.records) > _LISTED_LINKS:
         note = f"The busiest {_LISTED_LINKS} of {len(links.records):,}."
@@ -56,7 +57,7 @@ def _notices(result: Result) -> list[str]:
         notices.append("This run was stopped before its first iteration, so it has no tour.")
     elif result.interrupted:
         notices.append(
-            f"This run was interrupted after {count(result.iterations, 'iteration')}, in "
+            f"This run was interrupted after {counted(result.iterations, 'iteration')}, in "
             f"environment {len(result.environments):,}. Its figures cover only that part."
         )
     if not result.repeatable:

@@ -7,11 +7,12 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from pyaco.errors import InputError
+from pyaco.problem.values import counted
 from pyaco.report import drawing
 from pyaco.report.run.atlas import atlas_of
 from pyaco.report.run.series import length_range, thinned_diversity
 from pyaco.report.solution_plot import plot_solution
-from pyaco.report.wording import count, number
+from pyaco.report.wording import number
 from pyaco.search.result import Curve, Result
 from pyaco.search.shortest import shortest_held
 from pyaco.search.solving.solution import Solution
@@ -76,7 +77,7 @@ def plot_best_lengths(result: Result, *, ax: Axes | None = None) -> Axes:
             line.set(color=drawing.COLOURS[colony], label=f"colony {colony}")
         else:
             line.set(color=drawing.TOUR, alpha=max(0.1, 4 / mu), linewidth=0.6)
-            line.set_label(None if colony else f"each of {count(mu, 'colony', 'colonies')}")
+            line.set_label(None if colony else f"each of {counted(mu, 'colony', 'colonies')}")
     if mu > 1:
         steps = _steps(map(shortest_held, result.environments), ends)
         ax.plot(*steps, drawstyle="steps-post", color=drawing.INK, linewidth=1.2, label="shortest")

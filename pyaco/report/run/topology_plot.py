@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from pyaco.problem.values import counted
 from pyaco.report import drawing
 from pyaco.report.run.series import CIRCLE_COLONIES, crossings
-from pyaco.report.wording import count, label
+from pyaco.report.wording import label
 from pyaco.search.result import Result
 
 if TYPE_CHECKING:
@@ -23,7 +24,7 @@ def plot_migrations(result: Result, *, ax: Axes | None = None) -> Axes:
     """Arrows as wide as their accepted migrations; past 16 colonies, a grid of the links."""
     ax = drawing.axes_or_new(ax)
     (_circle if result.settings.mu <= CIRCLE_COLONIES else _grid)(result, ax)
-    migrations = count(len(result.migrations), "accepted migration")
+    migrations = counted(len(result.migrations), "accepted migration")
     drawing.set_title(ax, f"{label(result.settings.topology)}: {migrations}")
     return ax
 

@@ -5,13 +5,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict, replace
 from typing import NamedTuple
 
+from pyaco.problem.values import counted
 from pyaco.report.drawing import Picture
 from pyaco.report.pages import render
 from pyaco.report.study.contests import contests_of, key_columns, overall_table, pairwise_table
 from pyaco.report.study.gallery import course_pictures, performance_pictures
 from pyaco.report.study.overview import means_table, published_table
 from pyaco.report.tables import Column, Entry, Table
-from pyaco.report.wording import count, describe, label, long_heading, number
+from pyaco.report.wording import describe, label, long_heading, number
 from pyaco.study.comparison import (
     FACTORS,
     Cell,
@@ -133,7 +134,7 @@ def _notices(experiment: Experiment, cells: Sequence[Cell], versions: list[str])
         )
     if experiment.failures:
         yield (
-            f"{count(len(experiment.failures), 'run')} failed and cannot be counted. The causes "
+            f"{counted(len(experiment.failures), 'run')} failed and cannot be counted. The causes "
             "are listed below, and the next sweep tries again."
         )
     if len(versions) > 1:

@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pyaco.errors import InputError
+from pyaco.problem.values import counted
 from pyaco.report import drawing
 from pyaco.report.study.courses import mean_course
-from pyaco.report.wording import count, describe, heading, label, long_heading
+from pyaco.report.wording import describe, heading, label, long_heading
 from pyaco.study.comparison import FACTORS, Cell, axes_of, cells_of, grouped, levels, ordered
 from pyaco.study.experiment import Experiment
 
@@ -96,7 +97,7 @@ def draw_courses(experiment: Experiment, cells: Sequence[Cell], quantity: str, a
         if course := mean_course(experiment, cell, quantity):
             name = drawing.literal(describe(cell.factors, names), _LONGEST_LABEL)
             (line,) = ax.plot(course.iterations, course.mean, color=colour, linewidth=0.9)
-            line.set_label(f"{name} ({count(course.runs, 'run')})")
+            line.set_label(f"{name} ({counted(course.runs, 'run')})")
             line.set_marker("o" if course.mean.size == 1 else "")
             courses.append(course.mean)
     if courses:

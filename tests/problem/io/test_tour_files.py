@@ -4,8 +4,9 @@ import math
 import pytest
 
 from pyaco.errors import InputError
-from pyaco.problem.io.tours.formats import check_tour_format, parse_tour, tour_file_text
+from pyaco.problem.io.tours.formats import check_tour_format, parse_tour
 from pyaco.problem.problem import Problem
+from tests.problem.io.tour_texts import tour_file_text
 
 RECTANGLE = [(0, 0), (3, 0), (3, 4), (0, 4)]
 STOPS = Problem.from_coordinates(RECTANGLE, ids=["depot", "Cork, Ireland", "=1+1", 7], name="s")

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 from pyaco import __version__
-from pyaco.problem.io.tours.formats import tour_file_text
 from pyaco.problem.io.tours.projection import project
 from pyaco.problem.problem import Problem
+from tests.problem.io.tour_texts import tour_file_text
 
 RECTANGLE = [(0, 0), (3, 0), (3, 4), (0, 4)]
 

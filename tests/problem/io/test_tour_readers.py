@@ -8,8 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pyaco.errors import InputError
-from pyaco.problem.io.tours.formats import parse_tour, read_tour, tour_file_text
+from pyaco.problem.io.tours.formats import parse_tour, read_tour
 from pyaco.problem.problem import Problem
+from tests.problem.io.tour_texts import tour_file_text
 
 POINTS = [(0, 0), (3, 0), (3, 4), (0, 4), (1, 9)]
 PLACES = [0, 3, 1, 4, 2]

@@ -3,7 +3,7 @@
 import csv
 import itertools
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from pyaco.errors import InputError
@@ -13,6 +13,8 @@ Row = tuple[int, list[str]]
 
 MAX_LINES = 1_000_000
 MAX_LINE_CHARACTERS = 2**20
+MAX_CELLS = 30_000_000
+"""Of a sheet or of JSON records: the largest matrix, with room to spare."""
 SAMPLE_ROWS = 100
 
 # A space stands for any run of white space. Rarer separators come first, being surer signs.
@@ -143,6 +145,11 @@ def _cell(value: object) -> str:
     if isinstance(value, str):
         return value.replace("\t", " ").replace("\r", "").replace("\n", " ")
     return "" if value is None else str(value)
+
+
+def cell_at(cells: Sequence[str], column: int) -> str:
+    """Empty past the row's end."""
+    return cells[column] if column < len(cells) else ""
 
 
 def width(cells: list[str]) -> int:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from pyaco.errors import InputError
 from pyaco.problem.io.numerals import is_numeral, is_plain
 from pyaco.problem.io.options import ReadOptions
-from pyaco.problem.io.tables.cells import Row, Table, width
+from pyaco.problem.io.tables.cells import Row, Table, cell_at, width
 from pyaco.problem.io.tables.costs import is_closed, is_cost
 from pyaco.problem.io.tables.headings import Roles, are_generated, chosen_roles, find_roles
 from pyaco.problem.io.tables.labels import counts_up
@@ -20,6 +20,11 @@ class Columns(NamedTuple):
     width: int
     header: tuple[str, ...] = ()
     """The headings, if line `after` has any."""
+
+    @property
+    def headings(self) -> list[str]:
+        """One for each column, and empty where the header has none."""
+        return [*self.header, *[""] * (self.width - len(self.header))]
 
     def cells(self, table: Table, row: Row) -> list[str]:
         """The row's cells, one for each column."""
@@ -67,7 +72,7 @@ def numbered_columns(table: Table, sample: list[Row], options: ReadOptions) -> C
     numeric = [column for role, column in roles.items() if role not in ("id", "from", "to")]
 
     def values(cells: list[str]) -> list[str]:
-        return ["".join(cells[column:][:1]) for column in numeric]
+        return [cell_at(cells, column) for column in numeric]
 
     def is_word(cell: str) -> bool:
         return not is_closed(cell, options.no_road) and not _has_number(cell)

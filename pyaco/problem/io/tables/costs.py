@@ -1,15 +1,16 @@
 """The costs in the cells of a table."""
 
 import math
-from typing import NamedTuple
+from collections.abc import Iterable
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from pyaco import _core
 from pyaco.errors import InputError
-from pyaco.problem.io.numerals import is_numeral, is_plain, to_number
-from pyaco.problem.io.tables.cells import Table, width
+from pyaco.problem.io.numerals import decimal_mark, is_numeral, is_plain, to_number
+from pyaco.problem.io.tables.cells import Row, Table, width
 from pyaco.problem.values import CityId, shown
 
 CLOSED = {
@@ -40,7 +41,7 @@ def off_diagonal(cells: list[str], size: int, column: int) -> list[str]:
     return [*cells[:column], "0", *cells[column + 1 : size]]
 
 
-def may_have_other_marks(table: Table) -> bool:
+def _may_have_other_marks(table: Table) -> bool:
     """Whether the numbers may be spelt otherwise than in Python."""
     if table.separator == ",":
         return '"' in table.text
@@ -51,6 +52,13 @@ class CostSpelling(NamedTuple):
     mark: str
     """The decimal mark."""
     no_road: float | str | None
+
+    @classmethod
+    def of(cls, table: Table, costs: Iterable[Row], no_road: float | str | None) -> Self:
+        """`costs` are gone through only if the text leaves the mark in doubt."""
+        if not _may_have_other_marks(table):
+            return cls(".", no_road)
+        return cls(decimal_mark(costs, semicolons=table.separator == ";"), no_road)
 
     def row(self, cells: list[str], ids: list[CityId]) -> ArrayLike:
         costs = self.whole_row("\t".join(cells), "\t", len(cells))

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from pyaco.errors import InputError
 from pyaco.problem.io.interpretation import listed, quoted
 from pyaco.problem.io.options import PAIR
+from pyaco.problem.io.tables.cells import cell_at
 from pyaco.problem.io.tables.labels import counts_up, label_key
 from pyaco.problem.metrics import GLOBE, PLANE, SPACE
 
@@ -169,7 +170,7 @@ def describe_roles(headings: Sequence[str], roles: Roles, margin: int = 0) -> li
     words |= {"from": "origins", "to": "destinations"}
 
     def name(column: int) -> str:
-        given = "".join(headings[column:][:1])
+        given = cell_at(headings, column)
         return quoted(given) if given else f"column {column + margin + 1}"
 
     used = [

@@ -1,7 +1,7 @@
 """From the labels in a table to ids."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from pyaco.errors import InputError
 from pyaco.problem.values import CityId, other_spelling, shown, tidy
@@ -38,6 +38,16 @@ def has_repeats(labels: Sequence[str]) -> bool:
 def counts_up(labels: Sequence[str]) -> bool:
     """Whether they are 0, 1, 2, ... or 1, 2, 3, ..."""
     return any(all(label == str(k) for k, label in enumerate(labels, start)) for start in (0, 1))
+
+
+def matching_columns(
+    rows: Sequence[str], columns: Sequence[str], key: Callable[[str], str]
+) -> list[int] | None:
+    """For each row's label, the column that has it; None unless the two sides agree by `key`."""
+    places = {key(label): column for column, label in enumerate(columns)}
+    if len(places) < len(columns) or {*map(key, rows)} != {*places}:
+        return None
+    return [places[key(label)] for label in rows]
 
 
 def label_key(label: str) -> str:

@@ -9,11 +9,18 @@ import numpy as np
 from pyaco.errors import InputError
 from pyaco.problem.io.interpretation import Interpretation
 from pyaco.problem.io.matrices import Matrix, matrix_problem
-from pyaco.problem.io.numerals import decimal_mark, is_numeral
-from pyaco.problem.io.tables.cells import Row, Table, width
-from pyaco.problem.io.tables.costs import CostSpelling, is_cost, may_have_other_marks, off_diagonal
+from pyaco.problem.io.numerals import is_numeral
+from pyaco.problem.io.tables.cells import Row, Table, cell_at, width
+from pyaco.problem.io.tables.costs import CostSpelling, is_cost, off_diagonal
 from pyaco.problem.io.tables.headings import are_generated
-from pyaco.problem.io.tables.labels import counts_up, has_repeats, label_key, letters_key, to_ids
+from pyaco.problem.io.tables.labels import (
+    counts_up,
+    has_repeats,
+    label_key,
+    letters_key,
+    matching_columns,
+    to_ids,
+)
 from pyaco.problem.problem import Problem
 from pyaco.problem.values import CityId, check_size, located, shown
 
@@ -57,7 +64,7 @@ def labelled_frame(table: Table, sample: list[Row], reading: Interpretation) -> 
 
 
 def diagonal_of(rows: list[list[str]], side: bool) -> set[str]:
-    return {"".join(cells[place:][:1]) for place, cells in enumerate(rows, side)}
+    return {cell_at(cells, place) for place, cells in enumerate(rows, side)}
 
 
 def _numbers_a_matrix(table: Table, row: Row, below: list[list[str]]) -> bool:
@@ -111,11 +118,8 @@ def read_matrix(table: Table, frame: Frame, reading: Interpretation) -> Problem:
     if len(labels) < frame.size:
         raise InputError(f"the matrix has {frame.size:,} columns but only {len(labels):,} rows")
     ids, order, source = _ids_and_order(frame, labels)
-    mark = "."
-    if may_have_other_marks(table):
-        mark = decimal_mark(_cells(table, frame, order), semicolons=table.separator == ";")
+    spelling = CostSpelling.of(table, _cells(table, frame, order), reading.options.no_road)
     reading.facts += ["a matrix of costs", source]
-    spelling = CostSpelling(mark, reading.options.no_road)
     return matrix_problem(_matrix(table, frame, order, spelling, ids), ids, reading)
 
 
@@ -134,9 +138,7 @@ def _ids_and_order(
     if not frame.side:
         return ids, in_order, source
     for key in (label_key, str, letters_key):
-        columns = {key(label): column for column, label in enumerate(top)}
-        if len(columns) == len(top) and {*map(key, side)} == {*columns}:
-            order = [columns[key(label)] for label in side]
+        if order := matching_columns(side, top, key):
             if key is letters_key:
                 ids = [city for _, city in sorted(zip(order, row_ids, strict=True))]
             return ids, order, source

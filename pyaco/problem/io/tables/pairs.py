@@ -5,11 +5,11 @@ import unicodedata
 from pyaco.errors import InputError
 from pyaco.problem.io.arc_lists import arc_problem
 from pyaco.problem.io.interpretation import Interpretation
-from pyaco.problem.io.numerals import decimal_mark, is_numeral
+from pyaco.problem.io.numerals import is_numeral
 from pyaco.problem.io.options import PAIR
-from pyaco.problem.io.tables.cells import Row, Table
+from pyaco.problem.io.tables.cells import Row, Table, cell_at
 from pyaco.problem.io.tables.columns import Columns
-from pyaco.problem.io.tables.costs import CostSpelling, may_have_other_marks
+from pyaco.problem.io.tables.costs import CostSpelling
 from pyaco.problem.io.tables.headings import cost_column, describe_roles
 from pyaco.problem.io.tables.labels import label_ids, label_key
 from pyaco.problem.problem import Problem
@@ -20,7 +20,7 @@ def read_pairs(table: Table, columns: Columns, reading: Interpretation) -> Probl
     sample = [cells for number, cells in table.sample() if number > columns.after]
 
     def is_numeric(column: int) -> bool:
-        return any(is_numeral("".join(cells[column:][:1])) for cells in sample)
+        return any(is_numeral(cell_at(cells, column)) for cells in sample)
 
     with located(f"line {columns.after}"):
         roles = columns.roles | {"cost": cost_column(columns.header, columns.roles, is_numeric)}
@@ -60,34 +60,30 @@ def read_pairs(table: Table, columns: Columns, reading: Interpretation) -> Probl
             "a road; to keep it, put its first cell in quotation marks; --as pairs confirms it"
         )
     ids = _ids(labels, reading)
-    mark = "."
-    if may_have_other_marks(table):
-        rows = ((number, [cell]) for number, cell in zip(lines, cells_of_costs, strict=True))
-        mark = decimal_mark(rows, semicolons=table.separator == ";")
-    spelling = CostSpelling(mark, reading.options.no_road)
+    rows = ((number, [cell]) for number, cell in zip(lines, cells_of_costs, strict=True))
+    spelling = CostSpelling.of(table, rows, reading.options.no_road)
     costs = []
     for number, cell, end in zip(lines, cells_of_costs, ends[1::2], strict=True):
         try:
             costs.append(spelling.cost(cell, ids[end]))
         except InputError as error:
             raise InputError(f"line {number}: {error}") from None
-    headings = [*columns.header, *[""] * (columns.width - len(columns.header))]
-    reading.facts += describe_roles(headings, roles, table.margin)
+    reading.facts += describe_roles(columns.headings, roles, table.margin)
     return arc_problem(ids, ends, costs, lambda index: f"line {lines[index]}", reading)
 
 
 def _ids(labels: list[tuple[int, str]], reading: Interpretation) -> list[CityId]:
     """A slip in a name would make a stop of its own."""
     ids = label_ids(labels)
+    if reading.options.layout is not None:
+        return ids
     first: dict[str, str] = {}
     for (number, label), city in zip(labels, ids, strict=True):
         key = label_key(unicodedata.normalize("NFKC", str(city))).removesuffix(".0").rstrip(".")
         # Codes such as "a" and "A" differ on purpose.
         if (other := first.setdefault(key, label)) != label and (len(key) > 2 or key.isdigit()):
-            if reading.options.layout is None:
-                raise InputError(
-                    f"line {number}: {shown(label)} and {shown(other)} may be one stop; spell "
-                    "them alike, or give --as pairs if they are two"
-                )
-            break
+            raise InputError(
+                f"line {number}: {shown(label)} and {shown(other)} may be one stop; spell them "
+                "alike, or give --as pairs if they are two"
+            )
     return ids

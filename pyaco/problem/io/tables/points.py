@@ -8,7 +8,7 @@ import numpy as np
 
 from pyaco import _core
 from pyaco.errors import InputError
-from pyaco.problem.io.interpretation import Interpretation, counted
+from pyaco.problem.io.interpretation import Interpretation
 from pyaco.problem.io.numerals import decimal_mark, is_numeral, to_number
 from pyaco.problem.io.stops import doubt_degrees, doubt_height, metric_of, told_apart
 from pyaco.problem.io.tables.cells import Row, Table
@@ -17,7 +17,7 @@ from pyaco.problem.io.tables.headings import NO_IDS, describe_roles, heading, id
 from pyaco.problem.io.tables.labels import label_ids, to_ids
 from pyaco.problem.metrics import AXES, check_on_globe
 from pyaco.problem.problem import Problem
-from pyaco.problem.values import CityId, located, shown
+from pyaco.problem.values import CityId, counted, located, shown
 
 _ANGLE = re.compile(
     r"(-?)([0-9.,]++) ?(?:[°º] ?(?:([0-9.,]++) ?['\u2032] ?(?:([0-9.,]++) ?(?:[\"\u2033]|''))?)?)?"
@@ -51,14 +51,13 @@ def read_points(table: Table, columns: Columns, reading: Interpretation) -> Prob
     _check_not_a_total(rows[-1], points)
     id_column, ids = _ids(rows, columns, reading)
     roles = columns.roles | {"id": id_column}
-    headings = [*columns.header, *[""] * (columns.width - len(columns.header))]
-    reading.facts += describe_roles(headings, roles, table.margin)
+    reading.facts += describe_roles(columns.headings, roles, table.margin)
     if id_column == NO_IDS:
         reading.facts.append("numbered from 1")
     array = np.array(points)
     if metric == "plane" and not {"x", "y"} & {*reading.options.columns}:
         numbers = [roles[axis] + table.margin + 1 for axis in axes]
-        doubt_degrees(array, numbers, "x" in map(heading, headings), reading)
+        doubt_degrees(array, numbers, "x" in map(heading, columns.header), reading)
         _doubt_height(rows, columns, reading)
     return Problem.from_coordinates(array, metric=metric, ids=ids, name=reading.name)
 
@@ -86,7 +85,7 @@ def _rows(table: Table, columns: Columns, reading: Interpretation) -> list[Row]:
             comments.append(number)
         return fits and names_first
 
-    header = [*columns.header, *[""] * (columns.width - len(columns.header))]
+    header = columns.headings
     for number, cells in table.rows(after=columns.after, comments=is_stop):
         if table.separator == " " and len(cells) > columns.width:
             cells = _with_name_joined((number, cells), columns, reading)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from pyaco.errors import InputError
-from pyaco.problem.io.interpretation import Interpretation, counted
+from pyaco.problem.io.interpretation import Interpretation
 from pyaco.problem.io.numerals import is_numeral
 from pyaco.problem.io.options import ReadOptions
 from pyaco.problem.io.tables.cells import Row, Table, width
@@ -24,7 +24,7 @@ from pyaco.problem.io.tables.shapes import (
 )
 from pyaco.problem.io.tables.triangle import Triangle, find_triangle, read_triangle
 from pyaco.problem.problem import Problem
-from pyaco.problem.values import shown
+from pyaco.problem.values import counted, shown
 
 Sampled = tuple[Table, list[Row]]
 Layout = Frame | Triangle | Columns

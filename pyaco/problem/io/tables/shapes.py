@@ -9,7 +9,7 @@ from pyaco.errors import InputError
 from pyaco.problem.io.interpretation import Interpretation
 from pyaco.problem.io.matrices import MOST_COLUMNS_BY_CHANCE
 from pyaco.problem.io.numerals import is_numeral, to_number
-from pyaco.problem.io.tables.cells import Row, Table, width
+from pyaco.problem.io.tables.cells import Row, Table, cell_at, width
 from pyaco.problem.io.tables.columns import Columns, has_generated_headings, headings_of
 from pyaco.problem.io.tables.costs import diagonal_mark, is_closed, is_cost
 from pyaco.problem.io.tables.headings import NO_IDS, are_generated, choice, chosen_roles
@@ -151,7 +151,7 @@ def bare_columns(body: Body, reading: Interpretation) -> Columns:
     numbered = body.width == 3 and not body.side and settled and counts_up(body.firsts)
     usual = sorted(map(len, rows))[(len(rows) - 1) // 2]
     shift = int(body.side or numbered or indexed)
-    shift += indexed and not any(is_numeral("".join(cells[1:2])) for cells in rows)
+    shift += indexed and not any(is_numeral(cell_at(cells, 1)) for cells in rows)
     if layout == "pairs" or 2 not in (body.width - shift, usual - shift):
         numbers = body.width - body.side
         raise InputError(
@@ -289,7 +289,7 @@ def _frame(body: Body, side: bool) -> Frame:
 
 def _are_pairs(body: Body) -> bool:
     """Two names and a number; or as many rows as a line of sizes gives edges."""
-    seconds = ["".join(cells[1:2]) for cells in body.rows]
+    seconds = [cell_at(cells, 1) for cells in body.rows]
     if body.side:
         return not any(map(is_cost, seconds))
     return body.declared[1:] == [body.count] and body.declared[0] != body.count
@@ -297,9 +297,9 @@ def _are_pairs(body: Body) -> bool:
 
 def _check_no_position_column(body: Body) -> None:
     for column in range(min(body.width, 100)):
-        cells = ["".join(row[column:][:1]) for row in body.rows]
+        cells = [cell_at(row, column) for row in body.rows]
         if all(map(_is_position, cells)):
-            headed = body.header and "".join(body.header[1][column:][:1])
+            headed = body.header and cell_at(body.header[1], column)
             name = headed or str(column + body.table.margin + 1)
             raise InputError(
                 f"line {body.sample[0][0]}: {shown(cells[0])} is a position in one cell, but its "

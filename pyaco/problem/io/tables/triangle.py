@@ -9,9 +9,9 @@ import numpy as np
 from pyaco.errors import InputError
 from pyaco.problem.io.interpretation import Interpretation
 from pyaco.problem.io.matrices import matrix_problem
-from pyaco.problem.io.numerals import decimal_mark, is_numeral
+from pyaco.problem.io.numerals import is_numeral
 from pyaco.problem.io.tables.cells import Row, Table, width
-from pyaco.problem.io.tables.costs import CostSpelling, diagonal_mark, is_cost, may_have_other_marks
+from pyaco.problem.io.tables.costs import CostSpelling, diagonal_mark, is_cost
 from pyaco.problem.io.tables.labels import counts_up, has_repeats, label_key, to_ids
 from pyaco.problem.problem import Problem
 from pyaco.problem.values import CityId, check_size, located
@@ -85,11 +85,8 @@ def read_triangle(table: Table, triangle: Triangle, reading: Interpretation) -> 
             return count, slice(0, count), costs[:count]
         return size - 1 - count, slice(size - count, size), costs[diagonal:]
 
-    mark = "."
-    if may_have_other_marks(table):
-        cells = ((number, arcs(costs)[2]) for number, _, costs in rows())
-        mark = decimal_mark(cells, semicolons=table.separator == ";")
-    spelling = CostSpelling(mark, reading.options.no_road)
+    cells = ((number, arcs(costs)[2]) for number, _, costs in rows())
+    spelling = CostSpelling.of(table, cells, reading.options.no_road)
     matrix = np.zeros((size, size))
     for number, _, costs in rows():
         row, columns, given = arcs(costs)

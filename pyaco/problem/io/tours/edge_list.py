@@ -4,10 +4,9 @@ import itertools
 from collections import defaultdict
 
 from pyaco.errors import InputError
+from pyaco.problem.io.tables.cells import Row
 from pyaco.problem.values import shown
 
-Row = tuple[int, list[str]]
-"""A line's number and its cells."""
 Word = tuple[int, str]
 """A line's number, and a city as that line names it."""
 

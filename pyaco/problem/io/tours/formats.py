@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from pathlib import Path
 
 from pyaco.errors import InputError
@@ -14,11 +14,11 @@ from pyaco.problem.io.tours.itinerary import Itinerary
 from pyaco.problem.io.tours.json_tour import json_text, load_json, read_json
 from pyaco.problem.io.tours.numbering import without_return
 from pyaco.problem.io.tours.printed_tour import read_printed
-from pyaco.problem.io.tours.projection import GEOGRAPHIC
 from pyaco.problem.io.tours.svg_tour import svg_text
 from pyaco.problem.io.tours.table import csv_text, read_csv
 from pyaco.problem.io.tours.tsplib_tour import read_tsplib_tour, tour_text
 from pyaco.problem.io.tsplib.document import is_tsplib
+from pyaco.problem.metrics import GEOGRAPHIC
 from pyaco.problem.problem import Problem
 from pyaco.problem.values import CityId, located
 
@@ -69,20 +69,8 @@ def parse_tour(text: str, problem: Problem) -> list[CityId]:
 
 
 def check_tour_format(path: str | os.PathLike[str], problem: Problem) -> None:
-    """Refuse now what `tour_file_text` would fail on after a long search."""
+    """Refuse now what `itinerary_text` would fail on after a long search."""
     _writer(path, problem.name, problem.costs.metric)
-
-
-def tour_file_text(
-    path: str | os.PathLike[str],
-    problem: Problem,
-    tour: Sequence[CityId],
-    *,
-    length: float,
-    closed: bool,
-) -> str:
-    """In the format that the suffix names. A tour that is not `closed` is an open path."""
-    return itinerary_text(path, Itinerary.of(problem, tour, length, closed))
 
 
 def itinerary_text(path: str | os.PathLike[str], itinerary: Itinerary) -> str:

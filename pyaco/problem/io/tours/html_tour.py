@@ -16,9 +16,10 @@ from pyaco.problem.io.tours.markup import attributes, escaped, legible
 from pyaco.problem.io.tours.picture import labels
 from pyaco.problem.io.tours.picture.layout import Layout
 from pyaco.problem.io.tours.picture.wording import cost_format, has_names, label_note, summary
-from pyaco.problem.io.tours.projection import GEOGRAPHIC, decimal_degrees
+from pyaco.problem.io.tours.projection import decimal_degrees
 from pyaco.problem.io.tours.stamp import STAMP
 from pyaco.problem.io.tours.svg_tour import COLOURS, PAGE_WIDTH, map_element
+from pyaco.problem.metrics import GEOGRAPHIC
 
 _MAP_UNITS = 10**8
 # A browser lays out only the tables in view, which keeps a long list quick.

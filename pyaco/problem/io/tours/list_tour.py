@@ -3,9 +3,9 @@
 import re
 
 from pyaco.errors import InputError
-from pyaco.problem.io.tables.cells import Table
+from pyaco.problem.io.tables.cells import Row, Table
 from pyaco.problem.io.tables.headings import heading
-from pyaco.problem.io.tours.edge_list import Row, Word, chained_legs, has_edge_counts, walk_edges
+from pyaco.problem.io.tours.edge_list import Word, chained_legs, has_edge_counts, walk_edges
 from pyaco.problem.io.tours.numbering import SETTLE
 from pyaco.problem.io.tours.words import CityLookup, counts_up, whole_number
 from pyaco.problem.values import CityId, shown

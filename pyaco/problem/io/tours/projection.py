@@ -6,10 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-Points = NDArray[np.float64]
+from pyaco.problem.metrics import GEOGRAPHIC
 
-GEOGRAPHIC = ("sphere", "GEO", "GEOM")
-"""The metrics whose coordinates are a latitude and a longitude."""
+Points = NDArray[np.float64]
 
 _KM_PER_DEGREE = 111.195
 _POLAR_LATITUDE = 60

@@ -5,9 +5,9 @@ import csv
 import io
 
 from pyaco.errors import InputError
-from pyaco.problem.io.tables.cells import Table, readings
+from pyaco.problem.io.tables.cells import Row, Table, readings
 from pyaco.problem.io.tables.headings import ID_HEADINGS, heading
-from pyaco.problem.io.tours.edge_list import Row, Word
+from pyaco.problem.io.tours.edge_list import Word
 from pyaco.problem.io.tours.itinerary import Itinerary
 from pyaco.problem.io.tours.list_tour import read_list
 from pyaco.problem.io.tours.numbering import SETTLE

@@ -5,6 +5,7 @@ import statistics
 from collections.abc import Callable
 
 from pyaco.problem.io.tours.itinerary import UNITS, Itinerary
+from pyaco.problem.values import counted
 
 
 def cost_format(itinerary: Itinerary) -> Callable[[float], str]:
@@ -31,7 +32,7 @@ def summary(itinerary: Itinerary) -> str:
     else:
         unit = UNITS.get(itinerary.metric or "", "")
         length = f"length {cost_format(itinerary)(itinerary.length)} {unit}".rstrip()
-    return f"{shape}, {size:,} stop{'s' * (size != 1)}, {length}"
+    return f"{shape}, {counted(size, 'stop')}, {length}"
 
 
 def has_names(itinerary: Itinerary) -> bool:
