@@ -7,7 +7,6 @@ from typing import Any
 
 from pyaco.errors import InputError, RunError
 from pyaco.problem.instances import load_instance
-from pyaco.problem.io.tours.formats import check_tour_format
 from pyaco.problem.problem import Problem
 from pyaco.search.output_file import check_not_an_input, check_writable
 from pyaco.search.solving.solution import Solution
@@ -23,6 +22,9 @@ def load_for_output(instance: str, outs: Sequence[str], **reading: Any) -> Probl
         check_not_an_input(out, instance)
     problem = load_instance(instance, **reading)
     for out in distinct_files(outs):
+        # Imported here, so that a search with no file to write loads no writer.
+        from pyaco.problem.io.tours.formats import check_tour_format
+
         check_tour_format(out, problem)
     return problem
 

@@ -1,6 +1,7 @@
 """From users' arrays to checked ids and the core's costs."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -63,6 +64,13 @@ def matrix_costs(
     elif symmetric and one_way.any():
         raise InputError(f"declared symmetric, but {first_cost(one_way)} and the way back differs")
     return names, _core.Costs.from_matrix(matrix, symmetric)
+
+
+def is_frame(value: Any) -> bool:
+    if isinstance(value, list | tuple):
+        return bool(value) and isinstance(value[0], Mapping)
+    named = getattr(getattr(value, "dtype", None), "names", None)
+    return isinstance(value, Mapping) or hasattr(value, "columns") or bool(named)
 
 
 def number_table(array: ArrayLike, what: str) -> NDArray[np.float64]:

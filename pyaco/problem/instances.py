@@ -57,7 +57,8 @@ def load_instance(
 
 
 def _from_memory(instance: Any) -> Problem:
-    from pyaco.problem.io.frames import is_frame, read_frame
+    from pyaco.problem.arrays import is_frame
+    from pyaco.problem.io.frames import read_frame
     from pyaco.problem.io.graphs import is_graph, read_graph
     from pyaco.problem.io.npy import read_array
 

@@ -61,10 +61,12 @@ class Problem:
         kilometres), or a TSPLIB type such as "EUC_2D". By default it is "plane". A data frame's
         headings say which column is which, and `lat` and `lon` make the default "sphere".
         """
-        from pyaco.problem.arrays import coordinate_costs
-        from pyaco.problem.io.frames import named_coordinates
+        from pyaco.problem.arrays import coordinate_costs, is_frame
 
-        array, metric, ids = named_coordinates(array, metric, ids)
+        if is_frame(array):
+            from pyaco.problem.io.frames import named_coordinates
+
+            array, metric, ids = named_coordinates(array, metric, ids)
         return cls(name, *coordinate_costs(array, metric or "plane", ids))
 
     @classmethod
@@ -82,12 +84,14 @@ class Problem:
         the problem is symmetric if the matrix is. With `symmetric=True`, half a matrix is enough.
         A data frame's columns are matched to its rows by their labels.
         """
-        from pyaco.problem.arrays import matrix_costs
-        from pyaco.problem.io.frames import aligned_costs
+        from pyaco.problem.arrays import is_frame, matrix_costs
         from pyaco.problem.io.matrices import declared_matrix
 
         symmetric = None if symmetric is None else truth(symmetric, "symmetric")
-        array, ids = aligned_costs(array, ids)
+        if is_frame(array):
+            from pyaco.problem.io.frames import aligned_costs
+
+            array, ids = aligned_costs(array, ids)
         return cls(name, *matrix_costs(declared_matrix(array, symmetric), symmetric, ids))
 
     @classmethod

@@ -24,8 +24,9 @@ def checked_names(data: bytes) -> list[str]:
     return [member.filename for member in members]
 
 
-def only_member(data: bytes, suffix: str) -> bytes:
-    names = [name for name in checked_names(data) if name.lower().endswith(suffix)]
+def only_member(data: bytes, checked: list[str], suffix: str) -> bytes:
+    """`checked` is what `checked_names` gave."""
+    names = [name for name in checked if name.lower().endswith(suffix)]
     if len(names) != 1:
         raise InputError(
             "this is not a text file, an .xlsx workbook or a .kmz file with one map; save a "

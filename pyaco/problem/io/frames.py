@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pyaco.errors import InputError
+from pyaco.problem.arrays import is_frame
 from pyaco.problem.io.arc_lists import arc_problem
 from pyaco.problem.io.interpretation import Interpretation, quoted
 from pyaco.problem.io.matrices import MOST_COLUMNS_BY_CHANCE, Matrix, has_even_diagonal
@@ -75,13 +76,6 @@ class Frame:
         return table
 
 
-def is_frame(value: Any) -> bool:
-    if isinstance(value, list | tuple):
-        return bool(value) and isinstance(value[0], Mapping)
-    named = getattr(getattr(value, "dtype", None), "names", None)
-    return isinstance(value, Mapping) or hasattr(value, "columns") or bool(named)
-
-
 def read_frame(data: Any, name: str, options: Mapping[str, Any], *, labels: bool) -> Problem:
     """Without `labels`, ids are the row numbers unless a column of points or pairs names them."""
     try:
@@ -98,8 +92,6 @@ def named_coordinates(
     data: Any, metric: str | None, ids: Iterable[CityId] | None
 ) -> tuple[ArrayLike, str | None, Iterable[CityId] | None]:
     """The arguments of `from_coordinates`, with a frame's columns in the metric's order."""
-    if not is_frame(data):
-        return data, metric, ids
     frame = _frame(data)
     titles = [*map(heading, frame.headings)]
     on_globe = metric in (None, *GEOGRAPHIC)
@@ -122,8 +114,6 @@ def aligned_costs(
     data: Any, ids: Iterable[CityId] | None
 ) -> tuple[ArrayLike, Iterable[CityId] | None]:
     """The arguments of `from_matrix`, with a frame's columns in the order of its rows."""
-    if not is_frame(data):
-        return data, ids
     frame = _with_names_as_index(_frame(data))
     order = _columns_of_rows(frame)
     if order is None:

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from pyaco import _core
 from pyaco.errors import InputError
 from pyaco.problem.arrays import matrix_costs
 from pyaco.problem.io.interpretation import Interpretation, listed, quoted
@@ -27,7 +28,9 @@ def read_graph(graph: Any, weight: str | None, name: str) -> Problem:
     matrix = np.full((len(places), len(places)), np.inf)
     for origin, destination, attributes in edges:
         cost = attributes.get(weight, KeyError) if weight else 1.0
-        if type(cost) is not float or not cost >= 0:
+        # The usual kind is passed before any message is prepared.
+        usual = type(cost) is float or (type(cost) is int and cost <= _core.MAX_MAGNITUDE)
+        if not (usual and cost >= 0):
             cost = _cost(cost, f"{shown(weight)} of the edge {shown((origin, destination))}")
         # Of parallel edges, a tour takes the cheapest.
         arc = places[origin], places[destination]

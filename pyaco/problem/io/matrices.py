@@ -130,8 +130,8 @@ def _doubt_zeros(matrix: Matrix, ids: Sequence[CityId], reading: Interpretation)
     zeros = matrix == 0
     if not zeros.any():
         return
-    zeros[zeros.sum(axis=1) == len(ids) - 1] = False
-    zeros[:, (matrix == 0).sum(axis=0) == len(ids) - 1] = False
+    free_rows, free_columns = (zeros.sum(axis) == len(ids) - 1 for axis in (1, 0))
+    zeros[free_rows] = zeros[:, free_columns] = False
     for place in np.flatnonzero(zeros)[:_ZEROS_EXAMINED]:
         origin, destination = divmod(int(place), len(ids))
         rows = matrix[[origin, destination]]

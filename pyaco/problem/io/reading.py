@@ -99,11 +99,12 @@ def _read(content: Callable[[], bytes], reading: Interpretation) -> Problem:
     if data.startswith(_ZIP_MARK):
         from pyaco.problem.io.archives import checked_names, only_member
 
-        if any(name.startswith("xl/") for name in checked_names(data)):
+        names = checked_names(data)
+        if any(name.startswith("xl/") for name in names):
             from pyaco.problem.io.xlsx import read_xlsx
 
             return read_xlsx(data, reading)
-        data = only_member(data, ".kml")
+        data = only_member(data, names, ".kml")
     text, guessed = decode_as(data, reading.options.encoding)
     del data
     try:

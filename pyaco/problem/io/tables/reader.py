@@ -130,11 +130,13 @@ def _account_for(
     titles, doubtful = [], []
     for number, cells in rows:
         sizes = sizes_in(cells)
-        if sizes and sizes[0] == size:
-            count = table.count(first - 1 + headed)
-            if len(sizes) == 1 or sizes[1] in (size, count, 2, 3):
-                reading.facts.append(f"the size from line {number}")
-                continue
+        if sizes[:1] == [size] and (
+            len(sizes) == 1
+            or sizes[1] in (size, 2, 3)
+            or sizes[1] == table.count(first - 1 + headed)
+        ):
+            reading.facts.append(f"the size from line {number}")
+            continue
         if sizes and not headed:
             raise InputError(
                 f"line {number} seems to give the size {' '.join(map(str, sizes))}, but "

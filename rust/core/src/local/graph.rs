@@ -95,17 +95,12 @@ impl Graph {
         Some(self.spread.map_or(short_leg, |spread| spread.range.min(short_leg)))
     }
 
-    /// Whether the costs' own scale is fine enough for a search from this tour.
-    fn needs_no_tour_scale(&self, cities: &[u32]) -> bool {
-        self.finest(cities).is_none_or(|finest| self.costs.scale().resolves(finest))
-    }
-
     /// The graph on another scale, if this one cannot tell the tours near `cities` apart.
     pub fn rescaled(&self, cities: &[u32]) -> Option<Self> {
-        if self.tour_scale.is_none() && self.needs_no_tour_scale(cities) {
+        let finest = self.finest(cities)?;
+        if self.tour_scale.is_none() && self.costs.scale().resolves(finest) {
             return None;
         }
-        let finest = self.finest(cities)?;
         let legs: Vec<_> = legs(&self.costs, cities, !self.shape.path).collect();
         let made = TourScale::new(&legs, finest, self.costs.closed_cost());
         let wanted =
