@@ -6,8 +6,6 @@ use serde::{Deserialize, Serialize};
 
 use crate::encoding::{decode, encode};
 use crate::error::Result;
-use crate::kernel::Walk;
-use crate::tour::arcs;
 
 /// An entry packs an arc's two cities above its count, so that sorting brings equal arcs together.
 const COUNT_BITS: u32 = 28;
@@ -31,40 +29,20 @@ fn same_arc(first: u64, second: u64) -> bool {
 }
 
 impl ArcCounts {
-    pub fn new(walks: &[Walk], guide: &[u32], symmetric: bool) -> Self {
-        let entry = |from: u32, to: u32, count: i32| {
+    /// Of `ants` tours through `size` cities. `uses` are (from, to, count), and may repeat an arc.
+    pub fn new(size: usize, ants: usize, symmetric: bool, uses: &[(u32, u32, u32)]) -> Self {
+        let entry = |&(from, to, count): &(u32, u32, u32)| {
             let (from, to) = if symmetric { (from.min(to), from.max(to)) } else { (from, to) };
-            (u64::from(from) << CITY_BITS | u64::from(to)) << COUNT_BITS | count as u64
+            (u64::from(from) << CITY_BITS | u64::from(to)) << COUNT_BITS | u64::from(count)
         };
-        let mut entries = Vec::with_capacity(2 * guide.len());
-        // The uses of the guide's arcs, as differences, so that a run costs O(1).
-        let mut steps = vec![0; guide.len()];
-        let mut use_between = |first: u32, last: u32| {
-            steps[first.min(last) as usize] += 1;
-            steps[first.max(last) as usize] -= 1;
-        };
-        for walk in walks {
-            walk.runs.iter().for_each(|run| use_between(run.first, run.last));
-            for (from, to) in walk.joints() {
-                if from + 1 == to || (symmetric && to + 1 == from) {
-                    use_between(from, to);
-                } else {
-                    entries.push(entry(guide[from as usize], guide[to as usize], 1));
-                }
-            }
-        }
-        let mut uses = 0;
-        for ((from, to), step) in arcs(guide).zip(steps) {
-            uses += step;
-            entries.extend((uses > 0).then(|| entry(from, to, uses)));
-        }
+        let mut entries: Vec<_> = uses.iter().map(entry).collect();
         entries.sort_unstable();
         entries.dedup_by(|later, earlier| {
             let same = same_arc(*later, *earlier);
             *earlier += if same { count_of(*later) } else { 0 };
             same
         });
-        Self { size: guide.len() as u32, ants: walks.len() as u32, entries }
+        Self { size: size as u32, ants: ants as u32, entries }
     }
 
     pub fn to_bytes(&self) -> Vec<u8> {

@@ -2,64 +2,57 @@
 
 use std::time::{Duration, Instant};
 
-use crate::colony::Colony;
+use crate::colony::{Colony, Environment};
 use crate::costs::Length;
 use crate::diversity::{ArcCounts, total_diversity};
-use crate::environment::Environment;
 use crate::error::Result;
-use crate::exchange::Exchange;
+use crate::island::Island;
+use crate::migration::{Improvement, Policy, Round};
 use crate::threads::Threads;
 
 /// The most ant steps, of all colonies together, between two looks at the clock.
-const STEPS_PER_STRIDE: usize = 2_000_000;
+const STEPS_PER_SLICE: usize = 2_000_000;
 
 /// What happened, in order of iteration.
 #[derive(Debug, Default, PartialEq)]
 pub struct Steps {
     pub iteration: u64,
-    /// (iteration, colony, length), by a colony's own ants.
-    pub improvements: Vec<(u64, u32, Length)>,
-    /// (iteration, sender, receiver, length)
+    pub improvements: Vec<Improvement>,
+    /// (iteration, sender, receiver, the migrant's length)
     pub migrations: Vec<(u64, u32, u32, Length)>,
     pub diversity: Vec<(u64, f64)>,
 }
 
+/// What one colony did between two meetings.
 #[derive(Default)]
-struct Stride {
+struct Slice {
     improvements: Vec<(u64, Length)>,
     arc_counts: Option<ArcCounts>,
 }
 
-pub struct Crew<'a> {
-    pub environment: &'a Environment,
+pub(crate) struct InStep<'a, C: Colony> {
+    pub environment: &'a C::Environment,
+    pub policy: &'a Policy,
     pub threads: &'a Threads,
-    pub ant_threads: usize,
+    pub threads_per_colony: usize,
 }
 
-impl Crew<'_> {
-    pub fn run(
-        &self,
-        colonies: &mut [&mut Colony],
-        exchange: &Exchange,
-        until: u64,
-        time: Duration,
-    ) -> Result<Steps> {
+impl<C: Colony> InStep<'_, C> {
+    pub fn run(&self, islands: &mut [&mut Island<C>], until: u64, time: Duration) -> Result<Steps> {
         let began = Instant::now();
-        let parameters = &self.environment.parameters;
-        let longest = (STEPS_PER_STRIDE
-            / (self.environment.size() * parameters.ants * colonies.len()))
-        .max(1);
-        let mut steps = Steps { iteration: colonies[0].iteration(), ..Steps::default() };
+        let diversity_every = islands[0].parameters().diversity_every;
+        let longest =
+            (STEPS_PER_SLICE / (self.environment.steps_per_iteration() * islands.len())).max(1);
+        let mut steps = Steps { iteration: islands[0].iteration(), ..Steps::default() };
         while steps.iteration < until {
-            let measured =
-                (steps.iteration + 1).checked_next_multiple_of(parameters.diversity_every);
-            let end = until
+            let next = steps.iteration + 1;
+            steps.iteration = until
                 .min(steps.iteration + longest as u64)
-                .min(exchange.next_chance(steps.iteration));
-            steps.iteration = measured.map_or(end, |measured| measured.min(end));
-            let strides = self.threads.map(colonies, |colony| self.stride(colony, steps.iteration));
-            let discoverers = record(&mut steps, strides);
-            self.migrate(colonies, exchange, &discoverers, &mut steps)?;
+                .min(self.policy.strategy.next_round(steps.iteration, next))
+                .min(next.checked_next_multiple_of(diversity_every).unwrap_or(u64::MAX));
+            let slices = self.threads.map(islands, |island| self.advance(island, steps.iteration));
+            let improved = record(&mut steps, slices);
+            self.migrate(islands, &improved, &mut steps)?;
             if began.elapsed() >= time {
                 break;
             }
@@ -67,47 +60,47 @@ impl Crew<'_> {
         Ok(steps)
     }
 
-    fn stride(&self, colony: &mut Colony, until: u64) -> Stride {
-        let mut stride = Stride::default();
-        while colony.iteration() < until {
-            let outcome = colony.iterate(self.environment, self.ant_threads);
-            stride.arc_counts = outcome.arc_counts;
-            if outcome.improved {
-                stride.improvements.push((colony.iteration(), colony.best_length()));
+    fn advance(&self, island: &mut Island<C>, until: u64) -> Slice {
+        let mut slice = Slice::default();
+        while island.iteration() < until {
+            let improved;
+            (improved, slice.arc_counts) =
+                island.iterate(self.environment, self.threads_per_colony);
+            if improved {
+                slice.improvements.push((island.iteration(), island.best_length()));
             }
         }
-        stride
+        slice
     }
 
     fn migrate(
         &self,
-        colonies: &mut [&mut Colony],
-        exchange: &Exchange,
-        discoverers: &[u32],
+        islands: &mut [&mut Island<C>],
+        improved: &[u32],
         steps: &mut Steps,
     ) -> Result<()> {
-        let lengths: Vec<_> = colonies.iter().map(|colony| colony.best_length()).collect();
-        let migrations = exchange.migrations(steps.iteration, &lengths, discoverers)?;
+        let iteration = steps.iteration;
+        let lengths: Vec<_> = islands.iter().map(|island| island.best_length()).collect();
+        let pairs = self.policy.migrations(Round { iteration, lengths: &lengths, improved })?;
         // All tours are sent before any is received.
-        let sent =
-            migrations.iter().filter_map(|&(sender, _)| colonies[sender as usize].best().cloned());
-        for ((sender, receiver), migrant) in migrations.iter().zip(sent.collect::<Vec<_>>()) {
-            colonies[*receiver as usize].accept(self.environment, &migrant);
-            steps.migrations.push((steps.iteration, *sender, *receiver, migrant.length));
+        let sent = pairs.iter().filter_map(|&(sender, _)| islands[sender as usize].best().cloned());
+        for (&(sender, receiver), migrant) in pairs.iter().zip(sent.collect::<Vec<_>>()) {
+            islands[receiver as usize].accept(self.environment, &migrant);
+            steps.migrations.push((iteration, sender, receiver, migrant.length));
         }
         Ok(())
     }
 }
 
-/// Gives the colonies whose ants improved in the last iteration.
-fn record(steps: &mut Steps, strides: Vec<Stride>) -> Vec<u32> {
+/// Gives the colonies that improved in the last iteration.
+fn record(steps: &mut Steps, slices: Vec<Slice>) -> Vec<u32> {
     let known = steps.improvements.len();
     let mut arc_counts = Vec::new();
-    for (colony, stride) in (0..).zip(strides) {
+    for (colony, slice) in (0..).zip(slices) {
         steps.improvements.extend(
-            stride.improvements.iter().map(|&(iteration, length)| (iteration, colony, length)),
+            slice.improvements.iter().map(|&(iteration, length)| (iteration, colony, length)),
         );
-        arc_counts.extend(stride.arc_counts);
+        arc_counts.extend(slice.arc_counts);
     }
     if !arc_counts.is_empty() {
         steps.diversity.push((steps.iteration, total_diversity(&arc_counts)));

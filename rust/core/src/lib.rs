@@ -1,25 +1,27 @@
 //! Multi-colony MAX-MIN Ant System for travelling-salesman problems that change.
 //!
 //! A result is a function of the problem, the parameters and the seed alone: not of threads,
-//! platform or vector width.
+//! platform or vector width. docs/architecture.md is the guide to the modules.
 
-pub mod colonies;
+pub mod algorithms;
+pub mod ants;
 pub mod colony;
 pub mod costs;
 pub mod diversity;
 mod encoding;
-pub mod environment;
 mod error;
-pub mod exchange;
 pub mod in_step;
-mod kernel;
-mod local;
+pub mod island;
+pub mod islands;
+mod local_search;
+pub mod migration;
 pub mod parameters;
 pub mod random;
 pub mod solver;
 #[cfg(test)]
 mod testing;
 mod threads;
+pub mod timeline;
 pub mod tour;
 
 pub use error::{Error, Result};

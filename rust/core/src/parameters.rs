@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::encoding::{decode, encode};
 use crate::error::{Result, ensure};
+use crate::migration::Acceptance;
 
 pub const MAX_ANTS: usize = 10_000;
 pub const MAX_CANDIDATES: usize = 256;
@@ -19,6 +20,7 @@ pub struct Parameters {
     /// 0 never measures diversity.
     pub diversity_every: u64,
     pub local_search: bool,
+    pub acceptance: Acceptance,
 }
 
 impl Default for Parameters {
@@ -33,6 +35,7 @@ impl Default for Parameters {
             seed: 0,
             diversity_every: 0,
             local_search: false,
+            acceptance: Acceptance::Replace,
         }
     }
 }

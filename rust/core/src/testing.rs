@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use proptest::test_runner::{Config, RngSeed};
 
+use crate::ants::{AntColony, AntEnvironment, MaxMin};
 use crate::costs::{Costs, Edit};
-use crate::environment::Environment;
+use crate::island::Island;
 use crate::parameters::Parameters;
 use crate::random::Stream;
 
@@ -50,8 +51,14 @@ pub fn random_costs(size: usize, stream: &mut Stream) -> Costs {
     }
 }
 
-pub fn environment(costs: Costs, parameters: Parameters) -> Environment {
-    Environment::new(Arc::new(costs), parameters)
+pub fn environment(costs: Costs, parameters: Parameters) -> AntEnvironment {
+    AntEnvironment::new(Arc::new(costs), parameters)
+}
+
+pub type MaxMinIsland = Island<AntColony<MaxMin>>;
+
+pub fn max_min_island(environment: &AntEnvironment, index: u32) -> MaxMinIsland {
+    Island::new(environment, environment.parameters, index)
 }
 
 pub fn shuffled(size: usize, stream: &mut Stream) -> Vec<u32> {

@@ -4,9 +4,8 @@ use std::ops::{Add, Sub};
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
-use xsum::{Xsum, XsumSmall};
 
-use crate::costs::{Costs, Length, Lengths, Reslotting};
+use crate::costs::{Costs, Length, Lengths, Reslotting, exact_sum};
 use crate::error::{Result, ensure};
 
 /// Cheap to clone, since colonies and their histories share tours.
@@ -49,16 +48,8 @@ pub fn legs(costs: &Costs, cities: &[u32], closed: bool) -> impl Iterator<Item =
     arcs.map(|(from, to)| costs.true_cost(from, to))
 }
 
-/// Rounded once, so the order of the terms does not matter, and a greater sum never gives less.
-pub fn exact_sum(terms: impl Iterator<Item = f64>) -> f64 {
-    let mut sum = XsumSmall::new();
-    terms.for_each(|term| sum.add(term));
-    // Adding 0 turns the -0 of an empty sum into 0.
-    sum.sum() + 0.0
-}
-
 pub fn length(costs: &Costs, cities: &[u32]) -> Length {
-    costs.lengths().of_tour(costs, cities)
+    costs.lengths().of_legs(arcs(cities).map(|(from, to)| costs.true_cost(from, to)))
 }
 
 impl Tour {
@@ -75,11 +66,10 @@ impl Tour {
     }
 
     /// Cuts out the removed cities, and puts each added one, in order, where it adds least.
-    #[must_use]
-    pub fn repaired(&self, costs: &Costs, reslotting: &Reslotting) -> Self {
+    pub fn repaired(before: &[u32], costs: &Costs, reslotting: &Reslotting) -> Self {
         let survivors = reslotting.survivors();
         let mut cities: Vec<_> =
-            self.cities.iter().filter_map(|&city| survivors[city as usize]).collect();
+            before.iter().filter_map(|&city| survivors[city as usize]).collect();
         let mut added = reslotting.added.iter().copied();
         cities.extend(added.by_ref().take(2_usize.saturating_sub(cities.len())));
         match costs.lengths() {

@@ -1,11 +1,13 @@
 use pyaco_core::costs::Length;
-use pyaco_core::parameters;
+use pyaco_core::diversity::{self, ArcCounts};
 use pyaco_core::tour::Tour;
+use pyaco_core::{algorithms, islands, parameters};
 use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedBytes;
 
 use crate::convert::{OrRaise, duration, tour_from_bytes, tour_to_bytes};
 use crate::costs::{Costs, Edit};
-use crate::exchange::Exchange;
+use crate::migration::{Acceptance, MigrationPolicy};
 
 #[pyclass(frozen, module = "pyaco._core")]
 pub struct Parameters(parameters::Parameters);
@@ -13,7 +15,7 @@ pub struct Parameters(parameters::Parameters);
 #[pymethods]
 impl Parameters {
     #[new]
-    #[pyo3(signature = (*, ants, alpha, beta, rho, candidates, seed, diversity_every = 0, local_search = false))]
+    #[pyo3(signature = (*, ants, alpha, beta, rho, candidates, seed, diversity_every = 0, local_search = false, acceptance = None))]
     fn new(
         ants: usize,
         alpha: f64,
@@ -23,6 +25,7 @@ impl Parameters {
         seed: u64,
         diversity_every: u64,
         local_search: bool,
+        acceptance: Option<&Acceptance>,
     ) -> PyResult<Self> {
         let parameters = parameters::Parameters {
             ants,
@@ -33,8 +36,14 @@ impl Parameters {
             seed,
             diversity_every,
             local_search,
+            acceptance: acceptance.map(|acceptance| acceptance.0).unwrap_or_default(),
         };
         parameters.checked().map(Self).or_raise()
+    }
+
+    #[getter]
+    fn acceptance(&self) -> Acceptance {
+        Acceptance(self.0.acceptance)
     }
 
     fn to_bytes(&self) -> Vec<u8> {
@@ -58,19 +67,13 @@ pub struct Steps {
 type Advance = (u32, u64, Vec<(u64, Length)>);
 
 #[pyclass(module = "pyaco._core")]
-pub struct Colonies(pyaco_core::colonies::Colonies);
-
-impl Colonies {
-    fn best(&self, colony: u32) -> PyResult<Option<&Tour>> {
-        Ok(self.0.timeline(colony).or_raise()?.colony.best())
-    }
-}
+pub struct Colonies(Box<dyn islands::Colonies>);
 
 #[pymethods]
 impl Colonies {
     #[new]
     fn new(py: Python, costs: &Costs, parameters: &Parameters, threads: usize) -> PyResult<Self> {
-        py.detach(|| pyaco_core::colonies::Colonies::new(costs.0.clone(), parameters.0, threads))
+        py.detach(|| algorithms::colonies(costs.0.clone(), parameters.0, threads))
             .map(Self)
             .or_raise()
     }
@@ -83,10 +86,6 @@ impl Colonies {
         self.0.restore(colony, snapshot).or_raise()
     }
 
-    fn release(&mut self, colony: u32) -> PyResult<()> {
-        self.0.release(colony).or_raise()
-    }
-
     fn snapshot(&self, py: Python, colony: u32, iteration: u64) -> PyResult<Vec<u8>> {
         py.detach(|| self.0.snapshot(colony, iteration)).or_raise()
     }
@@ -96,49 +95,36 @@ impl Colonies {
     }
 
     fn iteration(&self, colony: u32) -> PyResult<u64> {
-        Ok(self.0.timeline(colony).or_raise()?.colony.iteration())
+        self.0.iteration(colony).or_raise()
     }
 
     fn best_length(&self, colony: u32) -> PyResult<Option<Length>> {
-        Ok(self.best(colony)?.map(|tour| tour.length))
+        Ok(self.0.best(colony).or_raise()?.map(|tour| tour.length))
     }
 
     fn best_tour(&self, colony: u32) -> PyResult<Option<Vec<u8>>> {
-        Ok(self.best(colony)?.map(|tour| tour_to_bytes(&tour.cities)))
+        Ok(self.0.best(colony).or_raise()?.map(|tour| tour_to_bytes(&tour.cities)))
     }
 
     fn run_in_step(
         &mut self,
         py: Python,
-        exchange: &Exchange,
+        policy: &MigrationPolicy,
         until: u64,
         seconds: f64,
     ) -> PyResult<Steps> {
         let pyaco_core::in_step::Steps { iteration, improvements, migrations, diversity } =
-            py.detach(|| self.0.run_in_step(&exchange.0, until, duration(seconds))).or_raise()?;
+            py.detach(|| self.0.run_in_step(&policy.0, until, duration(seconds))).or_raise()?;
         Ok(Steps { iteration, improvements, migrations, diversity })
     }
 
-    #[pyo3(signature = (until, seconds, colonies = None))]
-    fn run_ahead(
-        &mut self,
-        py: Python,
-        until: u64,
-        seconds: f64,
-        colonies: Option<Vec<u32>>,
-    ) -> PyResult<Vec<Advance>> {
-        let advances = py
-            .detach(|| self.0.run_ahead(until, duration(seconds), colonies.as_deref()))
-            .or_raise()?;
-        Ok(advances
-            .into_iter()
-            .map(|done| (done.colony, done.iteration, done.improvements))
-            .collect())
+    fn run_ahead(&mut self, py: Python, until: u64, seconds: f64) -> Vec<Advance> {
+        let advances = py.detach(|| self.0.run_ahead(until, duration(seconds)));
+        advances.into_iter().map(|done| (done.colony, done.iteration, done.improvements)).collect()
     }
 
     fn tour_at(&self, colony: u32, iteration: u64) -> PyResult<(Length, Vec<u8>)> {
-        let tour =
-            self.0.timeline(colony).and_then(|timeline| timeline.tour_at(iteration)).or_raise()?;
+        let tour = self.0.tour_at(colony, iteration).or_raise()?;
         Ok((tour.length, tour_to_bytes(&tour.cities)))
     }
 
@@ -165,4 +151,11 @@ impl Colonies {
             .map(|(iteration, colony, counts)| (iteration, colony, counts.to_bytes()))
             .collect()
     }
+}
+
+#[pyfunction]
+pub fn total_diversity(arc_counts: Vec<PyBackedBytes>) -> PyResult<f64> {
+    let counts: pyaco_core::Result<Vec<_>> =
+        arc_counts.iter().map(|bytes| ArcCounts::from_bytes(bytes)).collect();
+    Ok(diversity::total_diversity(&counts.or_raise()?))
 }

@@ -5,17 +5,17 @@
 mod colonies;
 mod convert;
 mod costs;
-mod exchange;
+mod migration;
 mod solver;
 
 #[pyo3::pymodule]
 mod _core {
     #[pymodule_export]
-    use crate::colonies::{Colonies, Parameters, Steps};
+    use crate::colonies::{Colonies, Parameters, Steps, total_diversity};
     #[pymodule_export]
     use crate::costs::{Costs, Edit, Lengths, reslot};
     #[pymodule_export]
-    use crate::exchange::{Exchange, total_diversity};
+    use crate::migration::{Acceptance, MigrationPolicy, Schedule};
     #[pymodule_export]
     use crate::solver::Solver;
 

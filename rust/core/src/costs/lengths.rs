@@ -3,8 +3,9 @@
 //! Colonies in different processes compare their lengths, so the choice follows from the costs
 //! alone, and lasts for a whole environment.
 
+use xsum::{Xsum, XsumSmall};
+
 use super::{Costs, Length, MAX_CITIES, Scale};
-use crate::tour::{arcs, exact_sum};
 
 /// An arc keeps so few of a float's bits that the kernel can add up a tour without overflow.
 const DROPPED_BITS: u32 = MAX_CITIES.next_power_of_two().ilog2();
@@ -26,6 +27,14 @@ pub enum Lengths {
         closed: f64,
         size: usize,
     },
+}
+
+/// Rounded once, so the order of the terms does not matter, and a greater sum never gives less.
+pub fn exact_sum(terms: impl Iterator<Item = f64>) -> f64 {
+    let mut sum = XsumSmall::new();
+    terms.for_each(|term| sum.add(term));
+    // Adding 0 turns the -0 of an empty sum into 0.
+    sum.sum() + 0.0
 }
 
 /// The cheapest cost of a matrix, if the others differ from it so little that 1/cost is no guide.
@@ -87,8 +96,8 @@ impl Lengths {
         }
     }
 
-    pub fn of_tour(&self, costs: &Costs, cities: &[u32]) -> Length {
-        let legs = arcs(cities).map(|(from, to)| costs.true_cost(from, to));
+    /// A tour's length, from the true costs of its arcs.
+    pub fn of_legs(&self, legs: impl Iterator<Item = f64>) -> Length {
         match self {
             Self::FixedPoint(scale) => legs.map(|cost| scale.fix(cost)).sum(),
             Self::FloatingPoint { .. } => {

@@ -16,7 +16,7 @@ mod tour_scale;
 use std::sync::OnceLock;
 
 pub use edit::{Edit, Reslotting};
-pub use lengths::Lengths;
+pub use lengths::{Lengths, exact_sum};
 pub use metric::{Metric, Point};
 pub use points::Points;
 pub use scale::{Length, Scale};
@@ -212,7 +212,7 @@ impl Costs {
     }
 
     /// Checks an edit, and says where it would put the cities.
-    pub fn plan(&self, edit: &Edit) -> Result<Reslotting> {
+    pub fn reslotting_of(&self, edit: &Edit) -> Result<Reslotting> {
         let reslotting = Reslotting::new(self.size, &edit.removed, edit.added.len())?;
         let dimensions = self.points().map_or(0, |points| points.dimensions);
         check_size(reslotting.size, if dimensions == 0 { MAX_MATRIX_CITIES } else { MAX_CITIES })?;
@@ -230,7 +230,7 @@ impl Costs {
 
     /// A refused edit changes nothing.
     pub fn apply(&mut self, edit: &Edit) -> Result<Reslotting> {
-        let reslotting = self.plan(edit)?;
+        let reslotting = self.reslotting_of(edit)?;
         match &mut self.source {
             Source::Points(points) => {
                 points.reslot(&reslotting, &edit.added);

@@ -136,7 +136,7 @@ proptest! {
             let places = cities.len().min(1)..=cities.len();
             cities = places.map(inserted).min_by_key(|cities| Tour::measured(&costs, cities).length).unwrap();
         }
-        prop_assert_eq!(tour.repaired(&costs, &reslotting), Tour::measured(&costs, &cities));
+        prop_assert_eq!(Tour::repaired(&tour.cities, &costs, &reslotting), Tour::measured(&costs, &cities));
     }
 
     #[test]

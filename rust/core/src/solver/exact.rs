@@ -5,7 +5,7 @@ use std::ops::Add;
 use num_bigint::BigUint;
 
 use crate::costs::Costs;
-use crate::local::Shape;
+use crate::local_search::Shape;
 
 /// This many take about a millisecond.
 pub const MOST_CITIES: usize = 12;

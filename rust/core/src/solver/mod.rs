@@ -1,28 +1,28 @@
 //! The shortest tour of one problem, kept current while the problem changes.
 
-mod ant;
 mod exact;
+mod kick;
+mod preprocessing;
 mod repair;
 mod search;
-mod survey;
 #[cfg(test)]
 mod tests;
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-pub use crate::local::Shape;
+pub use crate::local_search::Shape;
 
 use crate::costs::{Costs, Edit, Length, Reslotting};
 use crate::error::{Error, Result, ensure};
-use crate::local::{Graph, instant_tour};
+use crate::local_search::{Graph, instant_tour};
 use crate::random::Stream;
 use crate::threads::Threads;
 use crate::tour::{check_permutation, true_length_along};
+use preprocessing::{Prepared, Preprocessing};
 use search::Search;
-use survey::{Finding, Survey};
 
-pub const MAX_COLONIES: usize = 1024;
+pub const MAX_TRAJECTORIES: usize = 1024;
 /// The neighbourhood is patched at each edit, and made anew once one city in so many was touched.
 const CITIES_PER_PATCH: usize = 8;
 
@@ -41,7 +41,7 @@ impl Deadline {
 
 enum Stage {
     /// With the best tour of cities so far, and those around which it needs a search.
-    Surveying(Survey, Vec<u32>, Option<Vec<u32>>),
+    Preprocessing(Preprocessing, Vec<u32>, Option<Vec<u32>>),
     Searching(Box<Search>),
     Solved(Vec<u32>),
 }
@@ -49,11 +49,11 @@ enum Stage {
 pub struct Solver {
     graph: Arc<Graph>,
     stage: Stage,
-    colonies: usize,
+    trajectories: usize,
     threads: Threads,
     stream: Stream,
     iteration: u64,
-    /// Cities touched by edits since the last survey.
+    /// Cities touched by edits since the last preprocessing.
     patches: usize,
     /// The length of the search's best tour when the scale was last found to suit it.
     scale_checked_at: Option<Length>,
@@ -74,24 +74,24 @@ impl Solver {
         costs: Arc<Costs>,
         shape: Shape,
         initial: Option<Vec<u32>>,
-        colonies: usize,
+        trajectories: usize,
         seed: u64,
         threads: usize,
     ) -> Result<Self> {
         ensure!(
-            (1..=MAX_COLONIES).contains(&colonies),
-            "colonies must be from 1 to {MAX_COLONIES}"
+            (1..=MAX_TRAJECTORIES).contains(&trajectories),
+            "colonies must be from 1 to {MAX_TRAJECTORIES}"
         );
         check_shape(shape, costs.size())?;
         initial.iter().try_for_each(|cities| check_permutation(cities, costs.size()))?;
         let threads = Threads::new(threads)?;
         let mut graph = Arc::new(Graph::new(costs, shape));
         let initial = initial.map(|cities| graph.fitted(cities));
-        let stage = Self::survey(&mut graph, initial, None, None);
+        let stage = Self::preprocess(&mut graph, initial, None, None);
         Ok(Self {
             graph,
             stage,
-            colonies,
+            trajectories,
             threads,
             stream: Stream::new(seed),
             iteration: 0,
@@ -100,7 +100,7 @@ impl Solver {
         })
     }
 
-    fn survey(
+    fn preprocess(
         graph: &mut Arc<Graph>,
         known: Option<Vec<u32>>,
         unsettled: Option<Vec<u32>>,
@@ -110,16 +110,20 @@ impl Solver {
             return Stage::Solved(exact::shortest_tour(&graph.costs, graph.shape));
         }
         let cities = known.clone().unwrap_or_else(|| graph.fitted(instant_tour(&graph.costs)));
-        Self::survey_rescaled(graph, &cities).unwrap_or_else(|| {
-            Stage::Surveying(Survey::start(graph.clone(), known, penalties), cities, unsettled)
+        Self::preprocess_rescaled(graph, &cities).unwrap_or_else(|| {
+            Stage::Preprocessing(
+                Preprocessing::start(graph.clone(), known, penalties),
+                cities,
+                unsettled,
+            )
         })
     }
 
     /// Starts afresh from `cities` on another scale, if the graph's does not suit them.
-    fn survey_rescaled(graph: &mut Arc<Graph>, cities: &[u32]) -> Option<Stage> {
+    fn preprocess_rescaled(graph: &mut Arc<Graph>, cities: &[u32]) -> Option<Stage> {
         *graph = Arc::new(graph.rescaled(cities)?);
-        let survey = Survey::start(graph.clone(), Some(cities.to_vec()), None);
-        Some(Stage::Surveying(survey, cities.to_vec(), None))
+        let preprocessing = Preprocessing::start(graph.clone(), Some(cities.to_vec()), None);
+        Some(Stage::Preprocessing(preprocessing, cities.to_vec(), None))
     }
 
     pub fn costs(&self) -> &Arc<Costs> {
@@ -136,7 +140,7 @@ impl Solver {
 
     pub fn tour(&self) -> Vec<u32> {
         match &self.stage {
-            Stage::Surveying(_, cities, _) | Stage::Solved(cities) => cities.clone(),
+            Stage::Preprocessing(_, cities, _) | Stage::Solved(cities) => cities.clone(),
             Stage::Searching(search) => self.graph.city_tour(search.best()),
         }
     }
@@ -152,7 +156,7 @@ impl Solver {
         let deadline = Deadline(Instant::now().checked_add(time));
         let mut checked = None;
         loop {
-            self.await_survey(deadline);
+            self.await_preprocessing(deadline);
             let Stage::Searching(search) = &self.stage else { return self.optimal() };
             let fresh = search.between_iterations()
                 && checked.replace(search.length()) != Some(search.length());
@@ -163,7 +167,7 @@ impl Solver {
             if search.between_iterations()
                 && self.scale_checked_at.replace(search.length()) != Some(search.length())
                 && let cities = self.graph.city_tour(search.best())
-                && let Some(stage) = Self::survey_rescaled(&mut self.graph, &cities)
+                && let Some(stage) = Self::preprocess_rescaled(&mut self.graph, &cities)
             {
                 (self.stage, checked) = (stage, None);
                 continue;
@@ -178,20 +182,25 @@ impl Solver {
         }
     }
 
-    fn await_survey(&mut self, deadline: Deadline) {
-        while let Stage::Surveying(survey, cities, unsettled) = &mut self.stage {
-            match survey.next(deadline.left()) {
+    fn await_preprocessing(&mut self, deadline: Deadline) {
+        while let Stage::Preprocessing(preprocessing, cities, unsettled) = &mut self.stage {
+            match preprocessing.next(deadline.left()) {
                 None => return,
-                Some(Finding::Tour(found)) => *cities = self.graph.fitted(found),
-                Some(Finding::Neighbourhood(neighbourhood)) => {
-                    if let Some(stage) = Self::survey_rescaled(&mut self.graph, cities) {
+                Some(Prepared::Tour(found)) => *cities = self.graph.fitted(found),
+                Some(Prepared::Neighbourhood(neighbourhood)) => {
+                    if let Some(stage) = Self::preprocess_rescaled(&mut self.graph, cities) {
                         self.stage = stage;
                         continue;
                     }
                     let unsettled =
                         unsettled.take().unwrap_or_else(|| self.graph.node_tour(cities));
-                    let search =
-                        Search::new(&self.graph, neighbourhood, cities, &unsettled, self.colonies);
+                    let search = Search::new(
+                        &self.graph,
+                        neighbourhood,
+                        cities,
+                        &unsettled,
+                        self.trajectories,
+                    );
                     self.stage = Stage::Searching(Box::new(search));
                     (self.patches, self.scale_checked_at) = (0, None);
                 }
@@ -215,11 +224,11 @@ impl Solver {
 
     /// Edits the costs and repairs the tour. A refused edit changes nothing.
     pub fn apply(&mut self, edit: &Edit) -> Result<()> {
-        let shape = self.moved_shape(&self.graph.costs.plan(edit)?)?;
-        self.await_survey(Deadline(None));
+        let shape = self.moved_shape(&self.graph.costs.reslotting_of(edit)?)?;
+        self.await_preprocessing(Deadline(None));
         let old_tour = self.tour();
         let old_scale = self.graph.costs.scale().factor;
-        let graph = Arc::get_mut(&mut self.graph).expect("no survey is running");
+        let graph = Arc::get_mut(&mut self.graph).expect("no preprocessing is running");
         let reslotting = graph.apply(edit, shape)?;
 
         let graph = &self.graph;
@@ -244,7 +253,7 @@ impl Solver {
         let same_scale = graph.has_tour_scale() || graph.costs.scale().factor == old_scale;
         let neighbourhood = match &self.stage {
             Stage::Searching(search) if same_scale => {
-                Some(search.neighbourhood.patched(graph, &renamed, &repair.offers))
+                Some(search.neighbourhood.patched(graph, &renamed, &repair.new_edges))
             }
             _ => None,
         };
@@ -259,10 +268,10 @@ impl Solver {
                     patched,
                     &cities,
                     &unsettled,
-                    self.colonies,
+                    self.trajectories,
                 )))
             }
-            patched => Self::survey(
+            patched => Self::preprocess(
                 &mut self.graph,
                 Some(cities),
                 Some(unsettled),

@@ -1,7 +1,7 @@
 //! Carrying a tour over an edit, with work near the cities that changed.
 
 use crate::costs::{Edit, Reslotting};
-use crate::local::{Graph, cheapest_from};
+use crate::local_search::{Graph, cheapest_from};
 
 /// A new city is tried beside this many near ones, and offered to them as a neighbour.
 const NEAR: usize = 6;
@@ -15,15 +15,15 @@ pub struct Repair {
     /// The cities whose surroundings changed.
     pub touched: Vec<u32>,
     /// Pairs of nodes that may have become worth joining.
-    pub offers: Vec<[u32; 2]>,
+    pub new_edges: Vec<[u32; 2]>,
 }
 
-struct Ring {
+struct LinkedTour {
     next: Vec<u32>,
     previous: Vec<u32>,
 }
 
-impl Ring {
+impl LinkedTour {
     fn link(&mut self, from: u32, to: u32) {
         (self.next[from as usize], self.previous[to as usize]) = (to, from);
     }
@@ -66,7 +66,7 @@ fn surroundings(graph: &Graph, added: &[u32]) -> Vec<Vec<[u32; 2]>> {
 pub fn repair(graph: &Graph, old: &[u32], edit: &Edit, reslotting: &Reslotting) -> Repair {
     let size = reslotting.size;
     let survivors = reslotting.survivors();
-    let mut ring = Ring { next: vec![OUTSIDE; size], previous: vec![OUTSIDE; size] };
+    let mut linked = LinkedTour { next: vec![OUTSIDE; size], previous: vec![OUTSIDE; size] };
     let mut touched = reslotting.added.clone();
     let kept: Vec<_> = old
         .iter()
@@ -74,7 +74,7 @@ pub fn repair(graph: &Graph, old: &[u32], edit: &Edit, reslotting: &Reslotting) 
         .filter_map(|(place, &city)| Some((place, survivors[city as usize]?)))
         .collect();
     for (&(place, from), &(next_place, to)) in kept.iter().zip(kept.iter().cycle().skip(1)) {
-        ring.link(from, to);
+        linked.link(from, to);
         if (place + 1) % old.len() != next_place {
             touched.extend([from, to]);
         }
@@ -85,26 +85,26 @@ pub fn repair(graph: &Graph, old: &[u32], edit: &Edit, reslotting: &Reslotting) 
     for (&city, pairs) in reslotting.added.iter().zip(&surroundings) {
         let near = pairs.iter().map(|pair| pair[1] / graph.nodes_per_city()).chain(latest);
         let places = near
-            .filter(|&other| ring.holds(other))
-            .flat_map(|other| [other, ring.previous[other as usize]]);
-        let (from, to) = ring
+            .filter(|&other| linked.holds(other))
+            .flat_map(|other| [other, linked.previous[other as usize]]);
+        let (from, to) = linked
             .cheapest(graph, city, places)
-            .map_or((city, city), |from| (from, ring.next[from as usize]));
-        ring.link(from, city);
-        ring.link(city, to);
+            .map_or((city, city), |from| (from, linked.next[from as usize]));
+        linked.link(from, city);
+        linked.link(city, to);
         latest = Some(city);
     }
 
-    let mut offers = surroundings.concat();
+    let mut new_edges = surroundings.concat();
     for &(from, to, _) in &edit.arcs {
-        offers.push([graph.nodes_of(from).end - 1, graph.nodes_of(to).start]);
+        new_edges.push([graph.nodes_of(from).end - 1, graph.nodes_of(to).start]);
         touched.extend([from, to]);
     }
     touched.sort_unstable();
     touched.dedup();
     let first = kept.first().map_or(0, |entry| entry.1);
-    let cities = std::iter::successors(Some(first), |&city| Some(ring.next[city as usize]))
+    let cities = std::iter::successors(Some(first), |&city| Some(linked.next[city as usize]))
         .take(size)
         .collect();
-    Repair { cities, touched, offers }
+    Repair { cities, touched, new_edges }
 }

@@ -1,40 +1,43 @@
-//! The colonies of a solver in one environment.
+//! Iterated Lin–Kernighan on several tours, called trajectories, in one environment.
 //!
-//! While improvements are easy to find, every colony starts each iteration from the best tour.
+//! While improvements are easy to find, every trajectory starts each iteration from the best tour.
 //! Later each goes its own way and tolerates longer tours, some more than others. The best tour
-//! takes from them whichever regions they have made shorter.
+//! takes from them, by partition crossover, whichever regions they have made shorter.
 
-use super::{Deadline, ant};
+use super::Deadline;
+use super::kick::kick_and_search;
 use crate::costs::Length;
-use crate::local::{DEEPEST, Descent, Graph, Neighbourhood, Route, Terrain, absorb};
+use crate::local_search::{
+    ArrayTour, Graph, LinKernighan, MAX_DEPTH, Neighbourhood, SearchSpace, recombine,
+};
 use crate::random::Stream;
 use crate::threads::Threads;
 use crate::tour::arcs;
 
-/// The mean lengthening that colonies 0, 1, 2, 3, 4, … tolerate, in typical arcs.
+/// The mean lengthening that trajectories 0, 1, 2, 3, 4, … tolerate, in typical arcs.
 const TOLERANCES: [f64; 4] = [0.15, 0.4, 1.0, 2.5];
-/// After a change, this many ants start from each node that it touched.
-const ANTS_PER_TOUCHED_NODE: usize = 2;
+/// After a change, this many kicks start from each node that it touched.
+const KICKS_PER_TOUCHED_NODE: usize = 2;
 
 #[derive(Default)]
-struct Colony {
+struct Trajectory {
     index: usize,
-    route: Route,
-    descent: Descent,
-    /// The ants sent in this iteration.
-    ants: usize,
+    tour: ArrayTour,
+    lin_kernighan: LinKernighan,
+    /// Done in this iteration.
+    kicks: usize,
 }
 
 pub struct Search {
     pub neighbourhood: Neighbourhood,
-    best: Route,
-    /// The nodes around which the best tour has yet to be searched, before any ant is sent.
-    descent: Descent,
-    colonies: Vec<Colony>,
-    /// Where the first ants start.
+    best: ArrayTour,
+    /// The nodes around which the best tour has yet to be searched, before any kick.
+    lin_kernighan: LinKernighan,
+    trajectories: Vec<Trajectory>,
+    /// Where the first kicks start.
     focus: Vec<u32>,
-    /// The ants of all finished iterations.
-    sent: usize,
+    /// In all finished iterations.
+    kicks_done: usize,
     typical_arc: f64,
 }
 
@@ -53,46 +56,48 @@ impl Search {
         neighbourhood: Neighbourhood,
         cities: &[u32],
         unsettled: &[u32],
-        colonies: usize,
+        trajectories: usize,
     ) -> Self {
-        let mut best = Route::default();
-        best.load(Terrain { graph, neighbourhood: &neighbourhood }, &graph.node_tour(cities));
-        let mut descent = Descent::default();
-        descent.reset(graph.nodes(), DEEPEST);
+        let mut best = ArrayTour::default();
+        best.load(SearchSpace { graph, neighbourhood: &neighbourhood }, &graph.node_tour(cities));
+        let mut lin_kernighan = LinKernighan::default();
+        lin_kernighan.reset(graph.nodes(), MAX_DEPTH);
         for &node in unsettled {
-            descent.enqueue(node);
+            lin_kernighan.enqueue(node);
         }
         let touched = if unsettled.len() < graph.nodes() { unsettled } else { &[] };
         Self {
             neighbourhood,
             best,
-            descent,
-            colonies: (0..colonies).map(|index| Colony { index, ..Colony::default() }).collect(),
-            focus: touched.repeat(ANTS_PER_TOUCHED_NODE),
-            sent: 0,
+            lin_kernighan,
+            trajectories: (0..trajectories)
+                .map(|index| Trajectory { index, ..Trajectory::default() })
+                .collect(),
+            focus: touched.repeat(KICKS_PER_TOUCHED_NODE),
+            kicks_done: 0,
             typical_arc: typical_arc(graph, cities),
         }
     }
 
-    /// The nodes of the shortest tour, which in an unfinished iteration may be a colony's.
+    /// The nodes of the shortest tour, which in an unfinished iteration may be a trajectory's.
     pub fn best(&self) -> &[u32] {
-        let working =
-            self.colonies.iter().filter(|colony| colony.ants > 0).map(|colony| &colony.route);
+        let working = self
+            .trajectories
+            .iter()
+            .filter(|trajectory| trajectory.kicks > 0)
+            .map(|trajectory| &trajectory.tour);
         working
-            .fold(
-                &self.best,
-                |best, route| if route.length() < best.length() { route } else { best },
-            )
+            .fold(&self.best, |best, tour| if tour.length() < best.length() { tour } else { best })
             .order()
     }
 
     pub fn between_iterations(&self) -> bool {
-        self.sent > 0 && self.colonies.iter().all(|colony| colony.ants == 0)
+        self.kicks_done > 0 && self.trajectories.iter().all(|trajectory| trajectory.kicks == 0)
     }
 
     /// The nodes around which the best tour has yet to be searched.
     pub fn unsettled(&self) -> impl Iterator<Item = u32> {
-        self.descent.queued()
+        self.lin_kernighan.queued()
     }
 
     /// Changes whenever the best tour gets shorter.
@@ -108,53 +113,64 @@ impl Search {
         stream: Stream,
         deadline: Deadline,
     ) -> bool {
-        let Self { neighbourhood, best, descent, colonies, focus, sent, typical_arc } = self;
-        let terrain = Terrain { graph, neighbourhood };
-        while descent.step(terrain, best) {
+        let Self {
+            neighbourhood,
+            best,
+            lin_kernighan,
+            trajectories,
+            focus,
+            kicks_done,
+            typical_arc,
+        } = self;
+        let space = SearchSpace { graph, neighbourhood };
+        while lin_kernighan.step(space, best) {
             best.begin();
             if deadline.passed() {
                 return false;
             }
         }
 
-        let (size, count) = (graph.costs.size(), colonies.len());
-        // Few ants at first, so that colonies do not find the same things, but enough to pay for
-        // the merging, which takes O(n).
-        let ants = (*sent / (16 * count)).clamp((size / 200).max(8), (size / 30).max(25)).min(400);
-        let apart = *sent >= size;
-        threads.map(colonies, |colony| {
+        let (size, count) = (graph.costs.size(), trajectories.len());
+        // Few kicks at first, so that trajectories do not find the same things, but enough to pay
+        // for the crossover, which takes O(n).
+        let kicks =
+            (*kicks_done / (16 * count)).clamp((size / 200).max(8), (size / 30).max(25)).min(400);
+        let apart = *kicks_done >= size;
+        threads.map(trajectories, |trajectory| {
             let mean_tolerance = if apart {
-                TOLERANCES[colony.index % TOLERANCES.len()] * *typical_arc
+                TOLERANCES[trajectory.index % TOLERANCES.len()] * *typical_arc
             } else {
                 0.0
             };
-            while colony.ants < ants && !deadline.passed() {
-                if colony.ants == 0 && !apart {
-                    colony.route.copy_from(best);
+            while trajectory.kicks < kicks && !deadline.passed() {
+                if trajectory.kicks == 0 && !apart {
+                    trajectory.tour.copy_from(best);
                 }
-                let mut stream = stream.branch(colony.index as u64).branch(colony.ants as u64);
-                let focused = focus.get(*sent + colony.ants * count + colony.index).copied();
+                let mut stream =
+                    stream.branch(trajectory.index as u64).branch(trajectory.kicks as u64);
+                let focused =
+                    focus.get(*kicks_done + trajectory.kicks * count + trajectory.index).copied();
                 let start = focused.unwrap_or_else(|| stream.below(graph.nodes()) as u32);
                 let tolerance = (-mean_tolerance * libm::log(stream.unit())) as Length;
-                ant::send(
-                    terrain,
-                    &mut colony.route,
-                    &mut colony.descent,
+                kick_and_search(
+                    space,
+                    &mut trajectory.tour,
+                    &mut trajectory.lin_kernighan,
                     start,
                     tolerance,
                     &mut stream,
                 );
-                colony.ants += 1;
+                trajectory.kicks += 1;
             }
         });
-        if colonies.iter().any(|colony| colony.ants < ants) {
+        if trajectories.iter().any(|trajectory| trajectory.kicks < kicks) {
             return false;
         }
-        for colony in colonies {
-            absorb(terrain, best, &colony.route);
-            colony.ants = 0;
+        for trajectory in trajectories {
+            recombine(space, best, &trajectory.tour);
+            trajectory.kicks = 0;
         }
-        *sent += ants * count;
+        *kicks_done += kicks * count;
         true
     }
 }

@@ -2,12 +2,9 @@ use ntest::timeout;
 use proptest::prelude::*;
 
 use super::*;
-use crate::colony::Colony;
-use crate::parameters::Parameters;
 use crate::testing::{
-    environment, random_costs, random_edit, random_points, seeded, shuffled, widely_spread_matrix,
+    random_costs, random_edit, random_points, seeded, shuffled, widely_spread_matrix,
 };
-use crate::tour::Tour;
 
 const FOREVER: Duration = Duration::MAX;
 
@@ -109,25 +106,5 @@ fn degenerate_places_are_solved() {
         let mut solver = Solver::new(costs, Shape::default(), None, 2, 0, 1).unwrap();
         solver.search(FOREVER, Some(50), Some(shortest));
         assert_eq!(solver.length(&solver.tour()), shortest);
-    }
-}
-
-#[test]
-#[timeout(60_000)]
-fn local_search_shortens_a_colonys_tours() {
-    for seed in 0..6 {
-        let best = |local_search| -> Tour {
-            let environment = environment(
-                random_costs(80, &mut Stream::new(seed)),
-                Parameters { local_search, ..Parameters::default() },
-            );
-            let mut colony = Colony::new(&environment, 0);
-            for _ in 0..3 {
-                colony.iterate(&environment, 1);
-                colony.best().unwrap().check(&environment.costs).unwrap();
-            }
-            colony.best().cloned().unwrap()
-        };
-        assert!(best(true).length < best(false).length);
     }
 }

@@ -1,0 +1,62 @@
+//! How an ant colony's trails follow from the tours that it meets. A file for each model.
+
+mod max_min;
+
+use serde::{Serialize, de::DeserializeOwned};
+
+pub use max_min::MaxMin;
+
+use super::environment::AntEnvironment;
+use super::trails::Trails;
+use crate::colony::{Change, Iteration};
+use crate::costs::Length;
+use crate::error::Result;
+use crate::tour::Tour;
+
+/// The shortest of the ants' tours in one iteration.
+#[derive(Clone, Copy)]
+pub struct IterationBest<'a> {
+    /// None if it has the arcs of [`Trails::guide`], as it often has in a settled colony.
+    pub cities: Option<&'a [u32]>,
+    pub length: Length,
+}
+
+/// A model's fields are all that it remembers besides the trails, and go into every snapshot.
+///
+/// The trails must stay within the limits that [`Trails`] states. Ants are quickest where the
+/// guide is the tour with the strongest trails, but draw rightly with any.
+pub trait PheromoneModel: Clone + Serialize + DeserializeOwned + Send + Sync {
+    /// `first` is a nearest-neighbour tour.
+    fn new(environment: &AntEnvironment, first: &Tour) -> (Self, Trails);
+
+    /// Ends an iteration. `best` is the best-so-far tour with `found` taken into account.
+    fn update(
+        &mut self,
+        environment: &AntEnvironment,
+        trails: &mut Trails,
+        iteration: Iteration,
+        found: IterationBest,
+        best: &Tour,
+    );
+
+    /// See [`crate::colony::Colony::take_migrant`].
+    fn take_migrant(
+        &mut self,
+        environment: &AntEnvironment,
+        trails: &mut Trails,
+        migrant: &Tour,
+        best: &Tour,
+    );
+
+    /// The trails after a change. `repaired` is the best-so-far tour in the new environment.
+    fn enter(
+        &mut self,
+        environment: &AntEnvironment,
+        trails: &Trails,
+        change: &Change,
+        repaired: &Tour,
+    ) -> Trails;
+
+    /// Refuses fields from outside that make no sense in this environment.
+    fn check(&self, environment: &AntEnvironment) -> Result<()>;
+}

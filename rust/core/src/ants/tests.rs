@@ -1,0 +1,286 @@
+use std::collections::BTreeSet;
+
+use ntest::timeout;
+use proptest::prelude::*;
+
+use super::*;
+use crate::colony::Environment;
+use crate::costs::{Costs, Length, Reslotting};
+use crate::island::Snapshot;
+use crate::migration::Acceptance;
+use crate::parameters::Parameters;
+use crate::testing::{
+    MaxMinIsland, environment, max_min_island, random_costs, random_edit, random_points, seeded,
+    shuffled,
+};
+use crate::timeline::Timeline;
+use crate::tour::arcs;
+
+/// MAX-MIN Ant System's trail rules on a full matrix.
+struct Dense {
+    levels: Vec<Vec<f64>>,
+    never_deposited: f64,
+}
+
+fn arc_set(environment: &AntEnvironment, cities: &[u32]) -> BTreeSet<(u32, u32)> {
+    let back = arcs(cities).map(|(from, to)| (to, from)).filter(|_| environment.costs.symmetric());
+    arcs(cities).chain(back).collect()
+}
+
+impl Dense {
+    fn update(
+        &mut self,
+        environment: &AntEnvironment,
+        keep: f64,
+        tour: &Tour,
+        best_length: Length,
+    ) {
+        let size = environment.size();
+        let highest =
+            1.0 / environment.lengths.tour_magnitude(best_length) / environment.parameters.rho;
+        let stay = libm::pow(0.05, 1.0 / size as f64);
+        let choices = environment.parameters.candidates.min(size - 1) as f64;
+        let lowest = highest * ((1.0 - stay) / (stay * (choices + 1.0) / 2.0)).min(1.0);
+        self.levels.iter_mut().flatten().for_each(|level| *level *= keep);
+        for (from, to) in arc_set(environment, &tour.cities) {
+            self.levels[from as usize][to as usize] +=
+                1.0 / environment.lengths.tour_magnitude(tour.length);
+        }
+        self.levels.iter_mut().flatten().for_each(|level| *level = level.clamp(lowest, highest));
+        self.never_deposited = (keep * self.never_deposited).clamp(lowest, highest);
+    }
+
+    fn change(&mut self, reslotting: &Reslotting, rescaling: f64) {
+        let mut old_slots: Vec<_> =
+            (0..reslotting.size).map(|slot| (slot < reslotting.old_size).then_some(slot)).collect();
+        for &(from, to) in &reslotting.moved {
+            old_slots[to as usize] = Some(from as usize);
+        }
+        for (rank, &slot) in reslotting.added.iter().enumerate() {
+            old_slots[slot as usize] = reslotting.removed.get(rank).map(|&old| old as usize);
+        }
+        let level = |from: Option<usize>, to| {
+            from.zip(to)
+                .map_or(self.never_deposited, |(from, to): (_, usize)| self.levels[from][to])
+        };
+        self.levels = old_slots
+            .iter()
+            .map(|&from| old_slots.iter().map(|&to| level(from, to) * rescaling).collect())
+            .collect();
+        self.never_deposited *= rescaling;
+    }
+
+    fn assert_equals(&self, trails: &Trails) {
+        for (from, row) in (0..).zip(&self.levels) {
+            for (to, &level) in (0..).zip(row).filter(|&(to, _)| to != from) {
+                assert_eq!(trails.level(from, to), level, "from {from} to {to}");
+            }
+        }
+    }
+}
+
+fn change(
+    environment: &mut AntEnvironment,
+    colony: &mut MaxMinIsland,
+    fewest: usize,
+    stream: &mut Stream,
+) -> (Reslotting, f64) {
+    let old_unit = environment.lengths.unit().unwrap_or(1.0);
+    let edit = &random_edit(&environment.costs, fewest, stream);
+    let reslotting = environment.apply(edit).unwrap();
+    let unit_ratio = environment.lengths.unit().unwrap_or(1.0) / old_unit;
+    colony.enter(environment, &Change { edit, reslotting: &reslotting, unit_ratio });
+    (reslotting, unit_ratio)
+}
+
+fn state(colony: &MaxMinIsland) -> Vec<u8> {
+    colony.snapshot().to_bytes()
+}
+
+/// A tour shorter than the colony's best, if a longer search finds one.
+fn shorter_tour(environment: &AntEnvironment, colony: &MaxMinIsland) -> Option<Tour> {
+    let mut rival = max_min_island(environment, 1000 + colony.iteration() as u32);
+    for _ in 0..10 {
+        rival.iterate(environment, 1);
+    }
+    rival.best().cloned().filter(|tour| tour.length < colony.best_length())
+}
+
+fn acceptances() -> impl Strategy<Value = Acceptance> {
+    prop::sample::select(vec![Acceptance::Replace, Acceptance::Deposit])
+}
+
+proptest! {
+    #![proptest_config(seeded(80))]
+
+    #[test]
+    #[timeout(60_000)]
+    fn sparse_trails_equal_a_dense_matrix(seed: u64, size in 3_usize..30, rho in prop::sample::select(vec![0.02, 0.5, 0.8, 1.0]), acceptance in acceptances()) {
+        let mut stream = Stream::new(seed);
+        let parameters = Parameters { ants: 2, beta: 1.0, rho, candidates: 1 + stream.below(9), seed, acceptance, ..Parameters::default() };
+        let mut environment = environment(random_costs(size, &mut stream), parameters);
+        let mut colony = max_min_island(&environment, 0);
+        let first = 1.0 / environment.lengths.tour_magnitude(Tour::measured(&environment.costs, colony.colony().trails().guide()).length) / rho;
+        let mut dense = Dense { levels: vec![vec![first; size]; size], never_deposited: first };
+        for _ in 0..150 {
+            match stream.below(20) {
+                0 => {
+                    let (reslotting, rescaling) = change(&mut environment, &mut colony, 3, &mut stream);
+                    dense.change(&reslotting, rescaling);
+                }
+                1 | 2 => {
+                    let migrant = Tour::measured(&environment.costs, &shuffled(environment.size(), &mut stream));
+                    colony.accept(&environment, &migrant);
+                    dense.update(&environment, 1.0, &migrant, colony.best_length());
+                }
+                _ => {
+                    colony.iterate(&environment, 1);
+                    let deposited = if colony.iteration() % 25 == 1 {
+                        colony.best().cloned().unwrap()
+                    } else {
+                        Tour::measured(&environment.costs, colony.colony().trails().guide())
+                    };
+                    dense.update(&environment, 1.0 - rho, &deposited, colony.best_length());
+                }
+            }
+            dense.assert_equals(colony.colony().trails());
+        }
+    }
+
+    #[test]
+    #[timeout(60_000)]
+    fn a_snapshot_from_any_iteration_has_the_same_future(seed: u64, size in 1_usize..100, rho in 0.01..1.0) {
+        let mut stream = Stream::new(seed);
+        let parameters = Parameters { ants: 5, rho, seed, ..Parameters::default() };
+        let mut environment = environment(random_costs(size, &mut stream), parameters);
+        let mut colony = max_min_island(&environment, 3);
+        for _ in 0..120 {
+            if stream.below(50) == 0 {
+                change(&mut environment, &mut colony, 1, &mut stream);
+            }
+            let snapshot = Snapshot::from_bytes(&state(&colony), &environment).unwrap();
+            let mut twin = MaxMinIsland::restored(&environment, environment.parameters, &snapshot);
+            prop_assert_eq!(colony.iterate(&environment, 1).0, twin.iterate(&environment, 1).0);
+            prop_assert_eq!(state(&colony), state(&twin));
+            colony.best().unwrap().check(&environment.costs).unwrap();
+        }
+    }
+
+    #[test]
+    #[timeout(60_000)]
+    fn running_ahead_and_going_back_equals_accepting_on_time(seed: u64, size in 30_usize..80, acceptance in acceptances()) {
+        let mut stream = Stream::new(seed);
+        let parameters = Parameters { ants: 2, beta: 2.0, seed, acceptance, ..Parameters::default() };
+        let environment = environment(random_costs(size, &mut stream), parameters);
+        let mut punctual = max_min_island(&environment, 0);
+        let mut timeline = Timeline::new(max_min_island(&environment, 0));
+        for iteration in 1..=80 {
+            punctual.iterate(&environment, 1);
+            let ahead = iteration + stream.below(40) as u64;
+            while timeline.island.iteration() < ahead {
+                timeline.advance(&environment, 1);
+            }
+            let held = punctual.best().cloned().unwrap();
+            prop_assert!(timeline.accept(&environment, iteration, &held).is_err());
+            if let Some(migrant) = (stream.below(8) == 0).then(|| shorter_tour(&environment, &punctual)).flatten() {
+                punctual.accept(&environment, &migrant);
+                timeline.accept(&environment, iteration, &migrant).unwrap();
+            }
+            timeline.forget(iteration - stream.below(2) as u64);
+            prop_assert_eq!(timeline.tour_at(iteration).unwrap(), &held);
+            prop_assert_eq!(timeline.snapshot_at(&environment, iteration).unwrap().to_bytes(), state(&punctual));
+        }
+    }
+
+    #[test]
+    #[timeout(60_000)]
+    fn a_damaged_snapshot_is_refused_or_harmless(seed: u64, damage in prop::collection::vec(any::<(usize, u8)>(), 1..3)) {
+        let environment = environment(random_costs(8, &mut Stream::new(seed)), Parameters::default());
+        let mut colony = max_min_island(&environment, 0);
+        colony.iterate(&environment, 1);
+        let mut bytes = state(&colony);
+        let count = bytes.len();
+        for (index, byte) in damage {
+            bytes[index % count] = byte;
+        }
+        if let Ok(snapshot) = Snapshot::from_bytes(&bytes, &environment) {
+            let mut colony = MaxMinIsland::restored(&environment, environment.parameters, &snapshot);
+            colony.iterate(&environment, 1);
+            colony.best().unwrap().check(&environment.costs).unwrap();
+        }
+    }
+}
+
+fn best_after(costs: Costs, parameters: Parameters, iterations: usize) -> Tour {
+    let environment = environment(costs, parameters);
+    let mut colony = max_min_island(&environment, 0);
+    for _ in 0..iterations {
+        colony.iterate(&environment, 1);
+        assert!(colony.colony().trails().floor().is_normal());
+    }
+    let best = colony.best().cloned().unwrap();
+    best.check(&environment.costs).unwrap();
+    best
+}
+
+#[test]
+#[timeout(60_000)]
+fn the_scale_of_costs_does_not_change_the_search() {
+    let search = |bits| {
+        best_after(
+            random_points(60, "plane", libm::exp2(bits), &mut Stream::new(5)),
+            Parameters::default(),
+            40,
+        )
+    };
+    let plain = search(0.0);
+    for bits in [-400.0, -30.0, 40.0, 480.0] {
+        assert_eq!(search(bits), plain);
+    }
+}
+
+#[test]
+#[timeout(60_000)]
+fn zero_costs_and_extreme_parameters_give_tours() {
+    for extent in [0.0, 1e-310, 3.0, 1e150] {
+        for (alpha, beta, rho) in
+            [(1.0, 5.0, 0.8), (0.0, 0.0, 1.0), (10.0, 20.0, 1e-6), (4.0, 0.5, 1.0)]
+        {
+            for metric in ["EUC_2D", "plane"] {
+                let costs = random_points(40, metric, extent, &mut Stream::new(1));
+                let best =
+                    best_after(costs, Parameters { alpha, beta, rho, ..Parameters::default() }, 8);
+                assert!(extent > 0.0 || best.length == 0);
+            }
+        }
+    }
+}
+
+/// Pins the result to the bit, on every platform. A change that moves it needs a new version.
+#[test]
+#[timeout(60_000)]
+fn one_seed_gives_one_result() {
+    let costs = random_points(300, "EUC_2D", 1000.0, &mut Stream::new(0));
+    let unit = costs.scale().unit();
+    assert_eq!(best_after(costs, Parameters::default(), 200).length as f64 * unit, 13343.0);
+}
+
+#[test]
+#[timeout(60_000)]
+fn local_search_shortens_a_colonys_tours() {
+    for seed in 0..6 {
+        let best = |local_search| -> Tour {
+            let environment = environment(
+                random_costs(80, &mut Stream::new(seed)),
+                Parameters { local_search, ..Parameters::default() },
+            );
+            let mut colony = max_min_island(&environment, 0);
+            for _ in 0..3 {
+                colony.iterate(&environment, 1);
+                colony.best().unwrap().check(&environment.costs).unwrap();
+            }
+            colony.best().cloned().unwrap()
+        };
+        assert!(best(true).length < best(false).length);
+    }
+}

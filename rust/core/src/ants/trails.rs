@@ -1,0 +1,263 @@
+//! Sparse pheromone trails.
+//!
+//! An arc without deposits soon sinks to the floor, so one value stands for nearly all arcs. Each
+//! city keeps its arcs on the guide, the tour last deposited, and a short list of other arcs above
+//! the floor. Every value equals the entry of a dense matrix to the bit.
+
+use serde::{Deserialize, Serialize, Serializer};
+
+use crate::error::{Result, ensure};
+use crate::tour::{arcs, check_permutation};
+
+/// No trail is more than 2^24 times the floor, at any size and number of candidates.
+pub const MAX_TRAIL_RATIO_BITS: f64 = 24.0;
+/// The floor stays within these, however far a change moves the scale of the costs.
+pub const FLOOR_LIMITS: (f64, f64) = (1e-100, 1e100);
+/// The far end of the second side where costs are asymmetric: only the arc onward is on the guide.
+pub const NOWHERE: u32 = u32::MAX;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Raised {
+    pub to: u32,
+    pub level: f64,
+}
+
+/// Multiply all trails by `keep`, add `deposit` along the guide, and clamp.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Update {
+    pub keep: f64,
+    pub deposit: f64,
+    pub lowest: f64,
+    pub highest: f64,
+}
+
+impl Update {
+    #[inline]
+    fn apply(&self, level: f64, deposit: f64) -> f64 {
+        let level = self.keep * level + deposit;
+        let level = if level < self.lowest { self.lowest } else { level };
+        if level > self.highest { self.highest } else { level }
+    }
+}
+
+/// The floor is within [`FLOOR_LIMITS`], and all trails within [`MAX_TRAIL_RATIO_BITS`] of it.
+pub struct Trails {
+    symmetric: bool,
+    floor: f64,
+    guide: Vec<u32>,
+    /// The far ends of each city's arcs on the guide, in no order where costs are symmetric.
+    sides: Vec<[u32; 2]>,
+    side_levels: Vec<[f64; 2]>,
+    others: Vec<Vec<Raised>>,
+    /// The cities with other arcs, and those whose arcs changed since [`Self::mark_seen`].
+    active: Vec<u32>,
+    is_active: Vec<bool>,
+    changed: bool,
+    /// An update known to change no bit.
+    settled: Option<Update>,
+}
+
+impl Trails {
+    /// All trails at `floor`, but for the `raised` (from, to, level).
+    pub fn new(
+        symmetric: bool,
+        floor: f64,
+        guide: &[u32],
+        raised: impl Iterator<Item = (u32, u32, f64)>,
+    ) -> Self {
+        let size = guide.len();
+        let mut sides = vec![[NOWHERE; 2]; size];
+        for (from, to) in arcs(guide) {
+            sides[from as usize][0] = to;
+            if symmetric && size > 2 {
+                sides[to as usize][1] = from;
+            }
+        }
+        let mut side_levels = vec![[floor; 2]; size];
+        let mut others = vec![Vec::new(); size];
+        for (from, to, level) in raised {
+            match sides[from as usize].iter().position(|&side| side == to) {
+                Some(side) => side_levels[from as usize][side] = level,
+                None => others[from as usize].push(Raised { to, level }),
+            }
+        }
+        Self {
+            symmetric,
+            floor,
+            guide: guide.to_vec(),
+            sides,
+            side_levels,
+            others,
+            active: (0..size as u32).collect(),
+            is_active: vec![true; size],
+            changed: true,
+            settled: None,
+        }
+    }
+
+    pub fn saved(&self) -> SavedTrails {
+        let mut raised = Vec::with_capacity(self.guide.len() * 5 / 2);
+        self.all_raised().for_each(|arc| raised.push(arc));
+        SavedTrails { guide: self.guide.clone(), floor: self.floor, raised }
+    }
+
+    #[inline]
+    pub fn floor(&self) -> f64 {
+        self.floor
+    }
+
+    #[inline]
+    pub fn guide(&self) -> &[u32] {
+        &self.guide
+    }
+
+    #[inline]
+    pub fn sides(&self) -> (&[[u32; 2]], &[[f64; 2]]) {
+        (&self.sides, &self.side_levels)
+    }
+
+    #[inline]
+    pub fn others(&self, city: u32) -> &[Raised] {
+        &self.others[city as usize]
+    }
+
+    /// The arcs from `city` that are above the floor.
+    #[inline]
+    pub fn raised(&self, city: u32) -> impl Iterator<Item = Raised> {
+        let sides = self.sides[city as usize].into_iter().zip(self.side_levels[city as usize]);
+        let sides = sides.map(|(to, level)| Raised { to, level });
+        let sides = sides.filter(|arc| arc.to != NOWHERE && arc.level > self.floor);
+        sides.chain(self.others(city).iter().copied())
+    }
+
+    /// Every (from, to, level) above the floor.
+    pub fn all_raised(&self) -> impl Iterator<Item = (u32, u32, f64)> {
+        let cities = 0..self.guide.len() as u32;
+        cities.flat_map(|from| self.raised(from).map(move |arc| (from, arc.to, arc.level)))
+    }
+
+    pub fn level(&self, from: u32, to: u32) -> f64 {
+        self.raised(from).find(|arc| arc.to == to).map_or(self.floor, |arc| arc.level)
+    }
+
+    /// If anything changed since [`Self::mark_seen`]: the cities whose sides have other ends, or
+    /// whose other arcs may differ. The levels of all sides may differ.
+    pub fn changes(&self) -> Option<&[u32]> {
+        self.changed.then_some(&self.active)
+    }
+
+    pub fn mark_seen(&mut self) {
+        self.changed = false;
+        self.active.retain(|&city| {
+            self.is_active[city as usize] = !self.others[city as usize].is_empty();
+            self.is_active[city as usize]
+        });
+    }
+
+    /// Makes `tour`, of three cities or more, the guide. One with the guide's arcs changes nothing.
+    pub fn follow(&mut self, tour: &[u32]) {
+        let mut moved = false;
+        let (mut before, mut city) = (tour[tour.len() - 2], tour[tour.len() - 1]);
+        for &after in tour {
+            let wanted = [after, if self.symmetric { before } else { NOWHERE }];
+            let [first, second] = self.sides[city as usize];
+            // Compared as a set, with no branch on the order.
+            if (first.min(second), first.max(second))
+                != (after.min(wanted[1]), after.max(wanted[1]))
+            {
+                self.replace_sides(city, wanted);
+                moved = true;
+            }
+            (before, city) = (city, after);
+        }
+        if moved {
+            self.guide.copy_from_slice(tour);
+            (self.changed, self.settled) = (true, None);
+        }
+    }
+
+    fn replace_sides(&mut self, city: u32, wanted: [u32; 2]) {
+        let index = city as usize;
+        let others = &mut self.others[index];
+        for (to, level) in self.sides[index].into_iter().zip(self.side_levels[index]) {
+            if to != NOWHERE && level > self.floor {
+                others.push(Raised { to, level });
+            }
+        }
+        self.sides[index] = wanted;
+        self.side_levels[index] = wanted.map(|to| {
+            let listed = others.iter().rposition(|arc| arc.to == to);
+            listed.map_or(self.floor, |entry| others.swap_remove(entry).level)
+        });
+        if !std::mem::replace(&mut self.is_active[index], true) {
+            self.active.push(city);
+        }
+    }
+
+    #[inline]
+    pub fn update(&mut self, update: Update) {
+        if self.settled == Some(update) {
+            return;
+        }
+        let floor = update.apply(self.floor, 0.0);
+        let mut changed = floor != self.floor;
+        self.floor = floor;
+        for level in self.side_levels.as_flattened_mut() {
+            let updated = update.apply(*level, update.deposit);
+            changed |= updated != *level;
+            *level = updated;
+        }
+        for &city in &self.active {
+            self.others[city as usize].retain_mut(|arc| {
+                let updated = update.apply(arc.level, 0.0);
+                changed |= updated != arc.level;
+                arc.level = updated;
+                updated > floor
+            });
+        }
+        self.changed |= changed;
+        self.settled = (!changed).then_some(update);
+    }
+}
+
+/// Trails in a snapshot.
+#[derive(Serialize, Deserialize)]
+pub struct SavedTrails {
+    /// The same random numbers give other tours on another rotation or direction of the guide.
+    guide: Vec<u32>,
+    floor: f64,
+    #[serde(serialize_with = "in_order")]
+    raised: Vec<(u32, u32, f64)>,
+}
+
+/// Equal trails give equal bytes, whatever their past.
+fn in_order<S: Serializer>(
+    raised: &[(u32, u32, f64)],
+    serializer: S,
+) -> std::result::Result<S::Ok, S::Error> {
+    let mut raised = raised.to_vec();
+    raised.sort_unstable_by_key(|arc| (arc.0, arc.1));
+    raised.serialize(serializer)
+}
+
+impl SavedTrails {
+    pub fn check(&self, size: usize) -> Result<()> {
+        let Self { ref guide, floor, ref raised } = *self;
+        check_permutation(guide, size)?;
+        let highest = floor * libm::exp2(MAX_TRAIL_RATIO_BITS);
+        let sensible = |&(from, to, level): &(u32, u32, f64)| {
+            from != to && (from.max(to) as usize) < size && floor < level && level <= highest
+        };
+        ensure!(
+            (FLOOR_LIMITS.0..=FLOOR_LIMITS.1).contains(&floor)
+                && raised.iter().all(sensible)
+                && raised.is_sorted_by(|a, b| (a.0, a.1) < (b.0, b.1)),
+            "damaged snapshot"
+        );
+        Ok(())
+    }
+
+    pub fn restored(&self, symmetric: bool) -> Trails {
+        Trails::new(symmetric, self.floor, &self.guide, self.raised.iter().copied())
+    }
+}

@@ -1,0 +1,199 @@
+//! A tour of nodes that can be cut into pieces, put together anew, and taken back.
+
+use super::SearchSpace;
+use crate::costs::Length;
+
+/// Consecutive positions, which may wrap.
+#[derive(Debug, Clone, Copy)]
+pub struct Piece {
+    /// The position that comes first in the present order.
+    pub from: usize,
+    pub size: usize,
+    pub reversed: bool,
+}
+
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Node {
+    pub position: u32,
+    /// Its two neighbours on the tour, in no order, and the costs of the edges to them.
+    pub links: [u32; 2],
+    pub costs: [Length; 2],
+}
+
+impl Node {
+    #[inline]
+    pub fn cost_to(&self, neighbour: u32) -> Length {
+        self.costs[usize::from(self.links[0] != neighbour)]
+    }
+}
+
+#[derive(Clone, Default)]
+pub struct ArrayTour {
+    order: Vec<u32>,
+    nodes: Vec<Node>,
+    /// How much longer it is than some tour that it once was. Only differences mean anything.
+    length: Length,
+    /// Since [`Self::begin`]: each (first position, size) overwritten, what stood there, and the
+    /// nodes as they were before they were linked anew.
+    overwritten: Vec<(usize, usize)>,
+    former_order: Vec<u32>,
+    former_nodes: Vec<(u32, Node)>,
+    former_length: Length,
+    scratch: Vec<u32>,
+}
+
+impl ArrayTour {
+    pub fn load(&mut self, space: SearchSpace, order: &[u32]) {
+        self.order.clear();
+        self.order.extend(order);
+        self.nodes.resize(order.len(), Node::default());
+        let mut previous = order[order.len() - 1];
+        let mut arriving = space.cost(previous, order[0]);
+        for (position, &node) in order.iter().enumerate() {
+            let next = self.at(position + 1);
+            let leaving = space.cost(node, next);
+            self.nodes[node as usize] = Node {
+                position: position as u32,
+                links: [previous, next],
+                costs: [arriving, leaving],
+            };
+            (previous, arriving) = (node, leaving);
+        }
+        self.length = 0;
+        self.begin();
+    }
+
+    pub fn copy_from(&mut self, other: &Self) {
+        self.order.clone_from(&other.order);
+        self.nodes.clone_from(&other.nodes);
+        self.length = other.length;
+        self.begin();
+    }
+
+    #[inline]
+    pub fn order(&self) -> &[u32] {
+        &self.order
+    }
+
+    #[inline]
+    pub fn size(&self) -> usize {
+        self.order.len()
+    }
+
+    /// Comparable between copies of one loaded tour.
+    #[inline]
+    pub fn length(&self) -> Length {
+        self.length
+    }
+
+    #[inline]
+    pub fn node(&self, node: u32) -> &Node {
+        &self.nodes[node as usize]
+    }
+
+    #[inline]
+    pub fn wrap(&self, position: usize) -> usize {
+        position.min(position.wrapping_sub(self.size()))
+    }
+
+    /// The node at a position below twice the size.
+    #[inline]
+    pub fn at(&self, position: usize) -> u32 {
+        self.order[self.wrap(position)]
+    }
+
+    /// Starts what [`Self::undo`] undoes.
+    pub fn begin(&mut self) {
+        self.overwritten.clear();
+        self.former_order.clear();
+        self.former_nodes.clear();
+        self.former_length = self.length;
+    }
+
+    pub fn undo(&mut self) {
+        for (node, former) in self.former_nodes.drain(..).rev() {
+            let node = &mut self.nodes[node as usize];
+            *node = Node { position: node.position, ..former };
+        }
+        while let Some((from, size)) = self.overwritten.pop() {
+            let kept = self.former_order.len() - size;
+            write(&mut self.order, &mut self.nodes, from, &self.former_order[kept..]);
+            self.former_order.truncate(kept);
+        }
+        self.length = self.former_length;
+    }
+
+    /// Makes the tour that goes through `pieces` in turn, and calls `touch` with each node whose
+    /// edges changed. The largest piece stays where it is.
+    pub fn rearrange(&mut self, space: SearchSpace, pieces: &[Piece], mut touch: impl FnMut(u32)) {
+        let anchor = (0..pieces.len()).max_by_key(|&index| pieces[index].size).expect("a piece");
+        let Piece { from, size, reversed: backward } = pieces[anchor];
+        let count = pieces.len();
+        let following = (1..count)
+            .map(|step| pieces[(anchor + if backward { count - step } else { step }) % count]);
+        self.scratch.clear();
+        for piece in following.clone() {
+            let start = self.scratch.len();
+            read(&self.order, piece.from, piece.size, &mut self.scratch);
+            if piece.reversed != backward {
+                self.scratch[start..].reverse();
+            }
+        }
+        let mut joint = self.wrap(from + size);
+        self.overwritten.push((joint, self.scratch.len()));
+        read(&self.order, joint, self.scratch.len(), &mut self.former_order);
+        write(&mut self.order, &mut self.nodes, joint, &self.scratch);
+
+        let mut twice_the_growth: Length = 0;
+        for size in following.map(|piece| piece.size).chain([size]) {
+            for position in [self.wrap(joint + self.size() - 1), joint] {
+                if let Some(growth) = self.relink(space, position) {
+                    twice_the_growth = twice_the_growth.wrapping_add(growth);
+                    touch(self.order[position]);
+                }
+            }
+            joint = self.wrap(joint + size);
+        }
+        self.length = self.length.wrapping_add(twice_the_growth / 2);
+    }
+
+    /// How much dearer the node's two edges have become, if they changed.
+    #[inline]
+    fn relink(&mut self, space: SearchSpace, position: usize) -> Option<Length> {
+        let node = self.order[position];
+        let links = [self.at(position + self.size() - 1), self.at(position + 1)];
+        let former = self.nodes[node as usize];
+        let kept = links.map(|other| former.links.contains(&other));
+        if kept == [true; 2] {
+            return None;
+        }
+        let cost = |side: usize| {
+            if kept[side] { former.cost_to(links[side]) } else { space.cost(node, links[side]) }
+        };
+        let costs = [cost(0), cost(1)];
+        self.former_nodes.push((node, former));
+        self.nodes[node as usize] = Node { links, costs, ..former };
+        // Fixed edges cost too much to add up, but stand on both sides.
+        Some(
+            costs[0]
+                .wrapping_add(costs[1])
+                .wrapping_sub(former.costs[0].wrapping_add(former.costs[1])),
+        )
+    }
+}
+
+fn read(order: &[u32], from: usize, size: usize, into: &mut Vec<u32>) {
+    let unwrapped = size.min(order.len() - from);
+    into.extend_from_slice(&order[from..from + unwrapped]);
+    into.extend_from_slice(&order[..size - unwrapped]);
+}
+
+fn write(order: &mut [u32], nodes: &mut [Node], from: usize, stretch: &[u32]) {
+    let (head, tail) = stretch.split_at(stretch.len().min(order.len() - from));
+    for (from, part) in [(from, head), (0, tail)] {
+        order[from..from + part.len()].copy_from_slice(part);
+        for (position, &node) in (from as u32..).zip(part) {
+            nodes[node as usize].position = position;
+        }
+    }
+}

@@ -1,0 +1,148 @@
+//! A colony that runs ahead of the others, and goes back when a migrant turns out to be due.
+
+use crate::colony::{Colony, Environment};
+use crate::costs::Length;
+use crate::diversity::ArcCounts;
+use crate::error::{Error, Result, ensure};
+use crate::island::{Island, Snapshot};
+use crate::tour::Tour;
+
+/// Iterations between snapshots. The gap grows with their number, which bounds their memory.
+const SNAPSHOT_GAP: u64 = 16;
+/// Migrants come in bursts, so the gap is shorter for a while after the best tour was replaced.
+const EVENTFUL_GAP: u64 = 4;
+const EVENTFUL_ITERATIONS: u64 = 48;
+
+/// A best-so-far tour.
+struct Held {
+    since: u64,
+    tour: Tour,
+    after_migrant: bool,
+}
+
+pub struct Timeline<C: Colony> {
+    pub island: Island<C>,
+    /// One follows each acceptance, so that no replay crosses one.
+    snapshots: Vec<Snapshot<C>>,
+    held: Vec<Held>,
+    arc_counts: Vec<(u64, ArcCounts)>,
+}
+
+impl<C: Colony> Timeline<C> {
+    pub fn new(island: Island<C>) -> Self {
+        let mut timeline =
+            Self { island, snapshots: Vec::new(), held: Vec::new(), arc_counts: Vec::new() };
+        timeline.drop_history();
+        timeline
+    }
+
+    /// Drops the history, after the colony was moved on by other means.
+    pub fn drop_history(&mut self) {
+        self.snapshots = vec![self.island.snapshot()];
+        self.arc_counts.clear();
+        self.held.clear();
+        self.note_best(false);
+    }
+
+    fn note_best(&mut self, after_migrant: bool) {
+        let since = self.island.iteration();
+        self.held.extend(self.island.best().map(|tour| Held {
+            since,
+            tour: tour.clone(),
+            after_migrant,
+        }));
+    }
+
+    /// One iteration. Gives the new length if it improved the best-so-far tour.
+    pub fn advance(&mut self, environment: &C::Environment, threads: usize) -> Option<Length> {
+        let (improved, arc_counts) = self.island.iterate(environment, threads);
+        let iteration = self.island.iteration();
+        self.arc_counts.extend(arc_counts.map(|counts| (iteration, counts)));
+        let latest = self.snapshots[self.snapshots.len() - 1].iteration;
+        let eventful =
+            self.held.last().is_some_and(|held| iteration - held.since < EVENTFUL_ITERATIONS);
+        let gap = if eventful { EVENTFUL_GAP } else { SNAPSHOT_GAP };
+        if iteration - latest >= gap << (self.snapshots.len() / 32) {
+            self.snapshots.push(self.island.snapshot());
+        }
+        improved.then(|| {
+            self.note_best(false);
+            self.island.best_length()
+        })
+    }
+
+    /// How many snapshots are from `iteration` or before: at least one.
+    fn snapshots_through(&self, iteration: u64) -> Result<usize> {
+        let count = self.snapshots.partition_point(|snapshot| snapshot.iteration <= iteration);
+        ensure!(count > 0, "iteration {iteration} is forgotten");
+        ensure!(iteration <= self.island.iteration(), "iteration {iteration} is not reached");
+        Ok(count)
+    }
+
+    /// The tour held at `iteration`, before any migrant accepted there.
+    pub fn tour_at(&self, iteration: u64) -> Result<&Tour> {
+        self.snapshots_through(iteration)?;
+        let before = |held: &&Held| {
+            held.since < iteration || (held.since == iteration && !held.after_migrant)
+        };
+        let held = self.held.iter().rfind(before);
+        held.map(|held| &held.tour)
+            .ok_or_else(|| Error(format!("no tour at iteration {iteration}")))
+    }
+
+    pub fn snapshot_at(&self, environment: &C::Environment, iteration: u64) -> Result<Snapshot<C>> {
+        let count = self.snapshots_through(iteration)?;
+        if iteration == self.island.iteration() {
+            return Ok(self.island.snapshot());
+        }
+        let mut twin =
+            Island::restored(environment, self.island.parameters(), &self.snapshots[count - 1]);
+        replay(&mut twin, environment, iteration);
+        Ok(twin.snapshot())
+    }
+
+    /// Accepts a migrant at `iteration`, and drops all work done past it.
+    pub fn accept(
+        &mut self,
+        environment: &C::Environment,
+        iteration: u64,
+        migrant: &Tour,
+    ) -> Result<()> {
+        let count = self.snapshots_through(iteration)?;
+        migrant.check(environment.costs())?;
+        let held = self.held.partition_point(|held| held.since <= iteration);
+        let own = self.held[..held].last().map_or(Length::MAX, |held| held.tour.length);
+        let admitted = self.island.parameters().acceptance.admits(migrant.length, own);
+        ensure!(admitted, "the migrant is no shorter than the colony's own tour");
+
+        self.held.truncate(held);
+        self.snapshots.truncate(count);
+        self.arc_counts.retain(|counts| counts.0 <= iteration);
+        if iteration < self.island.iteration() {
+            self.island.rewind(environment, &self.snapshots[count - 1]);
+            replay(&mut self.island, environment, iteration);
+        }
+        self.island.accept(environment, migrant);
+        self.snapshots.push(self.island.snapshot());
+        self.note_best(true);
+        Ok(())
+    }
+
+    /// Frees what only iterations before `iteration` need.
+    pub fn forget(&mut self, iteration: u64) {
+        let old = self.snapshots.partition_point(|snapshot| snapshot.iteration <= iteration);
+        self.snapshots.drain(..old.saturating_sub(1));
+        let old = self.held.partition_point(|held| held.since < self.snapshots[0].iteration);
+        self.held.drain(..old.saturating_sub(1));
+    }
+
+    pub fn take_arc_counts(&mut self, through: u64) -> impl Iterator<Item = (u64, ArcCounts)> {
+        self.arc_counts.drain(..self.arc_counts.partition_point(|counts| counts.0 <= through))
+    }
+}
+
+fn replay<C: Colony>(island: &mut Island<C>, environment: &C::Environment, until: u64) {
+    while island.iteration() < until {
+        island.iterate(environment, 1);
+    }
+}
