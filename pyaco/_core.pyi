@@ -131,29 +131,67 @@ class Parameters:
         seed: int,
         diversity_every: int = 0,
         local_search: bool = False,
+        acceptance: Acceptance | None = None,
     ) -> Self:
         """Limits: 1..10,000 ants, alpha 0..10, beta 0..20, rho 1e-6..1, 1..256 candidates and a
-        seed of 64 bits.
+        seed of 64 bits. The acceptance is "replace" unless one is given.
         """
+    @property
+    def acceptance(self) -> Acceptance: ...
     def to_bytes(self) -> bytes: ...
     @staticmethod
     def from_bytes(data: bytes) -> Parameters: ...
 
 @final
-class Exchange:
-    """The migration rule."""
+class Schedule:
+    """When a colony sends."""
 
-    def __new__(cls, receivers: Sequence[Sequence[int]], interval: int) -> Self:
-        """Colony i sends to `receivers[i]` whenever `interval` divides the iteration; with an
-        interval of 0, whenever its own ants have improved its best-so-far tour.
-        """
+    def __new__(cls, interval: int) -> Self:
+        """Whenever `interval` divides the iteration; with 0, whenever it has improved its tour."""
+    def is_due(self, after: int, through: int, improved: bool) -> bool:
+        """Whether it sends in some iteration after `after`, up to `through`."""
+    def next_send(self, change: int) -> int:
+        """The first iteration, from `change` on, in which a tour that changed there is sent."""
+
+@final
+class Acceptance:
+    """What a receiver does with the shortest tour sent to it."""
+
+    def __new__(cls, name: str) -> Self:
+        """Under "replace" and "deposit" alike, its colony learns from a tour that it admits."""
+    def admits(self, migrant: int, held: int) -> bool:
+        """`held` is the length of the receiver's best-so-far tour."""
+    @property
+    def replaces_best(self) -> bool:
+        """Whether an accepted migrant also becomes the best-so-far tour."""
+
+@final
+class MigrationPolicy:
+    """Who sends to whom and when, and what the receiver does."""
+
+    def __new__(
+        cls, receivers: Sequence[Sequence[int]], schedule: Schedule, acceptance: Acceptance
+    ) -> Self:
+        """Colony i sends to `receivers[i]`."""
     def migrations(
-        self, iteration: int, lengths: Sequence[int], discoverers: Sequence[int]
+        self, iteration: int, lengths: Sequence[int], improved: Sequence[int]
     ) -> list[tuple[int, int]]:
         """The accepted (sender, receiver) pairs, ordered by receiver.
 
-        `lengths` are held after the iteration's ants and before any acceptance, and
-        `discoverers` are the colonies whose ants improved in it.
+        `lengths` are held after the iteration's search and before any acceptance, and
+        `improved` are the colonies whose search improved in it.
+        """
+    def first_migration(
+        self,
+        lengths: Sequence[int],
+        improvements: Sequence[tuple[int, int, int]],
+        after: int,
+        through: int,
+    ) -> tuple[int, list[tuple[int, int]]]:
+        """The first iteration after `after` with accepted pairs; or else `through`, and none.
+
+        `lengths` are held at `after`, and `improvements` are the later (iteration, colony,
+        length), in order.
         """
 
 @final
@@ -165,10 +203,10 @@ class Steps:
         """The iteration reached."""
     @property
     def improvements(self) -> list[tuple[int, int, int]]:
-        """(iteration, colony, length), by a colony's own ants."""
+        """(iteration, colony, length), of tours that a colony found itself."""
     @property
     def migrations(self) -> list[tuple[int, int, int, int]]:
-        """(iteration, sender, receiver, length)."""
+        """(iteration, sender, receiver, the migrant's length)."""
     @property
     def diversity(self) -> list[tuple[int, float]]: ...
 
@@ -185,7 +223,6 @@ class Colonies:
         """Start a colony at iteration 0."""
     def restore(self, colony: int, snapshot: bytes) -> None:
         """Take on, or replace, a colony from a snapshot made in this environment."""
-    def release(self, colony: int) -> None: ...
     def snapshot(self, colony: int, iteration: int) -> bytes:
         """The colony at `iteration`, with any migrant accepted there. Work done ahead is kept."""
     def change(self, edit: Edit) -> None:
@@ -197,10 +234,10 @@ class Colonies:
     def best_length(self, colony: int) -> int | None:
         """At the iteration reached. None before the first."""
     def best_tour(self, colony: int) -> bytes | None: ...
-    def run_in_step(self, exchange: Exchange, until: int, seconds: float) -> Steps:
+    def run_in_step(self, policy: MigrationPolicy, until: int, seconds: float) -> Steps:
         """Iterate and migrate colonies 0..mu-1, up to `until` or for about `seconds`."""
     def run_ahead(
-        self, until: int, seconds: float, colonies: Sequence[int] | None = None
+        self, until: int, seconds: float
     ) -> list[tuple[int, int, list[tuple[int, int]]]]:
         """Iterate each colony alone, keeping its history, up to `until` or for about `seconds`.
 
@@ -215,8 +252,8 @@ class Colonies:
     def accept(self, colony: int, iteration: int, tour: bytes, length: int) -> None:
         """Accept a migrant at `iteration`, and drop all work done past it.
 
-        Refused, with nothing changed, unless it is a tour, of that length, and strictly shorter
-        than the one held then.
+        Refused, with nothing changed, unless it is a tour, of that length, and one that the
+        acceptance admits beside the tour held then.
         """
     def forget(self, iteration: int) -> None:
         """Free the history before `iteration`. That one and later ones stay within reach."""
@@ -225,10 +262,10 @@ class Colonies:
 
 @final
 class Solver:
-    """Colonies with local search, after the one shortest tour of a problem that may change.
+    """Iterated Lin–Kernighan on `colonies` tours, for a problem that may change.
 
-    In an iteration, each colony's ants edit its tour and search around their edits; then the
-    colonies' tours are merged into the best one. Long calls release the GIL.
+    In an iteration, each tour is kicked and searched around the kicks; then the best tour takes
+    from them by partition crossover. Long calls release the GIL.
     """
 
     def __new__(
