@@ -10,13 +10,12 @@ for _library in ("jinja2", "matplotlib", "scipy"):
             name=_library,
         )
 
-from pyaco.report.run.plots import plot_best_lengths, plot_diversity, plot_tour  # noqa: E402
-from pyaco.report.run.topology_plot import plot_migrations  # noqa: E402
-from pyaco.report.study.plots import (  # noqa: E402
+from pyaco.report.experiment_plots import (  # noqa: E402
     plot_mean_best_length,
     plot_mean_diversity,
     plot_performance,
 )
+from pyaco.report.run_plots import plot_best_lengths, plot_diversity, plot_migrations, plot_tour  # noqa: E402
 from pyaco.report.writing import write_report  # noqa: E402
 
 __all__ = [

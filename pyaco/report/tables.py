@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from pyaco.report.wording import label
+from pyaco.report.formatting import label
 
 
 class Entry(NamedTuple):

@@ -1,28 +1,30 @@
-"""Tells an experiment from a saved run, and writes its report."""
+"""Reads an experiment or a saved run, and writes its report."""
 
 import logging
+import math
 import os
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from pyaco.errors import InputError
 from pyaco.problem.io.writing import write_into
 from pyaco.problem.values import counted
-from pyaco.report.run.checking import load_run
-from pyaco.report.run.exports import run_files
-from pyaco.report.run.page import run_page
-from pyaco.report.study.page import experiment_files
+from pyaco.report.experiment_page import experiment_files
+from pyaco.report.run_page import run_files, run_page
 from pyaco.search.output_file import check_not_an_input
+from pyaco.search.result import Result
 from pyaco.study.experiment import load_experiment
-from pyaco.study.store.manifest import MANIFEST
-from pyaco.study.store.table import TABLE
+from pyaco.study.folder import MANIFEST
+from pyaco.study.runs_csv import TABLE
 
 PAGE = "report.html"
 _PARTS = ("tables", "figures")
 _WANTED = "an experiment's folder, or a run saved with --out"
 
-log = logging.getLogger(__name__)
+_log = logging.getLogger(__name__)
+
+_LARGEST = 1e100
 
 
 def write_report(path: str | os.PathLike[str], out: str | os.PathLike[str] | None = None) -> Path:
@@ -40,7 +42,7 @@ def write_report(path: str | os.PathLike[str], out: str | os.PathLike[str] | Non
         page = (source if out is None else _expanded(out)) / PAGE
         files = experiment_files(load_experiment(source), PAGE)
     else:
-        result = load_run(source)
+        result = _load_run(source)
         if out is None and not source.is_file():
             raise InputError(f"{source} is a pipe or a device, so name a folder with --out")
         page = source.with_suffix(".html") if out is None else _expanded(out) / PAGE
@@ -69,8 +71,47 @@ def _mention_leftovers(folder: Path, files: Mapping[str, bytes]) -> None:
     """Names change as a sweep grows. Nothing is deleted, since its curves may be gone."""
     present = (f"{part}/{path.name}" for part in _PARTS for path in (folder / part).glob("[!.]*"))
     if others := sorted(set(present) - set(files)):
-        log.warning(
+        _log.warning(
             "%s also holds %s that this report did not write, such as %s; delete any that an "
             "earlier report left",
             *(folder, counted(len(others), "file"), others[0]),
         )
+
+
+def _load_run(path: Path) -> Result:
+    """`Result.load` checks the types. Drawing also needs the parts to fit together."""
+    result = Result.load(path)
+    for fault in _faults(result):
+        raise InputError(f"{path} is damaged: {fault}")
+    return result
+
+
+def _faults(result: Result) -> Iterator[str]:
+    if not all(-_LARGEST < value < _LARGEST for value in _numbers(result)):
+        yield "it holds a number that is not finite, or far too large"
+    end = 0
+    for number, each in enumerate(result.environments, 1):
+        if not end < each.first_iteration <= each.last_iteration <= result.iterations:
+            yield f"the iterations of environment {number} are out of order"
+        end = each.last_iteration
+        if not each.cities:
+            yield f"environment {number} has no cities"
+        if len(each.curves) != result.settings.mu:
+            yield f"environment {number} does not have one curve for each colony"
+        if any(len(point) not in (2, 3) for point in each.coordinates or ()):
+            yield f"a city in environment {number} has neither two nor three coordinates"
+    if any(not 0 <= each.iteration <= result.iterations for each in result.migrations):
+        yield "a migration lies outside the run"
+
+
+def _numbers(result: Result) -> Iterator[float]:
+    yield from (result.offline_performance or 0, result.search_seconds, result.iterations)
+    yield from (each.length for each in result.migrations)
+    for point in result.diversity:
+        yield from point
+    for each in result.environments:
+        yield each.offline_performance
+        yield 0 if each.best_length == math.inf else each.best_length
+        for points in (each.coordinates or (), *each.curves):
+            for values in points:
+                yield from values

@@ -1,5 +1,7 @@
 """A plan's cells, checked, with all that a worker needs to run them without any file."""
 
+from __future__ import annotations
+
 import hashlib
 import itertools
 import json
@@ -8,7 +10,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from pyaco.errors import InputError, RunError
 from pyaco.problem.changes import Change
@@ -21,8 +23,11 @@ from pyaco.search.job import Job, make_scenario
 from pyaco.search.links import read_receivers
 from pyaco.search.settings import LIVE, Settings
 from pyaco.search.topologies import TOPOLOGIES, named_receivers
-from pyaco.study.plan import Plan
 from pyaco.study.rows import identity
+
+if TYPE_CHECKING:
+    # Every Dask worker imports this module, and none reads a plan.
+    from pyaco.study.plan import Plan
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,15 +1,27 @@
-"""A run's course, thinned so that runs with the same settings can be averaged point by point."""
+"""A run's curves, and their file curves/RUN_ID.npz.
 
+They are thinned so that runs with the same settings can be averaged point by point. No run is
+repeated for want of them.
+"""
+
+import io
+import zipfile
+import zlib
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
+from pyaco.problem.io.writing import replace_files
 from pyaco.search.result import Environment, Result
 from pyaco.search.shortest import shortest_held
 
 POINTS = 4000
+
+CURVES = "curves"
+_ARRAYS = ("iterations", "best_length", "diversity_iterations", "diversity")
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,3 +63,22 @@ def _diversity(
         np.searchsorted(grid, measured), return_index=True, return_counts=True
     )
     return measured[first + counts - 1], np.add.reduceat(points[:, 1], first) / counts
+
+
+def pack_curves(curves: Curves) -> bytes:
+    packed = io.BytesIO()
+    np.savez_compressed(packed, **vars(curves))
+    return packed.getvalue()
+
+
+def write_curves(folder: Path, run_id: str, packed: bytes) -> None:
+    (folder / CURVES).mkdir(exist_ok=True)
+    replace_files({folder / CURVES / f"{run_id}.npz": packed})
+
+
+def read_curves(folder: Path, run_id: str) -> Curves | None:
+    try:
+        with (folder / CURVES / f"{run_id}.npz").open("rb") as file, np.load(file) as saved:
+            return Curves(int(saved["frequency"]), *(saved[name] for name in _ARRAYS))
+    except (OSError, EOFError, KeyError, TypeError, ValueError, zipfile.BadZipFile, zlib.error):
+        return None

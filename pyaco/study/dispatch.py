@@ -15,9 +15,9 @@ from distributed import KilledWorker
 
 from pyaco import _core
 from pyaco.errors import RunError
-from pyaco.study.agenda import Run
 from pyaco.study.cells import Inputs
-from pyaco.study.pools.pool import Pool
+from pyaco.study.pending_runs import Run
+from pyaco.study.pools.clusters import Pool
 from pyaco.study.task import Finished, OtherVersionError, perform
 
 _log = logging.getLogger(__name__)

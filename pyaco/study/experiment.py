@@ -8,12 +8,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from pyaco.study.curves import Curves
+from pyaco.study.curves import Curves, read_curves
+from pyaco.study.folder import read_failures, read_manifest
 from pyaco.study.rows import Failure, Row, order
-from pyaco.study.store.curve_files import read_curves
-from pyaco.study.store.failures import read_failures
-from pyaco.study.store.manifest import read_manifest
-from pyaco.study.store.table_reading import read_rows
+from pyaco.study.runs_csv import read_rows
 
 __all__ = ["Curves", "Experiment", "Failure", "Row", "load_experiment"]
 

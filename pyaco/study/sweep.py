@@ -5,26 +5,46 @@ import os
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pyaco import _core
 from pyaco.errors import InputError
-from pyaco.study.agenda import Run, duration, missing_runs, with_short_ending
 from pyaco.study.cells import Cell, prepare_cells
 from pyaco.study.experiment import Experiment, load_experiment
-from pyaco.study.plan import Plan
-from pyaco.study.plan_reading import PlanSource, read_plan
-from pyaco.study.pools.choice import PoolChoice
-from pyaco.study.pools.memory import fitted_to_memory
-from pyaco.study.pools.pool import Pool
-from pyaco.study.progress import SweepProgress
+from pyaco.study.folder import Writer, locked, saved_rows
+from pyaco.study.pending_runs import Run, duration, missing_runs, with_short_ending
+from pyaco.study.plan import Plan, PlanSource, read_plan
+from pyaco.study.pools.choice import PoolChoice, fitted_to_memory
 from pyaco.study.rows import Failure, Row
-from pyaco.study.store.lock import locked
-from pyaco.study.store.writer import Writer, saved_rows
+
+if TYPE_CHECKING:
+    from pyaco.study.pools.clusters import Pool
 
 _log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class SweepProgress:
+    cells: int
+    runs: int
+    """All that the plan asks for."""
+    saved: int
+    """Of those, the ones that the folder holds."""
+    failed: int
+    """In this sweep."""
+    cores: int
+    share_done: float
+    """Of this sweep's work, by the estimated time of each run."""
+    seconds: float
+    seconds_left: float
+    """An estimate, corrected by the pace so far."""
+
+    @property
+    def left(self) -> int:
+        return self.runs - self.saved - self.failed
+
 
 OnProgress = Callable[[SweepProgress], None]
 
@@ -88,7 +108,7 @@ def rehearse(plan: Plan, out: str | None, choice: PoolChoice, mix_versions: bool
 
 
 def _work(
-    pool: Pool, runs: Sequence[Run], writer: Writer, state: SweepProgress
+    pool: "Pool", runs: Sequence[Run], writer: Writer, state: SweepProgress
 ) -> Iterator[SweepProgress]:
     from pyaco.study.dispatch import dispatch
     from pyaco.study.task import now

@@ -13,9 +13,8 @@ from pyaco.errors import InputError, RunError
 from pyaco.search.run import run
 from pyaco.search.settings import Settings
 from pyaco.study.cells import Inputs
-from pyaco.study.curves import Curves
+from pyaco.study.curves import Curves, pack_curves
 from pyaco.study.rows import Row
-from pyaco.study.store.curve_files import pack_curves
 
 
 class Finished(NamedTuple):

@@ -7,11 +7,10 @@ from matplotlib.figure import Figure
 from selenium import webdriver
 
 import pyaco
-from pyaco.study.curves import Curves
+from pyaco.study.curves import Curves, pack_curves, write_curves
+from pyaco.study.folder import Manifest, write_manifest
 from pyaco.study.rows import Row
-from pyaco.study.store import table
-from pyaco.study.store.curve_files import pack_curves, write_curves
-from pyaco.study.store.manifest import Manifest, write_manifest
+from pyaco.study.runs_csv import HEADER, TABLE, lines
 
 
 @pytest.fixture(scope="session")
@@ -59,7 +58,7 @@ def saved(tmp_path):
         folder = tmp_path / "experiment"
         folder.mkdir(exist_ok=True)
         write_manifest(folder, Manifest(name))
-        (folder / table.TABLE).write_bytes(table.HEADER + table.lines(rows))
+        (folder / TABLE).write_bytes(HEADER + lines(rows))
         for row in rows if curves else ():
             grid = np.arange(1, 5)
             measured = grid if row.mean_diversity else grid[:0]

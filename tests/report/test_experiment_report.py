@@ -5,10 +5,15 @@ import matplotlib
 import pytest
 
 from pyaco import InputError, Settings
-from pyaco.report import plot_mean_best_length, plot_mean_diversity, plot_performance, write_report
-from pyaco.report.study import gallery
+from pyaco.report import (
+    experiment_figures,
+    plot_mean_best_length,
+    plot_mean_diversity,
+    plot_performance,
+    write_report,
+)
 from pyaco.study.experiment import Failure, load_experiment
-from pyaco.study.store.failures import append_failure
+from pyaco.study.folder import append_failure
 
 
 def files(folder):
@@ -94,7 +99,7 @@ def test_other_environment_seeds_are_shown_but_not_tested(saved, runs):
 
 
 def test_figures_are_limited_and_never_share_a_name(saved, runs, monkeypatch):
-    monkeypatch.setattr(gallery, "MOST_PERFORMANCE_FIGURES", 2)
+    monkeypatch.setattr(experiment_figures, "MOST_PERFORMANCE_FIGURES", 2)
     rows = [
         row for name in ("a b", "A/B", "c") for rho in (0.1, 1) for row in runs([1], name, rho=rho)
     ]

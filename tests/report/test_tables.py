@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from markdown_it import MarkdownIt
 
 from pyaco.report.drawing import add_legend, literal, set_title
+from pyaco.report.formatting import label, number
 from pyaco.report.tables import Column, Entry, Table, as_csv, as_latex, as_markdown
-from pyaco.report.wording import label, number
 
 SIGNS = st.lists(
     st.sampled_from([*"\\`*_[]()<>|&~$#!{}%^@:;=+-'\"\n\tab", "amp", "http://"]), min_size=1

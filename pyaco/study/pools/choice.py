@@ -1,15 +1,27 @@
-"""Which cluster a sweep runs on. Dask is imported only when one is opened."""
+"""Which cluster a sweep runs on, and with how many workers. Only opening one imports Dask."""
 
+from __future__ import annotations
+
+import logging
+from collections.abc import Sequence
 from contextlib import AbstractContextManager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.util import find_spec
+from typing import TYPE_CHECKING
 
 from pyaco.errors import InputError
 from pyaco.search.cores import usable_cores
 from pyaco.search.limits import Range
-from pyaco.study.pools.pool import Pool
+from pyaco.search.memory_check import count_fitting_runs
+from pyaco.study.cells import Cell
+from pyaco.study.rows import Row
+
+if TYPE_CHECKING:
+    from pyaco.study.pools.clusters import Pool
 
 PATIENCE_SECONDS = 10.0
+
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -34,10 +46,10 @@ class PoolChoice:
 
     def open(self, runs: int) -> AbstractContextManager[Pool]:
         if self.scheduler is None:
-            from pyaco.study.pools.local import local_pool
+            from pyaco.study.pools.clusters import local_pool
 
             return local_pool(self.count_cores(runs), self.dashboard)
-        from pyaco.study.pools.remote import remote_pool
+        from pyaco.study.pools.clusters import remote_pool
 
         return remote_pool(self.scheduler, self.patience or PATIENCE_SECONDS)
 
@@ -46,3 +58,42 @@ class PoolChoice:
             return max(1, min(runs, self.workers or usable_cores()))
         with self.open(runs) as pool:
             return max(1, pool.count_cores())
+
+
+def fitted_to_memory(
+    choice: PoolChoice, cells: Sequence[Cell], seeds: Sequence[int], rows: Sequence[Row]
+) -> PoolChoice:
+    """A cell that cannot fit is an InputError. One that fits only alone lowers the workers.
+
+    Only a local cluster is fitted. On the user's own, each worker checks each run.
+    """
+    if choice.scheduler is not None:
+        return choice
+    finished = {row.identity for row in rows}
+    left = {cell: sum(cell.run_id(seed) not in finished for seed in seeds) for cell in cells}
+    workers = wanted = choice.count_cores(sum(left.values()))
+    # Of cells that differ in nothing that takes memory, one stands for all.
+    kinds = {_kind(cell): cell for cell in cells if left[cell]}
+    for cell in kinds.values():
+        job = cell.inputs.job(cell.settings)
+        try:
+            workers = count_fitting_runs(job, workers)
+        except InputError as error:
+            settings = cell.settings
+            where = f"{job.problem.name}, mu = {settings.mu}, ants = {settings.ants}"
+            raise InputError(f"with {where}: {error}") from None
+    if workers == wanted:
+        return choice
+    if choice.workers is not None:
+        _log.warning("The largest runs fit in memory only %d at a time; see --workers.", workers)
+        return choice
+    _log.warning(
+        "The largest runs fit in memory only %d at a time; using no more workers.", workers
+    )
+    return replace(choice, workers=workers)
+
+
+def _kind(cell: Cell) -> tuple[object, ...]:
+    settings = cell.settings
+    sizes = (settings.mu, settings.ants, settings.candidates, settings.environments)
+    return cell.inputs.problem, cell.inputs.hashes[2], settings.vary, settings.beta, sizes

@@ -17,8 +17,7 @@ async def _work(scheduler: str) -> None:
     import dask.config
 
     from pyaco.study import task  # noqa: F401 (loaded now, to fail now)
-    from pyaco.study.pools.pool import quiet_dask
-    from pyaco.study.pools.portless import LOOPBACK, PortlessWorker
+    from pyaco.study.pools.dask_setup import LOOPBACK, PortlessWorker, quiet_dask
 
     with quiet_dask(), dask.config.set({"distributed.worker.profile.enabled": False}):
         worker = await PortlessWorker(scheduler, host=LOOPBACK, nthreads=1, memory_limit=0)

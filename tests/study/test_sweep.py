@@ -87,7 +87,7 @@ def test_the_cluster_listens_on_loopback_and_serves_no_pages(tmp_path):
 
 
 def test_a_worker_that_cannot_start_is_an_error(tmp_path, monkeypatch):
-    import pyaco.study.pools.local  # First, so that only the worker meets the broken module.
+    import pyaco.study.pools.clusters  # First, so that only the worker meets the broken module.
 
     (tmp_path / "distributed.py").write_text("raise ImportError('broken on purpose')")
     monkeypatch.syspath_prepend(tmp_path)
@@ -111,7 +111,7 @@ def test_without_the_extra(tmp_path, monkeypatch):
 
 
 def test_the_example_in_the_manual_runs(tmp_path):
-    page = (Path(__file__).parents[3] / "docs/experiments.md").read_text("utf-8")
+    page = (Path(__file__).parents[2] / "docs/experiments.md").read_text("utf-8")
     [example] = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
     subprocess.run([sys.executable, "-c", example], cwd=tmp_path, check=True)
 

@@ -8,8 +8,8 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from pyaco.report import drawing
-from pyaco.report.study.plots import draw_courses, draw_performance
-from pyaco.report.wording import describe, label, long_heading, slug
+from pyaco.report.experiment_plots import draw_courses, draw_performance
+from pyaco.report.formatting import describe, label, long_heading, slug
 from pyaco.study.comparison import (
     FACTORS,
     STRATEGIES,

@@ -1,18 +1,24 @@
 """Puts an experiment's tables and figures in order, as one page and as files."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 from pyaco.problem.values import counted
 from pyaco.report.drawing import Picture
+from pyaco.report.experiment_figures import course_pictures, performance_pictures
+from pyaco.report.experiment_tables import (
+    FAILURES_TABLE,
+    contests_of,
+    failures_table,
+    means_table,
+    overall_table,
+    pairwise_table,
+    published_table,
+)
+from pyaco.report.formatting import describe, label, long_heading, number
 from pyaco.report.pages import render
-from pyaco.report.study.contests import contests_of, key_columns, overall_table, pairwise_table
-from pyaco.report.study.gallery import course_pictures, performance_pictures
-from pyaco.report.study.overview import means_table, published_table
-from pyaco.report.tables import Column, Entry, Table
-from pyaco.report.wording import describe, label, long_heading, number
+from pyaco.report.tables import Table
 from pyaco.study.comparison import (
     FACTORS,
     Cell,
@@ -22,10 +28,8 @@ from pyaco.study.comparison import (
     levels,
     main_factors,
 )
-from pyaco.study.experiment import Experiment, Failure
+from pyaco.study.experiment import Experiment
 from pyaco.study.published import CITATION
-
-_FAILURES = "failures"
 
 
 class Section(NamedTuple):
@@ -41,13 +45,13 @@ def experiment_files(experiment: Experiment, page: str) -> dict[str, bytes]:
     cells = cells_of(experiment.rows)
     sections = list(_sections(experiment, cells)) if cells else []
     if experiment.failures:
-        sections.append(Section("Failed runs", [_failures_table(experiment.failures)]))
+        sections.append(Section("Failed runs", [failures_table(experiment.failures)]))
     shared = _shared(cells)
     files: dict[str, bytes] = {}
     for section in sections:
         for table in section.tables:
             # A file is read without the page around it.
-            known = f" ({shared})" if shared and table.name != _FAILURES else ""
+            known = f" ({shared})" if shared and table.name != FAILURES_TABLE else ""
             files |= replace(table, title=table.title + known).files()
         for picture in section.pictures:
             files |= picture.files()
@@ -139,13 +143,3 @@ def _notices(experiment: Experiment, cells: Sequence[Cell], versions: list[str])
         )
     if len(versions) > 1:
         yield "The runs come from several versions of pyaco, whose searches may differ."
-
-
-def _failures_table(failures: Sequence[Failure]) -> Table:
-    records = [{"instance": f.instance, **asdict(f.settings), "error": f.error} for f in failures]
-    varying = [name for name in FACTORS[1:] if len({each[name] for each in records}) > 1]
-    names = dict.fromkeys(["instance", "magnitude", "mu", "topology", *varying])
-    causes = Counter((describe(each, names), label(each["error"])) for each in records)
-    rows = [[Entry(number(runs)), *map(Entry, texts)] for texts, runs in causes.items()]
-    columns = [Column("runs"), *key_columns(("cell", "error"))]
-    return Table(_FAILURES, "Failed runs", "", columns, [rows], records)

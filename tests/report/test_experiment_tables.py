@@ -7,8 +7,13 @@ import pytest
 
 import pyaco
 from pyaco.problem.fingerprint import fingerprint
-from pyaco.report.study.contests import contests_of, overall_table, pairwise_table
-from pyaco.report.study.overview import means_table, published_table
+from pyaco.report.experiment_tables import (
+    contests_of,
+    means_table,
+    overall_table,
+    pairwise_table,
+    published_table,
+)
 from pyaco.study.comparison import FACTORS, axes_of, cells_of, compared_axes
 from pyaco.study.published import INSTANCES, published_performance
 from pyaco.study.rows import SETTING_NAMES

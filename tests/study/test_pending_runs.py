@@ -1,9 +1,9 @@
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pyaco.study.agenda import Run, duration, missing_runs, with_short_ending
 from pyaco.study.cells import prepare_cells
-from pyaco.study.plan_reading import read_plan
+from pyaco.study.pending_runs import Run, duration, missing_runs, with_short_ending
+from pyaco.study.plan import read_plan
 
 
 def runs_of(costs, seeds):

@@ -10,8 +10,8 @@ from PIL import Image
 
 import pyaco
 from pyaco.report import plot_best_lengths, plot_diversity, plot_migrations, plot_tour
-from pyaco.report.run.atlas import atlas_of
-from pyaco.report.run.series import length_range, thinned_diversity
+from pyaco.report.run_plots import length_range, thinned_diversity
+from pyaco.report.run_projection import atlas_of
 
 QUICK = {"frequency": 2, "ants": 2, "threads": 1}
 

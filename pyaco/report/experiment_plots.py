@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pyaco.errors import InputError
 from pyaco.problem.values import counted
 from pyaco.report import drawing
-from pyaco.report.study.courses import mean_course
-from pyaco.report.wording import describe, heading, label, long_heading
+from pyaco.report.formatting import describe, heading, label, long_heading
 from pyaco.study.comparison import FACTORS, Cell, axes_of, cells_of, grouped, levels, ordered
 from pyaco.study.experiment import Experiment
 
@@ -133,3 +133,25 @@ def _chosen(experiment: Experiment, where: Mapping[str, Any]) -> list[Cell]:
 def _check_name(name: str) -> None:
     if name not in FACTORS:
         raise InputError(f"{name!r} is not one of {', '.join(FACTORS)}")
+
+
+class Course(NamedTuple):
+    iterations: NDArray[np.int64]
+    mean: NDArray[np.float64]
+    runs: int
+    """Those whose curves could be read."""
+
+
+def mean_course(experiment: Experiment, cell: Cell, quantity: str) -> Course | None:
+    """`quantity` is "best_length" or "diversity". None if no run has it."""
+    by_grid: dict[bytes, list[tuple[NDArray[np.int64], NDArray[np.float64]]]] = {}
+    for curves in filter(None, map(experiment.curves, cell.rows)):
+        grid = curves.diversity_iterations if quantity == "diversity" else curves.iterations
+        values = getattr(curves, quantity)
+        if values.size and values.shape == (grid.size,) and np.isfinite(values).all():
+            by_grid.setdefault(grid.tobytes(), []).append((grid, values))
+    if not by_grid:
+        return None
+    # Another version may have sampled other iterations.
+    runs = max(by_grid.values(), key=len)
+    return Course(runs[0][0], np.mean([values for _, values in runs], axis=0), len(runs))

@@ -5,7 +5,7 @@ import pytest
 
 from pyaco import InputError
 from pyaco.study.cells import prepare_cells
-from pyaco.study.plan_reading import built_in_plans, parse_assignments, read_plan
+from pyaco.study.plan import built_in_plans, parse_assignments, read_plan
 
 POINTS = "x,y\n0,0\n0,5\n4,7\n9,3\n6,1\n"
 

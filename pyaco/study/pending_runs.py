@@ -1,14 +1,16 @@
-"""How long one run of each cell will take on one core."""
+"""The runs that a folder lacks, how long each will take, and the order in which to start them."""
 
+import heapq
 import math
 import statistics
 import threading
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from pyaco.search.result import Progress
-from pyaco.search.run import run
+from pyaco.search.run import run as run_job
 from pyaco.study.cells import Cell
 from pyaco.study.rows import Row
 
@@ -18,6 +20,42 @@ _TRIAL_ITERATIONS = 20_000
 _TRIAL_ANTS = 100
 # Handing a run to a worker, making its environments, and packing its curves.
 _OVERHEAD_SECONDS = 0.01
+
+
+class Run(NamedTuple):
+    cell: Cell
+    seed: int
+    run_id: str
+    seconds: float
+    """An estimate, for one core."""
+
+
+def missing_runs(cells: Sequence[Cell], seeds: Sequence[int], rows: Sequence[Row]) -> list[Run]:
+    """Seed by seed, so that a sweep that is cut short has served all cells alike."""
+    finished = {row.identity for row in rows}
+    wanted = ((cell, seed, cell.run_id(seed)) for seed in seeds for cell in cells)
+    missing = [each for each in wanted if each[2] not in finished]
+    unfinished = list(dict.fromkeys(cell for cell, _, _ in missing))
+    seconds = dict(zip(unfinished, estimate_seconds(unfinished, rows), strict=True))
+    return [Run(cell, seed, run_id, seconds[cell]) for cell, seed, run_id in missing]
+
+
+def with_short_ending(runs: Sequence[Run], cores: int) -> list[Run]:
+    """The last runs go longest first, so that no core waits for one long run at the end."""
+    enough = 2 * (cores - 1) * max((run.seconds for run in runs), default=0)
+    start = len(runs)
+    while start and enough > 0:
+        start -= 1
+        enough -= runs[start].seconds
+    return [*runs[:start], *sorted(runs[start:], key=lambda run: -run.seconds)]
+
+
+def duration(runs: Sequence[Run], cores: int) -> float:
+    """Seconds until the last run ends, if each goes to the first core that is free."""
+    free_at = [0.0] * cores
+    for run in runs:
+        heapq.heapreplace(free_at, free_at[0] + run.seconds)
+    return max(free_at)
 
 
 def estimate_seconds(cells: Sequence[Cell], rows: Sequence[Row]) -> list[float]:
@@ -67,7 +105,7 @@ def _try_out(cell: Cell) -> float:
     limit = threading.Timer(10 * _TRIAL_SECONDS, stop.set)
     limit.start()
     try:
-        result = run(job, threads=1, on_progress=watch, stop=stop)
+        result = run_job(job, threads=1, on_progress=watch, stop=stop)
     finally:
         limit.cancel()
     done, seconds = max(1, result.iterations), result.search_seconds or limit.interval

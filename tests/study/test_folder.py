@@ -8,11 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pyaco import InputError, Settings, load_experiment
+from pyaco.study.folder import Writer, locked, saved_rows
 from pyaco.study.rows import Row
-from pyaco.study.store.lock import locked
-from pyaco.study.store.table import HEADER, lines
-from pyaco.study.store.table_reading import read_rows
-from pyaco.study.store.writer import Writer, saved_rows
+from pyaco.study.runs_csv import HEADER, lines, read_rows
 
 
 def row(seed, **values):

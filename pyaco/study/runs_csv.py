@@ -1,0 +1,177 @@
+"""Writes runs.csv, and reads it even after a crash has torn it or a spreadsheet has saved it."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import fields, replace
+from pathlib import Path
+from typing import Any
+
+from pyaco.errors import InputError
+from pyaco.problem.io.files import decode, read_bytes
+from pyaco.problem.io.numerals import decimal_mark, to_number
+from pyaco.problem.io.tables.cells import Table, readings
+from pyaco.problem.values import located, shown
+from pyaco.search.settings import Settings
+from pyaco.study.rows import SETTING_NAMES, Row
+
+TABLE = "runs.csv"
+ROW_NAMES = tuple(each.name for each in fields(Row) if each.name not in ("instance", "settings"))
+# `run_id` is last and has a fixed length, so a line that was cut off is known by its end.
+COLUMNS = ("instance", *SETTING_NAMES, *ROW_NAMES)
+HEADER = (",".join(COLUMNS) + "\n").encode()
+
+# A spreadsheet would take these for the start of a formula, and the reader "#" for a comment.
+_GUARDED = ("=", "+", "-", "@", "#", "'")
+
+RUN_ID = re.compile(r"r[0-9a-f]{20}")
+# The columns of format 1. A setting added later takes its default in a file that lacks it.
+REQUIRED = (
+    *("instance", "mu", "topology", "schedule", "magnitude", "vary", "frequency", "environments"),
+    *("changes", "seed", "environment_seed", "ants", "alpha", "beta", "rho", "candidates"),
+    *("local_search", "diversity_every", "offline_performance", "best_before_change"),
+    *("migrations", "mean_diversity", "search_seconds", "finished_at", "version"),
+    *("instance_hash", "links_hash", "changes_hash", "run_id"),
+)
+
+_KINDS: dict[str, type] = {
+    **{s.name: s.metadata["limits"].kind for s in fields(Settings) if s.metadata["limits"]},
+    **dict.fromkeys(("offline_performance", "best_before_change", "mean_diversity"), float),
+    "search_seconds": float,
+    "migrations": int,
+}
+FRACTIONAL = tuple(name for name, kind in _KINDS.items() if kind is float)
+_MAY_BE_EMPTY = {"instance", "vary", "changes", "mean_diversity", "links_hash", "changes_hash"}
+_HASH = re.compile(r"[0-9a-f]{64}")
+_SHAPES = {"run_id": RUN_ID} | dict.fromkeys(("instance_hash", "links_hash", "changes_hash"), _HASH)
+# Spreadsheets translate these two words.
+_TRUTHS = dict.fromkeys(("true", "1", "yes", "wahr", "vrai", "verdadero", "vero"), True)
+_TRUTHS |= dict.fromkeys(("false", "0", "no", "falsch", "faux", "falso"), False)
+
+
+def row_as_dict(row: Row) -> dict[str, object]:
+    return {name: getattr(row.settings if name in SETTING_NAMES else row, name) for name in COLUMNS}
+
+
+def lines(rows: Iterable[Row]) -> bytes:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerows(map(_cell, row_as_dict(row).values()) for row in rows)
+    return text.getvalue().encode(errors="backslashreplace")
+
+
+def unguarded(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and cell[1:].lstrip().startswith(_GUARDED) else cell
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, str) and value.lstrip().startswith(_GUARDED):
+        return f"'{value}"
+    return value
+
+
+def read_rows(folder: Path) -> list[Row]:
+    """In the file's order. Of two rows for one run, the first counts."""
+    path = folder / TABLE
+    if not path.exists():
+        return []
+    rows: dict[str, Row] = {}
+    with located(path):
+        for row in _rows(decode(without_torn_line(read_bytes(path)))):
+            rows.setdefault(row.identity, row)
+    return list(rows.values())
+
+
+def without_torn_line(data: bytes) -> bytes:
+    """Only a file in pyaco's own spelling is ever appended to, so no other can be torn."""
+    if not data.startswith(HEADER):
+        return data
+    # After a power cut, a file can end in zeros.
+    whole, _, last = data.rstrip(b"\0").rpartition(b"\n")
+    complete = RUN_ID.search(last.decode(errors="replace"))
+    return whole + b"\n" + (last if complete else b"")
+
+
+def _rows(text: str) -> Iterator[Row]:
+    if not text.strip():
+        return
+    table, start, headings = _find_headings(text)
+    records = []
+    for number, cells in table.rows(after=start):
+        # Where two files were joined.
+        if list(map(_heading, cells)) == headings:
+            continue
+        if any(map(str.strip, cells[len(headings) :])):
+            raise InputError(f"line {number}: there are more cells than headings")
+        records.append((number, dict(zip(headings, map(str.strip, cells), strict=False))))
+    numbers = ((at, [record.get(name, "") for name in FRACTIONAL]) for at, record in records)
+    mark = decimal_mark(numbers, semicolons=table.separator == ";")
+    for number, record in records:
+        try:
+            yield parse_row(record, mark)
+        except InputError as error:
+            advice = "mend the line, or delete it and that run will be done again"
+            raise InputError(f"line {number}: {error}; {advice}") from None
+
+
+def _find_headings(text: str) -> tuple[Table, int, list[str]]:
+    missing = list(REQUIRED)
+    for table in readings(text):
+        for number, cells in table.sample():
+            headings = list(map(_heading, cells))
+            absent = [name for name in REQUIRED if name not in headings]
+            if not absent:
+                if twice := [name for name in COLUMNS if headings.count(name) > 1]:
+                    raise InputError(f"line {number}: there are two columns {twice[0]}")
+                return table, number, headings
+            missing = min(missing, absent, key=len)
+    raise InputError(f"there is no column {missing[0]}")
+
+
+def _heading(cell: str) -> str:
+    return re.sub(r"[\s-]+", "_", cell.strip().lower())
+
+
+def parse_row(record: dict[str, str], mark: str) -> Row:
+    """`mark` is the file's decimal mark."""
+    values = {"instance": ""}
+    for name in COLUMNS:
+        if cell := record.get(name):
+            values[name] = _value(name, cell, mark)
+        elif name in REQUIRED and name not in _MAY_BE_EMPTY:
+            raise InputError(f"{name} is empty")
+    return _row(values)
+
+
+def _row(values: dict[str, Any]) -> Row:
+    settings = Settings(**{name: values.pop(name) for name in SETTING_NAMES if name in values})
+    row = Row(settings=settings, **values)
+    return row if row.instance else replace(row, instance=row.instance_hash[:6])
+
+
+def _value(name: str, cell: str, mark: str) -> Any:
+    kind = _KINDS.get(name, str)
+    value: object
+    if kind is bool:
+        value = _TRUTHS.get(cell.lower())
+    elif kind is int:
+        value = _whole_number(cell, mark)
+    elif kind is float:
+        number = to_number(cell, mark)
+        value = number if number is not None and 0 <= number < float("inf") else None
+    else:
+        value = unguarded(cell) if name not in _SHAPES or _SHAPES[name].fullmatch(cell) else None
+    if value is None:
+        raise InputError(f"{name} cannot be {shown(cell)}")
+    return value
+
+
+def _whole_number(cell: str, mark: str) -> int | None:
+    if re.fullmatch(r"[0-9]{1,20}", cell):
+        return int(cell)
+    number = to_number(cell, mark)
+    # Past 15 digits, a number in any other spelling has been rounded.
+    return int(number) if number is not None and number.is_integer() and number < 1e15 else None

@@ -1,1 +1,0 @@
-"""The files in an experiment's folder."""
