@@ -67,12 +67,12 @@ def prepare_iterations(ax: Axes, quantity: str, changes: Sequence[int]) -> None:
             ax.axvline(iteration, color=FAINT, linewidth=0.6, zorder=0)
 
 
-def say_instead(ax: Axes, text: str) -> None:
+def show_placeholder(ax: Axes, text: str) -> None:
     ax.text(0.5, 0.5, text, transform=ax.transAxes, ha="center", va="center")
 
 
 @dataclass(frozen=True)
-class Picture:
+class RenderedFigure:
     name: str
     caption: str
     png: bytes
@@ -81,27 +81,27 @@ class Picture:
     """On a page, in CSS pixels."""
 
     @property
-    def address(self) -> str:
+    def data_url(self) -> str:
         return f"data:image/png;base64,{base64.b64encode(self.png).decode()}"
 
     def files(self) -> dict[str, bytes]:
         return {f"figures/{self.name}.png": self.png, f"figures/{self.name}.pdf": self.pdf}
 
 
-def picture(
+def render_figure(
     name: str, caption: str, inches: tuple[float, float], draw: Callable[[Figure], object]
-) -> Picture:
+) -> RenderedFigure:
     """Its bytes depend on neither the date nor the user's matplotlibrc."""
     from matplotlib.figure import Figure
 
-    with _house_style():
+    with _report_style():
         figure = Figure(inches, layout="constrained")
         draw(figure)
         png = small_png(figure, DPI)
         figure.set_layout_engine("none")
         pdf = io.BytesIO()
         figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
-    return Picture(name, caption, png, pdf.getvalue(), round(inches[0] * 110))
+    return RenderedFigure(name, caption, png, pdf.getvalue(), round(inches[0] * 110))
 
 
 def small_png(figure: Figure, dpi: int) -> bytes:
@@ -118,7 +118,7 @@ def small_png(figure: Figure, dpi: int) -> bytes:
 
 
 @contextmanager
-def _house_style() -> Iterator[None]:
+def _report_style() -> Iterator[None]:
     from matplotlib import style
 
     with style.context(["default", _STYLE]), warnings.catch_warnings():

@@ -8,12 +8,12 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from pyaco.report import drawing
-from pyaco.report.experiment_plots import draw_courses, draw_performance
+from pyaco.report.experiment_plots import draw_mean_curves, draw_performance
 from pyaco.report.formatting import describe, label, long_heading, slug
 from pyaco.study.comparison import (
     FACTORS,
     STRATEGIES,
-    Cell,
+    CellResults,
     axes_of,
     compared_axes,
     grouped,
@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 MOST_PERFORMANCE_FIGURES = 12
-MOST_COURSE_FIGURES = 6
+MOST_CURVE_FIGURES = 6
 """A large plan would otherwise give hundreds."""
 _MOST_PANELS = 8
 _WIDTH = 7.2
@@ -36,35 +36,37 @@ _WIDTH = 7.2
 T = TypeVar("T")
 
 
-def performance_pictures(cells: Sequence[Cell], by: str) -> tuple[list[drawing.Picture], int]:
+def performance_figures(
+    cells: Sequence[CellResults], by: str
+) -> tuple[list[drawing.RenderedFigure], int]:
     """The figures for each instance, and how many there would be without the limit."""
     apart = without(["instance"], by)
-    sheets = []
+    grids = []
     for group in grouped(cells, apart):
         axes = axes_of(group, beside=by)
         few = [n for n in axes if n in STRATEGIES and len(levels(group, n)) <= len(drawing.COLOURS)]
         lines, panels = few[-1:], without(axes, *few[-1:])
-        for sheet in _batches(
+        for grid in _batches(
             grouped(ordered(group, [*panels[::-1], *FACTORS]), panels), _MOST_PANELS
         ):
-            sheets.append((sheet, panels, lines))
-    names = _unique(f"performance-by-{by}-{_name(each[0][0][0], apart)}" for each in sheets)
-    pictures = []
-    for name, (sheet, panels, lines) in zip(names, sheets[:MOST_PERFORMANCE_FIGURES], strict=False):
-        shown = [cell for panel in sheet for cell in panel]
+            grids.append((grid, panels, lines))
+    names = _unique(f"performance-by-{by}-{_name(each[0][0][0], apart)}" for each in grids)
+    figures = []
+    for name, (grid, panels, lines) in zip(names, grids[:MOST_PERFORMANCE_FIGURES], strict=False):
+        shown = [cell for panel in grid for cell in panel]
         # What varies elsewhere in the experiment, but not here.
         fixed = without(axes_of(cells), by, "instance", *panels, *lines)
         subject = describe(shown[0].factors, [*apart, *fixed]) or "All instances"
         caption = f"{subject}: mean offline performance ± standard deviation by {long_heading(by)}."
-        inches = (_WIDTH, 0.5 + 2.2 * math.ceil(len(sheet) / 2)) if sheet[1:] else (5.4, 3.4)
-        draw = partial(_panels, sheet, by, panels, lines, subject)
-        pictures.append(drawing.picture(name, caption, inches, draw))
-    return pictures, len(sheets)
+        inches = (_WIDTH, 0.5 + 2.2 * math.ceil(len(grid) / 2)) if grid[1:] else (5.4, 3.4)
+        draw = partial(_draw_panels, grid, by, panels, lines, subject)
+        figures.append(drawing.render_figure(name, caption, inches, draw))
+    return figures, len(grids)
 
 
-def course_pictures(
-    experiment: Experiment, cells: Sequence[Cell]
-) -> tuple[list[drawing.Picture], int]:
+def curve_figures(
+    experiment: Experiment, cells: Sequence[CellResults]
+) -> tuple[list[drawing.RenderedFigure], int]:
     """Likewise for cells that differ in one setting, beginning where diversity was measured."""
     measured = [cell for cell in cells if cell.sample("mean_diversity")]
     groups = []
@@ -75,42 +77,44 @@ def course_pictures(
         names = without(dict.fromkeys([*main_factors(cells), *axes_of(cells)]), axis)
         groups += [
             (batch, names, ["diversity"] * (part is measured) + ["best_length"])
-            for group in _sending_first(grouped(ordered(part, [*others, axis]), others))
+            for group in _migrating_first(grouped(ordered(part, [*others, axis]), others))
             for batch in _batches(group, len(drawing.COLOURS))
             if any(experiment.curves(row) for cell in batch for row in cell.rows)
         ]
     files = _unique(f"course-{_name(group[0], names)}" for group, names, _ in groups)
-    pictures = []
-    for name, (group, names, quantities) in zip(files, groups[:MOST_COURSE_FIGURES], strict=False):
+    figures = []
+    for name, (group, names, quantities) in zip(files, groups[:MOST_CURVE_FIGURES], strict=False):
         subject = describe(group[0].factors, names)
         caption = (
             f"{subject}: {'total diversity and ' * ('diversity' in quantities)}the shortest length "
             "held, by iteration, as means over the runs. Vertical lines are changes, and the "
             "start of the first descent may lie above the frame."
         )
-        draw = partial(_courses, experiment, group, quantities, subject)
-        pictures.append(drawing.picture(name, caption, (_WIDTH, 0.5 + 2.2 * len(quantities)), draw))
-    return pictures, len(groups)
+        draw = partial(_draw_curves, experiment, group, quantities, subject)
+        figures.append(
+            drawing.render_figure(name, caption, (_WIDTH, 0.5 + 2.2 * len(quantities)), draw)
+        )
+    return figures, len(groups)
 
 
-def _sending_first(groups: list[list[Cell]]) -> list[list[Cell]]:
+def _migrating_first(groups: list[list[CellResults]]) -> list[list[CellResults]]:
     """Where nothing migrates, all schedules give one line."""
     return sorted(groups, key=lambda group: all(c.factors["topology"] == "pir" for c in group))
 
 
-def _panels(
-    sheet: list[list[Cell]],
+def _draw_panels(
+    grid: list[list[CellResults]],
     by: str,
     panels: list[str],
     lines: list[str],
     title: str,
     figure: Figure,
 ) -> None:
-    columns = min(2, len(sheet))
-    beside = [cell for cells in sheet for cell in cells]
+    columns = min(2, len(grid))
+    beside = [cell for cells in grid for cell in cells]
     key: dict[str, Any] = {}
-    for place, cells in enumerate(sheet, 1):
-        ax = figure.add_subplot(math.ceil(len(sheet) / columns), columns, place)
+    for place, cells in enumerate(grid, 1):
+        ax = figure.add_subplot(math.ceil(len(grid) / columns), columns, place)
         draw_performance(cells, by, lines, ax, beside)
         drawing.set_title(ax, describe(cells[0].factors, panels), 40)
         handles, labels = ax.get_legend_handles_labels()
@@ -121,11 +125,15 @@ def _panels(
         figure.legend(key.values(), key, loc="outside lower center", ncols=across, frameon=False)
 
 
-def _courses(
-    experiment: Experiment, cells: list[Cell], quantities: list[str], title: str, figure: Figure
+def _draw_curves(
+    experiment: Experiment,
+    cells: list[CellResults],
+    quantities: list[str],
+    title: str,
+    figure: Figure,
 ) -> None:
     for place, quantity in enumerate(quantities, 1):
-        draw_courses(experiment, cells, quantity, figure.add_subplot(len(quantities), 1, place))
+        draw_mean_curves(experiment, cells, quantity, figure.add_subplot(len(quantities), 1, place))
     drawing.set_title(figure.axes[0], title)
 
 
@@ -135,7 +143,7 @@ def _batches(items: Sequence[T], size: int) -> list[list[T]]:
     return [list(items[start : start + even]) for start in range(0, len(items), even)]
 
 
-def _name(cell: Cell, names: Iterable[str]) -> str:
+def _name(cell: CellResults, names: Iterable[str]) -> str:
     return " ".join(f"{name * (name != 'instance')} {label(cell.factors[name])}" for name in names)
 
 

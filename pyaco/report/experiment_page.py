@@ -5,23 +5,23 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from pyaco.problem.values import counted
-from pyaco.report.drawing import Picture
-from pyaco.report.experiment_figures import course_pictures, performance_pictures
+from pyaco.report.drawing import RenderedFigure
+from pyaco.report.experiment_figures import curve_figures, performance_figures
 from pyaco.report.experiment_tables import (
     FAILURES_TABLE,
-    contests_of,
     failures_table,
+    kruskal_wallis_table,
     means_table,
-    overall_table,
-    pairwise_table,
     published_table,
+    rank_sum_table,
+    rank_tests,
 )
 from pyaco.report.formatting import describe, label, long_heading, number
 from pyaco.report.pages import render
-from pyaco.report.tables import Table
+from pyaco.report.tables import ReportTable
 from pyaco.study.comparison import (
     FACTORS,
-    Cell,
+    CellResults,
     axes_of,
     cells_of,
     compared_axes,
@@ -34,9 +34,9 @@ from pyaco.study.published import CITATION
 
 class Section(NamedTuple):
     title: str
-    tables: Sequence[Table] = ()
+    tables: Sequence[ReportTable] = ()
     """All but the first are folded away."""
-    pictures: Sequence[Picture] = ()
+    figures: Sequence[RenderedFigure] = ()
     note: str = ""
 
 
@@ -53,8 +53,8 @@ def experiment_files(experiment: Experiment, page: str) -> dict[str, bytes]:
             # A file is read without the page around it.
             known = f" ({shared})" if shared and table.name != FAILURES_TABLE else ""
             files |= replace(table, title=table.title + known).files()
-        for picture in section.pictures:
-            files |= picture.files()
+        for figure in section.figures:
+            files |= figure.files()
     versions = sorted({label(row.version) for row in experiment.rows})
     values = {long_heading(n): ", ".join(map(label, levels(cells, n))) for n in FACTORS}
     design = {"Varied": ", ".join(map(long_heading, axes_of(cells))), "Fixed": shared}
@@ -77,58 +77,60 @@ def experiment_files(experiment: Experiment, page: str) -> dict[str, bytes]:
     return files
 
 
-def _shared(cells: Sequence[Cell]) -> str:
+def _shared(cells: Sequence[CellResults]) -> str:
     """The main settings that all cells have in common."""
     names = [name for name in main_factors(cells) if len(levels(cells, name)) == 1]
     return describe(cells[0].factors, names) if names else ""
 
 
-def _sections(experiment: Experiment, cells: Sequence[Cell]) -> Iterator[Section]:
+def _sections(experiment: Experiment, cells: Sequence[CellResults]) -> Iterator[Section]:
     axes, compared = axes_of(cells), compared_axes(cells)
-    contests = {axis: contests_of(cells, axis, "offline_performance") for axis in compared}
-    main = contests[compared[0]] if compared else []
+    tests = {axis: rank_tests(cells, axis, "offline_performance") for axis in compared}
+    main = tests[compared[0]] if compared else []
     yield Section("Offline performance", [means_table(cells, main, "offline_performance")])
     if published := published_table(cells):
         yield Section("Beside the paper", [published])
-    for axis, held in contests.items():
-        pictures, wanted = performance_pictures([c for each in held for c in each.cells], axis)
-        tests = [overall_table(held, axes), pairwise_table(held, axes)]
-        yield Section(f"By {long_heading(axis)}", tests, pictures, _left_out(pictures, wanted))
+    for axis, of_axis in tests.items():
+        figures, wanted = performance_figures([c for each in of_axis for c in each.cells], axis)
+        tables = [kruskal_wallis_table(of_axis, axes), rank_sum_table(of_axis, axes)]
+        yield Section(f"By {long_heading(axis)}", tables, figures, _left_out(figures, wanted))
     if axes and not compared:
-        pictures, wanted = performance_pictures(cells, axes[-1])
+        figures, wanted = performance_figures(cells, axes[-1])
         note = "Nothing is tested: no two cells share their environments and all settings but one. "
         yield Section(
-            f"By {long_heading(axes[-1])}", [], pictures, note + _left_out(pictures, wanted)
+            f"By {long_heading(axes[-1])}", [], figures, note + _left_out(figures, wanted)
         )
     if measured := [cell for cell in cells if cell.sample("mean_diversity")]:
         yield Section("Diversity", _diversity_tables(measured))
-    pictures, wanted = course_pictures(experiment, cells)
-    note = _left_out(pictures, wanted) if pictures else "The folder holds no curves to draw."
-    yield Section("By iteration", [], pictures, note)
+    figures, wanted = curve_figures(experiment, cells)
+    note = _left_out(figures, wanted) if figures else "The folder holds no curves to draw."
+    yield Section("By iteration", [], figures, note)
 
 
-def _diversity_tables(cells: Sequence[Cell]) -> list[Table]:
-    contests = [contests_of(cells, axis, "mean_diversity") for axis in compared_axes(cells)]
-    tests = (
-        table(held, axes_of(cells))
-        for held in contests
-        for table in (overall_table, pairwise_table)
+def _diversity_tables(cells: Sequence[CellResults]) -> list[ReportTable]:
+    tests = [rank_tests(cells, axis, "mean_diversity") for axis in compared_axes(cells)]
+    tables = (
+        table(of_axis, axes_of(cells))
+        for of_axis in tests
+        for table in (kruskal_wallis_table, rank_sum_table)
     )
-    return [means_table(cells, contests[0] if contests else [], "mean_diversity"), *tests]
+    return [means_table(cells, tests[0] if tests else [], "mean_diversity"), *tables]
 
 
-def _left_out(pictures: Sequence[Picture], wanted: int) -> str:
-    if len(pictures) == wanted:
+def _left_out(figures: Sequence[RenderedFigure], wanted: int) -> str:
+    if len(figures) == wanted:
         return ""
-    return f"These are the first {len(pictures)} of {wanted:,} figures; pyaco.report draws any."
+    return f"These are the first {len(figures)} of {wanted:,} figures; pyaco.report draws any."
 
 
-def _runs_in_a_cell(cells: Sequence[Cell]) -> str:
+def _runs_in_a_cell(cells: Sequence[CellResults]) -> str:
     counts = [len(cell.rows) for cell in cells] or [0]
     return " to ".join(map(number, sorted({min(counts), max(counts)})))
 
 
-def _notices(experiment: Experiment, cells: Sequence[Cell], versions: list[str]) -> Iterator[str]:
+def _notices(
+    experiment: Experiment, cells: Sequence[CellResults], versions: list[str]
+) -> Iterator[str]:
     if not cells:
         yield "No run has finished yet."
     if len({len(cell.rows) for cell in cells}) > 1:

@@ -13,7 +13,7 @@ from pyaco.errors import InputError
 from pyaco.problem.values import counted
 from pyaco.report import drawing
 from pyaco.report.formatting import describe, heading, label, long_heading
-from pyaco.study.comparison import FACTORS, Cell, axes_of, cells_of, grouped, levels, ordered
+from pyaco.study.comparison import FACTORS, CellResults, axes_of, cells_of, grouped, levels, ordered
 from pyaco.study.experiment import Experiment
 
 if TYPE_CHECKING:
@@ -28,9 +28,23 @@ _START = 100
 def plot_performance(
     experiment: Experiment, by: str = "mu", *, ax: Axes | None = None, **where: Any
 ) -> Axes:
-    """Mean offline performance ± standard deviation against one setting: Figures 4–6.
+    """Draw mean offline performance ± standard deviation against one setting.
 
-    Cells that differ in anything else get lines of their own.
+    Cells that differ in anything else get lines of their own. With "mu", these are the paper's
+    Figures 4–6.
+
+    Args:
+        experiment: As from `pyaco.experiment` or `load_experiment`.
+        by: What the x-axis shows: "instance", or any setting but "seed".
+        ax: The Matplotlib axes to draw into; by default those of a new pyplot figure.
+        **where: Chooses cells by `instance` or any setting but `seed`, each with a value or a list
+            of them, as in `instance="kroA200", mu=[4, 8]`.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: `by` or a keyword is no such name, or no finished run is chosen.
     """
     _check_name(by)
     cells = _chosen(experiment, where)
@@ -42,19 +56,53 @@ def plot_performance(
 
 
 def plot_mean_best_length(experiment: Experiment, *, ax: Axes | None = None, **where: Any) -> Axes:
-    """The shortest length held by iteration, as a mean over each cell's runs: Figure 7."""
+    """Draw the shortest length held by iteration, as in the paper's Figure 7.
+
+    Each cell has a line: the mean over those of its runs whose curves are saved.
+
+    Args:
+        experiment: As from `pyaco.experiment` or `load_experiment`.
+        ax: The Matplotlib axes to draw into; by default those of a new pyplot figure.
+        **where: Chooses cells by `instance` or any setting but `seed`, each with a value or a list
+            of them, as in `instance="kroA200", mu=[4, 8]`.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: A keyword is no such name, or no finished run is chosen.
+    """
     cells = _chosen(experiment, where)
-    return draw_courses(experiment, cells, "best_length", drawing.axes_or_new(ax))
+    return draw_mean_curves(experiment, cells, "best_length", drawing.axes_or_new(ax))
 
 
 def plot_mean_diversity(experiment: Experiment, *, ax: Axes | None = None, **where: Any) -> Axes:
-    """Total diversity by iteration, as a mean over each cell's runs: Figure 7."""
+    """Draw total diversity by iteration, as in the paper's Figure 7.
+
+    Each cell that measured it has a line: the mean over those of its runs whose curves are saved.
+
+    Args:
+        experiment: As from `pyaco.experiment` or `load_experiment`.
+        ax: The Matplotlib axes to draw into; by default those of a new pyplot figure.
+        **where: Chooses cells by `instance` or any setting but `seed`, each with a value or a list
+            of them, as in `instance="kroA200", mu=[4, 8]`.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: A keyword is no such name, or no finished run is chosen.
+    """
     cells = _chosen(experiment, where)
-    return draw_courses(experiment, cells, "diversity", drawing.axes_or_new(ax))
+    return draw_mean_curves(experiment, cells, "diversity", drawing.axes_or_new(ax))
 
 
 def draw_performance(
-    cells: Sequence[Cell], by: str, others: Sequence[str], ax: Axes, beside: Sequence[Cell] = ()
+    cells: Sequence[CellResults],
+    by: str,
+    others: Sequence[str],
+    ax: Axes,
+    beside: Sequence[CellResults] = (),
 ) -> Axes:
     """A line for each combination of `others`. The cells `beside` share its colours and ticks."""
     values = levels([*cells, *beside], by)
@@ -90,24 +138,26 @@ def draw_performance(
     return ax
 
 
-def draw_courses(experiment: Experiment, cells: Sequence[Cell], quantity: str, ax: Axes) -> Axes:
+def draw_mean_curves(
+    experiment: Experiment, cells: Sequence[CellResults], quantity: str, ax: Axes
+) -> Axes:
     names = axes_of(cells) or ["instance"]
-    courses = []
+    means = []
     for cell, colour in zip(cells, itertools.cycle(drawing.COLOURS)):
-        if course := mean_course(experiment, cell, quantity):
+        if curve := _mean_curve(experiment, cell, quantity):
             name = drawing.literal(describe(cell.factors, names), _LONGEST_LABEL)
-            (line,) = ax.plot(course.iterations, course.mean, color=colour, linewidth=0.9)
-            line.set_label(f"{name} ({counted(course.runs, 'run')})")
-            line.set_marker("o" if course.mean.size == 1 else "")
-            courses.append(course.mean)
-    if courses:
-        drawing.add_legend(ax, loc="upper right", ncols=1 + (len(courses) > 2))
+            (line,) = ax.plot(curve.iterations, curve.mean, color=colour, linewidth=0.9)
+            line.set_label(f"{name} ({counted(curve.runs, 'run')})")
+            line.set_marker("o" if curve.mean.size == 1 else "")
+            means.append(curve.mean)
+    if means:
+        drawing.add_legend(ax, loc="upper right", ncols=1 + (len(means) > 2))
         # The first tours of a run are so long that they would flatten all the rest.
-        settled = np.concatenate([mean[mean.size // _START :] for mean in courses])
+        settled = np.concatenate([mean[mean.size // _START :] for mean in means])
         if span := np.ptp(settled):
             ax.set_ylim(settled.min() - 0.05 * span, settled.max() + 0.3 * span)
     else:
-        drawing.say_instead(ax, f"no curves of {heading(quantity)} were saved")
+        drawing.show_placeholder(ax, f"no curves of {heading(quantity)} were saved")
     (frequency, environments), *others = {cell.key(("frequency", "environments")) for cell in cells}
     known = frequency and environments and not others
     changes = range(frequency, frequency * environments, frequency) if known else ()
@@ -116,7 +166,7 @@ def draw_courses(experiment: Experiment, cells: Sequence[Cell], quantity: str, a
     return ax
 
 
-def _chosen(experiment: Experiment, where: Mapping[str, Any]) -> list[Cell]:
+def _chosen(experiment: Experiment, where: Mapping[str, Any]) -> list[CellResults]:
     cells = cells_of(experiment.rows)
     if not cells:
         raise InputError("the experiment has no finished run")
@@ -135,14 +185,16 @@ def _check_name(name: str) -> None:
         raise InputError(f"{name!r} is not one of {', '.join(FACTORS)}")
 
 
-class Course(NamedTuple):
+class _MeanCurve(NamedTuple):
+    """A cell's curve, averaged over its runs."""
+
     iterations: NDArray[np.int64]
     mean: NDArray[np.float64]
     runs: int
     """Those whose curves could be read."""
 
 
-def mean_course(experiment: Experiment, cell: Cell, quantity: str) -> Course | None:
+def _mean_curve(experiment: Experiment, cell: CellResults, quantity: str) -> _MeanCurve | None:
     """`quantity` is "best_length" or "diversity". None if no run has it."""
     by_grid: dict[bytes, list[tuple[NDArray[np.int64], NDArray[np.float64]]]] = {}
     for curves in filter(None, map(experiment.curves, cell.rows)):
@@ -154,4 +206,4 @@ def mean_course(experiment: Experiment, cell: Cell, quantity: str) -> Course | N
         return None
     # Another version may have sampled other iterations.
     runs = max(by_grid.values(), key=len)
-    return Course(runs[0][0], np.mean([values for _, values in runs], axis=0), len(runs))
+    return _MeanCurve(runs[0][0], np.mean([values for _, values in runs], axis=0), len(runs))

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections import defaultdict
+from bisect import bisect_left
+from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, replace
 from typing import TYPE_CHECKING, Any
@@ -12,22 +13,21 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pyaco.problem.values import counted
-from pyaco.report.drawing import COLOURS, Picture, picture
+from pyaco.report.drawing import COLOURS, RenderedFigure, render_figure
 from pyaco.report.formatting import describe, heading, label, long_heading, number
 from pyaco.report.pages import render
 from pyaco.report.run_plots import (
     CIRCLE_COLONIES,
-    crossings,
     length_range,
-    migrations_by_environment,
+    migrations_by_link,
     plot_best_lengths,
     plot_diversity,
     plot_migrations,
     plot_tour,
     thinned_diversity,
 )
-from pyaco.report.run_projection import atlas_of
-from pyaco.report.tables import Column, Entry, Table
+from pyaco.report.run_projection import project_run
+from pyaco.report.tables import Column, Entry, ReportTable
 from pyaco.search.result import Result
 from pyaco.search.shortest import shortest_held
 
@@ -44,7 +44,7 @@ def run_page(result: Result) -> bytes:
     settings = asdict(result.settings)
     changes = "magnitude" if result.settings.changes is None else "changes"
     colonies = counted(result.settings.mu, "colony", "colonies")
-    links = links_table(result) if result.migrations else None
+    links = _links_table(result) if result.migrations else None
     if links and len(links.records) > _LISTED_LINKS:
         note = f"The busiest {_LISTED_LINKS} of {len(links.records):,}."
         links = replace(links, note=note, blocks=[links.blocks[0][:_LISTED_LINKS]])
@@ -61,7 +61,7 @@ def run_page(result: Result) -> bytes:
         },
         notices=_notices(result),
         settings={long_heading(name): label(value) for name, value in settings.items()},
-        environments=environments_table(result) if result.environments else None,
+        environments=_environments_table(result) if result.environments else None,
         links=links,
         run=_replay(result) if result.environments else None,
         exact=result.repeatable,
@@ -89,22 +89,24 @@ def _notices(result: Result) -> list[str]:
 
 
 def _replay(result: Result) -> dict[str, Any]:
-    atlas = atlas_of(result)
-    corner, extent = atlas.points.min(axis=0), np.ptp(atlas.points, axis=0).max() or 1
-    points = np.rint((atlas.points - corner) / extent * _MAP_UNITS).astype(int)
-    crossings = defaultdict(list)
+    projection = project_run(result)
+    corner, extent = projection.points.min(axis=0), np.ptp(projection.points, axis=0).max() or 1
+    points = np.rint((projection.points - corner) / extent * _MAP_UNITS).astype(int)
+    by_link = defaultdict(list)
     for each in sorted(result.migrations):
-        crossings[each.sender, each.receiver].append(each.iteration)
+        by_link[each.sender, each.receiver].append(each.iteration)
     return {
         "colonies": result.settings.mu,
         "colours": COLOURS,
         "onCircle": result.settings.mu <= CIRCLE_COLONIES,
         # As text, because JavaScript rounds a number of more than 15 digits.
-        "cities": [label(city) for city in atlas.cities],
+        "cities": [label(city) for city in projection.cities],
         "x": points[:, 0].tolist(),
         "y": points[:, 1].tolist(),
-        "period": round(atlas.period / extent * _MAP_UNITS) if atlas.period < 2 * extent else 0,
-        "mapNote": atlas.note,
+        "period": round(projection.period / extent * _MAP_UNITS)
+        if projection.period < 2 * extent
+        else 0,
+        "mapNote": projection.note,
         "environments": [
             {
                 "first": each.first_iteration,
@@ -113,14 +115,14 @@ def _replay(result: Result) -> dict[str, Any]:
                 "range": length_range([each]),
                 "curves": each.curves,
                 "shortest": shortest_held(each),
-                **scene._asdict(),
+                **places._asdict(),
             }
-            for each, scene in zip(result.environments, atlas.scenes, strict=True)
+            for each, places in zip(result.environments, projection.environments, strict=True)
         ],
         "range": length_range(result.environments),
         "diversity": [(at, round(value, 4)) for at, value in thinned_diversity(result)],
         "links": _link_spans(result),
-        "crossings": [(*link, iterations) for link, iterations in sorted(crossings.items())],
+        "crossings": [(*link, iterations) for link, iterations in sorted(by_link.items())],
     }
 
 
@@ -135,11 +137,11 @@ def run_files(result: Result) -> dict[str, bytes]:
     if not result.environments:
         return {}
 
-    def figure(name: str, inches: tuple[float, float], plot: Callable[..., Axes]) -> Picture:
-        return picture(name, "", inches, lambda drawn: plot(result, ax=drawn.subplots()))
+    def figure(name: str, inches: tuple[float, float], plot: Callable[..., Axes]) -> RenderedFigure:
+        return render_figure(name, "", inches, lambda drawn: plot(result, ax=drawn.subplots()))
 
-    parts: list[Table | Picture] = [
-        environments_table(result),
+    parts: list[ReportTable | RenderedFigure] = [
+        _environments_table(result),
         figure("tour", _SQUARE, plot_tour),
         figure("best-lengths", _WIDE, plot_best_lengths),
     ]
@@ -148,12 +150,13 @@ def run_files(result: Result) -> dict[str, bytes]:
     if result.links:
         parts.append(figure("migrations", _SQUARE, plot_migrations))
     if result.migrations:
-        parts.append(links_table(result))
+        parts.append(_links_table(result))
     return {name: data for part in parts for name, data in part.files().items()}
 
 
-def environments_table(result: Result) -> Table:
-    migrations = migrations_by_environment(result)
+def _environments_table(result: Result) -> ReportTable:
+    ends = [each.last_iteration for each in result.environments]
+    migrations = Counter(bisect_left(ends, each.iteration) for each in result.migrations)
     records = [
         {
             "environment": index + 1,
@@ -170,17 +173,17 @@ def environments_table(result: Result) -> Table:
     return _table("environments", "Environments", records)
 
 
-def links_table(result: Result) -> Table:
+def _links_table(result: Result) -> ReportTable:
     """Only links that a migration crossed, the busiest first."""
-    counts = sorted(crossings(result).items(), key=lambda item: (-item[1], item[0]))
+    counts = sorted(migrations_by_link(result).items(), key=lambda item: (-item[1], item[0]))
     records: list[dict[str, float]] = [
-        {"sender": sender, "receiver": receiver, "migrations": crossed}
-        for (sender, receiver), crossed in counts
+        {"sender": sender, "receiver": receiver, "migrations": count}
+        for (sender, receiver), count in counts
     ]
     return _table("links", "Accepted migrations by link", records)
 
 
-def _table(name: str, title: str, records: Sequence[dict[str, float]]) -> Table:
+def _table(name: str, title: str, records: Sequence[dict[str, float]]) -> ReportTable:
     columns = [Column(heading(key)) for key in records[0]]
     rows = [[Entry(number(value)) for value in record.values()] for record in records]
-    return Table(name, title, "", columns, [rows], records)
+    return ReportTable(name, title, "", columns, [rows], records)

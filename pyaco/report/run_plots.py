@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
@@ -14,7 +13,7 @@ from pyaco.errors import InputError
 from pyaco.problem.values import counted
 from pyaco.report import drawing
 from pyaco.report.formatting import label, number
-from pyaco.report.run_projection import atlas_of
+from pyaco.report.run_projection import project_run
 from pyaco.report.solution_plot import plot_solution
 from pyaco.search.result import Curve, Environment, Result
 from pyaco.search.shortest import shortest_held
@@ -38,9 +37,19 @@ def plot_tour(
     changes: bool = True,
     ax: Axes | None = None,
 ) -> Axes:
-    """A Solution's tour, or a run's best in an environment, counted from 1; by default the last.
+    """Draw a run's best tour in one environment, or a Solution's tour.
 
-    With `changes`, the cities added and removed on the way into that environment are marked.
+    Args:
+        result: A run, or a `Solution` from `solve` or a `Tracker`.
+        environment: Counted from 1; by default the last. A Solution has only one.
+        changes: Mark the cities added and removed on the way into that environment of a run.
+        ax: The Matplotlib axes to draw into; by default those of a new pyplot figure.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: There is no such environment.
     """
     if isinstance(result, Solution):
         if environment not in (None, 1):
@@ -51,20 +60,24 @@ def plot_tour(
     if not 1 <= chosen <= last:
         raise InputError(f"there is no environment {chosen}: the run has {last}, counted from 1")
     ax = drawing.axes_or_new(ax)
-    atlas = atlas_of(result)
-    tour, added, removed = atlas.scenes[chosen - 1]
+    projection = project_run(result)
+    tour, added, removed = projection.environments[chosen - 1]
     size = min(1.0, max(0.25, math.sqrt(150 / len(tour))))
-    ax.plot(*atlas.outline(tour).T, color=drawing.TOUR, linewidth=1.4 * size)
-    ax.plot(*atlas.points[tour].T, "o", color=drawing.INK, markersize=3 * size, markeredgewidth=0)
+    ax.plot(*projection.outline(tour).T, color=drawing.TOUR, linewidth=1.4 * size)
+    ax.plot(
+        *projection.points[tour].T, "o", color=drawing.INK, markersize=3 * size, markeredgewidth=0
+    )
     marks = ((added, "added", "o", drawing.ADDED), (removed, "removed", "x", drawing.REMOVED))
     for places, what, marker, colour in marks:
         if changes and places:
-            (line,) = ax.plot(*atlas.points[places].T, marker, color=colour, markersize=6 * size)
+            (line,) = ax.plot(
+                *projection.points[places].T, marker, color=colour, markersize=6 * size
+            )
             line.set(markeredgewidth=1.6 * size, label=f"{len(places):,} {what}")
     if changes and (added or removed):
         drawing.add_legend(ax, loc="upper center", bbox_to_anchor=(0.5, 0.01), ncols=2)
     # Every environment of a run gets the same frame.
-    low, high = atlas.points.min(axis=0), atlas.points.max(axis=0)
+    low, high = projection.points.min(axis=0), projection.points.max(axis=0)
     margin = 0.03 * ((high - low).max() or abs(low).max() or 1)
     (left, bottom), (right, top) = low - margin, high + margin
     ax.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
@@ -75,7 +88,15 @@ def plot_tour(
 
 
 def plot_best_lengths(result: Result, *, ax: Axes | None = None) -> Axes:
-    """The length of each colony's best-so-far tour by iteration, and the shortest of them."""
+    """Draw the length of each colony's best-so-far tour by iteration, and the shortest of them.
+
+    Args:
+        result: A run, as from `pyaco.run` or `Result.load`.
+        ax: The Matplotlib axes to draw into; by default those of a new pyplot figure.
+
+    Returns:
+        The axes.
+    """
     ax = drawing.axes_or_new(ax)
     mu = result.settings.mu
     ends = [each.last_iteration for each in result.environments]
@@ -98,13 +119,24 @@ def plot_best_lengths(result: Result, *, ax: Axes | None = None) -> Axes:
 
 
 def plot_diversity(result: Result, *, ax: Axes | None = None) -> Axes:
-    """The total diversity of all ants by iteration, where the run measured it."""
+    """Draw the total diversity of all ants by iteration.
+
+    A run without `diversity_every` gets a note instead. Past 2,000 measurements, neighbours are
+    averaged.
+
+    Args:
+        result: A run, as from `pyaco.run` or `Result.load`.
+        ax: The Matplotlib axes to draw into; by default those of a new pyplot figure.
+
+    Returns:
+        The axes.
+    """
     ax = drawing.axes_or_new(ax)
     if points := thinned_diversity(result):
         marker = "o" if len(points) < 50 else ""
         ax.plot(*zip(*points, strict=True), color=drawing.TOUR, linewidth=1, marker=marker, ms=3)
     else:
-        drawing.say_instead(ax, "diversity was not measured")
+        drawing.show_placeholder(ax, "diversity was not measured")
     ends = [each.last_iteration for each in result.environments]
     drawing.prepare_iterations(ax, "total diversity", ends[:-1])
     ax.set_ylim(bottom=0)
@@ -122,18 +154,28 @@ def _steps(curves: Iterable[Curve], ends: list[int]) -> tuple[list[float], list[
 
 
 def plot_migrations(result: Result, *, ax: Axes | None = None) -> Axes:
-    """Arrows as wide as their accepted migrations; past 16 colonies, a grid of the links."""
+    """Draw the topology, with a wider arrow for a link with more accepted migrations.
+
+    Past 16 colonies, it is a grid of senders and receivers.
+
+    Args:
+        result: A run, as from `pyaco.run` or `Result.load`.
+        ax: The Matplotlib axes to draw into; by default those of a new pyplot figure.
+
+    Returns:
+        The axes.
+    """
     ax = drawing.axes_or_new(ax)
-    (_circle if result.settings.mu <= CIRCLE_COLONIES else _grid)(result, ax)
+    (_draw_link_arrows if result.settings.mu <= CIRCLE_COLONIES else _draw_link_grid)(result, ax)
     migrations = counted(len(result.migrations), "accepted migration")
     drawing.set_title(ax, f"{label(result.settings.topology)}: {migrations}")
     return ax
 
 
-def _circle(result: Result, ax: Axes) -> None:
+def _draw_link_arrows(result: Result, ax: Axes) -> None:
     from matplotlib.patches import FancyArrowPatch
 
-    mu, counts = result.settings.mu, crossings(result)
+    mu, counts = result.settings.mu, migrations_by_link(result)
     angles = np.arange(mu) * math.tau / mu
     points = np.column_stack([np.sin(angles), np.cos(angles)]) * (mu > 1)
     most = max(counts.values(), default=1)
@@ -166,11 +208,11 @@ def _circle(result: Result, ax: Axes) -> None:
     ax.set_axis_off()
 
 
-def _grid(result: Result, ax: Axes) -> None:
+def _draw_link_grid(result: Result, ax: Axes) -> None:
     from matplotlib.colors import LinearSegmentedColormap
     from matplotlib.ticker import MaxNLocator
 
-    mu, counts = result.settings.mu, crossings(result)
+    mu, counts = result.settings.mu, migrations_by_link(result)
     grid = np.full((mu, mu), np.nan)
     for link in result.links:
         grid[link] = counts[link]
@@ -201,11 +243,6 @@ def thinned_diversity(result: Result) -> Curve:
     return tuple((part[-1][0], math.fsum(v for _, v in part) / len(part)) for part in parts)
 
 
-def crossings(result: Result) -> Counter[tuple[int, int]]:
+def migrations_by_link(result: Result) -> Counter[tuple[int, int]]:
     """The accepted migrations by (sender, receiver)."""
     return Counter((each.sender, each.receiver) for each in result.migrations)
-
-
-def migrations_by_environment(result: Result) -> Counter[int]:
-    ends = [each.last_iteration for each in result.environments]
-    return Counter(bisect_left(ends, each.iteration) for each in result.migrations)

@@ -15,8 +15,8 @@ from pyaco.search.result import Result
 Place = tuple[CityId, tuple[float, ...]]
 
 
-class Scene(NamedTuple):
-    """One environment, as indices of the atlas's places. A city that moved has two places."""
+class EnvironmentPlaces(NamedTuple):
+    """One environment, as indices of the projection's places. A city that moved has two places."""
 
     tour: list[int]
     added: list[int]
@@ -24,11 +24,11 @@ class Scene(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Atlas:
+class RunProjection:
     cities: list[CityId]
     points: NDArray[np.float64]
     """With x to the right and y upwards, on one scale."""
-    scenes: list[Scene]
+    environments: list[EnvironmentPlaces]
     note: str
     """How the map differs from the problem's own coordinates."""
     period: float = 0
@@ -39,30 +39,34 @@ class Atlas:
         return polyline(segments(self.points[[*tour, tour[0]]], self.period)[0])
 
 
-def atlas_of(result: Result) -> Atlas:
+def project_run(result: Result) -> RunProjection:
     """`result` must have an environment."""
-    located = all(each.coordinates is not None for each in result.environments)
+    has_coordinates = all(each.coordinates is not None for each in result.environments)
     places: dict[Place, int] = {}
-    scenes = []
+    environments = []
     before: dict[CityId, int] = {}
     for each in result.environments:
-        points = each.coordinates if located and each.coordinates else [()] * len(each.cities)
+        points = (
+            each.coordinates if has_coordinates and each.coordinates else [()] * len(each.cities)
+        )
         now = {
             city: places.setdefault((city, tuple(point)), len(places))
             for city, point in zip(each.cities, points, strict=True)
         }
         tour = _found(each.best_tour, now)
-        scenes.append(Scene(tour, _found(each.added, now), _found(each.removed, before)))
+        environments.append(
+            EnvironmentPlaces(tour, _found(each.added, now), _found(each.removed, before))
+        )
         before = now
     cities = [city for city, _ in places]
-    if not located:
+    if not has_coordinates:
         note = (
             "The run holds no coordinates. Cities stand on a circle in the order of the first "
             "best tour, so a chord shows where a later tour differs from it."
         )
-        return Atlas(cities, _on_a_circle(scenes, len(places)), scenes, note)
+        return RunProjection(cities, _on_a_circle(environments, len(places)), environments, note)
     flat = project(np.array([point for _, point in places], dtype=np.float64), result.metric)
-    return Atlas(cities, flat.points, scenes, flat.note, flat.period)
+    return RunProjection(cities, flat.points, environments, flat.note, flat.period)
 
 
 def _found(cities: Iterable[CityId], places: dict[CityId, int]) -> list[int]:
@@ -70,13 +74,13 @@ def _found(cities: Iterable[CityId], places: dict[CityId, int]) -> list[int]:
     return [places[city] for city in cities if city in places]
 
 
-def _on_a_circle(scenes: list[Scene], size: int) -> NDArray[np.float64]:
+def _on_a_circle(environments: list[EnvironmentPlaces], size: int) -> NDArray[np.float64]:
     """A city that comes later stands after the one that precedes it in its first tour."""
     following = {0: 0}
-    for scene in scenes:
-        start = next((at for at, place in enumerate(scene.tour) if place in following), 0)
+    for each in environments:
+        start = next((at for at, place in enumerate(each.tour) if place in following), 0)
         previous = 0
-        for place in scene.tour[start:] + scene.tour[:start]:
+        for place in each.tour[start:] + each.tour[:start]:
             if place not in following:
                 following[place], following[previous] = following[previous], place
             previous = place

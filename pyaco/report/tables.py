@@ -23,7 +23,7 @@ class Column(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Table:
+class ReportTable:
     name: str
     title: str
     note: str
@@ -38,7 +38,7 @@ class Table:
         return {f"tables/{self.name}.{kind}": text.encode() for kind, text in texts.items()}
 
 
-def as_csv(table: Table) -> str:
+def as_csv(table: ReportTable) -> str:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(table.records[0])
@@ -55,7 +55,7 @@ def _csv_cell(value: object) -> object:
     return value
 
 
-def as_markdown(table: Table) -> str:
+def as_markdown(table: ReportTable) -> str:
     def line(entries: Sequence[Entry]) -> str:
         texts = (f"**{_markdown(e.text)}**" if e.strong else _markdown(e.text) for e in entries)
         return f"| {' | '.join(texts)} |"
@@ -103,7 +103,7 @@ _LATEX = str.maketrans(
 )
 
 
-def as_latex(table: Table) -> str:
+def as_latex(table: ReportTable) -> str:
     """A bare tabular for booktabs, so that the author chooses its float and its caption."""
 
     def line(entries: Sequence[Entry]) -> str:

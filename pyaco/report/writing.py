@@ -28,7 +28,22 @@ _LARGEST = 1e100
 
 
 def write_report(path: str | os.PathLike[str], out: str | os.PathLike[str] | None = None) -> Path:
-    """Do what `pyaco report` does, and return the page's path. Bad input is an InputError."""
+    """Write the report of an experiment or a saved run, as `pyaco report` does.
+
+    It replaces its own files, and deletes none.
+
+    Args:
+        path: An experiment's folder, or the JSON file of a saved run.
+        out: The folder for report.html, tables/ and figures/. By default an experiment's go into
+            its own folder, and a run gets only the page, beside its file and ending in .html.
+
+    Returns:
+        The page's path.
+
+    Raises:
+        InputError: `path` is missing, damaged or neither of those, or the report cannot be
+            written.
+    """
     if not os.fspath(path) or (out is not None and not os.fspath(out)):
         raise InputError("a path cannot be empty")
     source = _expanded(path)

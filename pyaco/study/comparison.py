@@ -27,8 +27,8 @@ _NAMED_ORDER = {"topology": list(TOPOLOGIES), "schedule": ["short", "long", "aut
 
 
 @dataclass(frozen=True, eq=False)
-class Cell:
-    """Runs that differ only in the seed of their ants."""
+class CellResults:
+    """The finished runs of one cell, which differ only in the seed of their ants."""
 
     factors: dict[str, Any]
     rows: Sequence[Row]
@@ -43,25 +43,27 @@ class Cell:
         return summarise(self.sample(metric))
 
 
-def cells_of(rows: Iterable[Row]) -> list[Cell]:
+def cells_of(rows: Iterable[Row]) -> list[CellResults]:
     """In the order of a table."""
     found = defaultdict(list)
     for row in rows:
         values = tuple(getattr(row if n == "instance" else row.settings, n) for n in FACTORS)
         found[values, row.instance_hash, row.links_hash, row.changes_hash].append(row)
-    cells = [Cell(dict(zip(FACTORS, key[0], strict=True)), runs) for key, runs in found.items()]
+    cells = [
+        CellResults(dict(zip(FACTORS, key[0], strict=True)), runs) for key, runs in found.items()
+    ]
     return ordered(cells, FACTORS)
 
 
-def ordered(cells: Iterable[Cell], names: Sequence[str]) -> list[Cell]:
+def ordered(cells: Iterable[CellResults], names: Sequence[str]) -> list[CellResults]:
     return sorted(cells, key=lambda cell: [_rank(name, cell.factors[name]) for name in names])
 
 
-def levels(cells: Iterable[Cell], name: str) -> list[Any]:
+def levels(cells: Iterable[CellResults], name: str) -> list[Any]:
     return sorted({cell.factors[name] for cell in cells}, key=lambda value: _rank(name, value))
 
 
-def axes_of(cells: Sequence[Cell], beside: str = "") -> list[str]:
+def axes_of(cells: Sequence[CellResults], beside: str = "") -> list[str]:
     """The factors that vary, other than `beside`.
 
     Those that merely follow from the instance or the changes, as f = 10n does, are left out.
@@ -76,13 +78,13 @@ def axes_of(cells: Sequence[Cell], beside: str = "") -> list[str]:
     ]
 
 
-def main_factors(cells: Sequence[Cell]) -> list[str]:
+def main_factors(cells: Sequence[CellResults]) -> list[str]:
     """Those that name a cell for a reader, whether or not they vary."""
     changes = "magnitude" if levels(cells, "changes") == [None] else "changes"
     return ["instance", changes, "mu", "topology", "schedule"]
 
 
-def grouped(cells: Iterable[Cell], names: Sequence[str]) -> list[list[Cell]]:
+def grouped(cells: Iterable[CellResults], names: Sequence[str]) -> list[list[CellResults]]:
     """The cells that agree in `names`, in the order given."""
     groups = defaultdict(list)
     for cell in cells:
@@ -90,16 +92,16 @@ def grouped(cells: Iterable[Cell], names: Sequence[str]) -> list[list[Cell]]:
     return list(groups.values())
 
 
-def rivals(cells: Iterable[Cell], axis: str) -> list[list[Cell]]:
+def comparable_groups(cells: Iterable[CellResults], axis: str) -> list[list[CellResults]]:
     """The groups of two or more cells that differ in `axis` alone."""
     others = without(FACTORS, axis)
     return [group for group in grouped(ordered(cells, [*others, axis]), others) if len(group) > 1]
 
 
-def compared_axes(cells: Sequence[Cell]) -> list[str]:
+def compared_axes(cells: Sequence[CellResults]) -> list[str]:
     """The settings of the search in which some cells alone differ. The first is the main one."""
     wanted = ("topology", "schedule", *without(STRATEGIES, *_LAST), "mu")
-    return [axis for axis in wanted if rivals(cells, axis)]
+    return [axis for axis in wanted if comparable_groups(cells, axis)]
 
 
 def without(names: Iterable[str], *left_out: str) -> list[str]:

@@ -18,7 +18,7 @@ from pyaco.problem.io.writing import replace_files
 from pyaco.search.result import Environment, Result
 from pyaco.search.shortest import shortest_held
 
-POINTS = 4000
+_POINTS = 4000
 
 CURVES = "curves"
 _ARRAYS = ("iterations", "best_length", "diversity_iterations", "diversity")
@@ -26,22 +26,29 @@ _ARRAYS = ("iterations", "best_length", "diversity_iterations", "diversity")
 
 @dataclass(frozen=True, eq=False)
 class Curves:
+    """One run's best length and diversity by iteration.
+
+    Attributes:
+        frequency: The iterations in each environment.
+        iterations: Counted from 1 and evenly spread, with each environment's first and last.
+        best_length: The shortest length that any colony held after each of `iterations`.
+        diversity_iterations: Empty unless diversity was measured.
+        diversity: At each of those, the mean of the measurements since the previous point, all in
+            one environment.
+    """
+
     frequency: int
     iterations: NDArray[np.int64]
-    """Counted from 1 and evenly spread, with the first and the last of each environment."""
     best_length: NDArray[np.float64]
-    """The shortest length that any colony held after each of `iterations`."""
     diversity_iterations: NDArray[np.int64]
-    """Empty unless diversity was measured."""
     diversity: NDArray[np.float64]
-    """The mean of the measurements since the previous point, all in one environment."""
 
     @classmethod
     def of(cls, result: Result) -> Self:
         """`result` must be of a whole run."""
         environments = result.environments
         frequency = result.iterations // len(environments)
-        count = min(frequency, max(2, POINTS // len(environments)))
+        count = min(frequency, max(2, _POINTS // len(environments)))
         offsets = np.arange(count, dtype=np.int64) * (frequency - 1) // max(1, count - 1)
         grids = [environment.first_iteration + offsets for environment in environments]
         iterations = np.concatenate(grids)

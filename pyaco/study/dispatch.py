@@ -16,7 +16,7 @@ from distributed import KilledWorker
 from pyaco import _core
 from pyaco.errors import RunError
 from pyaco.study.cells import Inputs
-from pyaco.study.pending_runs import Run
+from pyaco.study.pending_runs import PendingRun
 from pyaco.study.pools.clusters import Pool
 from pyaco.study.task import Finished, OtherVersionError, perform
 
@@ -29,28 +29,30 @@ _FETCH_SECONDS = 10
 _INLINE_BYTES = 256 << 10
 _KILLED = "every worker that tried this run died, perhaps for lack of memory"
 
-Outcome = tuple[Run, Finished | str]
+Outcome = tuple[PendingRun, Finished | str]
 
 
-def dispatch(pool: Pool, runs: Sequence[Run]) -> Iterator[Outcome | None]:
+def dispatch(pool: Pool, runs: Sequence[PendingRun]) -> Iterator[Outcome | None]:
     """Gives None for a tick in which no run ended."""
-    sender, suspects = _Sender(pool.client), list[Run]()
+    submitter, retry_alone = _Submitter(pool.client), list[PendingRun]()
     # Dask blames a worker's death on every run that was assigned to it, even on those that had
     # not started. So such a run counts as failed only if it also kills workers when it is alone.
-    for ended in _outcomes(pool, sender, runs):
+    for ended in _outcomes(pool, submitter, runs):
         if ended and ended[1] is _KILLED:
-            suspects.append(ended[0])
+            retry_alone.append(ended[0])
             yield None
         else:
             yield ended
-    if suspects:
-        _log.warning("Runs whose workers kept dying are now tried alone: %d.", len(suspects))
-    for run in suspects:
-        yield from _outcomes(pool, sender, [run])
+    if retry_alone:
+        _log.warning("Runs whose workers kept dying are now tried alone: %d.", len(retry_alone))
+    for run in retry_alone:
+        yield from _outcomes(pool, submitter, [run])
 
 
-def _outcomes(pool: Pool, sender: "_Sender", runs: Sequence[Run]) -> Iterator[Outcome | None]:
-    waiting, pending = iter(runs), dict[Any, Run]()
+def _outcomes(
+    pool: Pool, submitter: "_Submitter", runs: Sequence[PendingRun]
+) -> Iterator[Outcome | None]:
+    waiting, pending = iter(runs), dict[Any, PendingRun]()
     ended = queue.SimpleQueue[Any]()
     left, cores, checked_at = len(runs), pool.count_cores(), time.monotonic()
     while left:
@@ -61,7 +63,7 @@ def _outcomes(pool: Pool, sender: "_Sender", runs: Sequence[Run]) -> Iterator[Ou
         room = max(0, _AHEAD_PER_CORE * max(1, cores) - len(pending))
         try:
             for run in itertools.islice(waiting, room):
-                future = sender.submit(run)
+                future = submitter.submit(run)
                 pending[future] = run
                 future.add_done_callback(ended.put)
         except Exception:
@@ -76,7 +78,7 @@ def _outcomes(pool: Pool, sender: "_Sender", runs: Sequence[Run]) -> Iterator[Ou
             future.add_done_callback(ended.put)
             continue
         if outcome is _KILLED:
-            sender.forget_inputs()
+            submitter.forget_inputs()
         left -= 1
         yield pending.pop(future), outcome
         future.release()
@@ -102,24 +104,24 @@ def _fetch(pool: Pool, future: Any) -> Finished | str | None:
     return outcome
 
 
-class _Sender:
+class _Submitter:
     def __init__(self, client: Any) -> None:
         self._client = client
         # Keys of its own, so that no sweep inherits a cancelled task of another.
         self._token = os.urandom(8).hex()
-        self._places = itertools.count()
+        self._positions = itertools.count()
         self._packed = cache(self._pack)
 
-    def submit(self, run: Run) -> Any:
-        place = next(self._places)
+    def submit(self, run: PendingRun) -> Any:
+        position = next(self._positions)
         return self._client.submit(
             perform,
             _core.__version__,
             self._packed(run.cell.inputs),
             run.cell.with_seed(run.seed),
             run.run_id,
-            key=(f"pyaco-{self._token}", place),
-            priority=-place,
+            key=(f"pyaco-{self._token}", position),
+            priority=-position,
         )
 
     def forget_inputs(self) -> None:

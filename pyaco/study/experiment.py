@@ -18,33 +18,68 @@ __all__ = ["Curves", "Experiment", "Failure", "Row", "load_experiment"]
 
 @dataclass(frozen=True)
 class Experiment:
+    """What an experiment's folder held when `experiment` or `load_experiment` read it.
+
+    Attributes:
+        folder: Where it is saved.
+        name: That of the first plan that was run into the folder.
+        rows: A `Row` for each finished run, with its `instance`, `settings` and
+            `offline_performance`, among others. Sorted by instance, settings and seed, whatever
+            the order in which they finished.
+        failures: The last `Failure` of each run that failed and has no row, sorted likewise.
+    """
+
     folder: Path
     name: str
     rows: list[Row] = field(repr=False)
-    """Sorted by instance, settings and seed, whatever the order in which they finished."""
     failures: list[Failure] = field(repr=False)
 
     def curves(self, row: Row) -> Curves | None:
-        """None if the run's file has been deleted or damaged."""
+        """Read one run's best length and diversity by iteration from the folder.
+
+        Args:
+            row: One of `rows`.
+
+        Returns:
+            Its `Curves`, or None if their file has been deleted or damaged.
+        """
         return read_curves(self.folder, row.run_id)
 
 
 def load_experiment(folder: str | os.PathLike[str]) -> Experiment:
-    """Read what `pyaco experiment` has saved so far. Any other folder is an InputError."""
+    """Read what `pyaco experiment` has saved so far. The sweep may still be running.
+
+    Args:
+        folder: The one given as `--out`, or as `out` to `experiment`.
+
+    Returns:
+        Its finished and its failed runs.
+
+    Raises:
+        InputError: It is not an experiment's folder, is of another format version, or its
+            experiment.json or runs.csv is damaged.
+    """
     path = Path(os.path.expanduser(folder))  # noqa: PTH111 (it never raises)
     manifest = read_manifest(path)
     rows = read_rows(path)
     failures = read_failures(path, finished={row.identity for row in rows})
     return Experiment(
-        path, manifest.name, sorted(_told_apart(rows), key=order), sorted(failures, key=order)
+        path,
+        manifest.name,
+        sorted(_with_unique_names(rows), key=order),
+        sorted(failures, key=order),
     )
 
 
-def _told_apart(rows: list[Row]) -> Iterable[Row]:
+def _with_unique_names(rows: list[Row]) -> Iterable[Row]:
     """Files get edited and renamed, and a report must group runs by what the files held."""
-    instances = _labels((row.instance_hash, row.instance) for row in rows)
-    links = _labels((row.links_hash, str(row.settings.topology)) for row in rows if row.links_hash)
-    changes = _labels((r.changes_hash, str(r.settings.changes)) for r in rows if r.changes_hash)
+    instances = _unique_names((row.instance_hash, row.instance) for row in rows)
+    links = _unique_names(
+        (row.links_hash, str(row.settings.topology)) for row in rows if row.links_hash
+    )
+    changes = _unique_names(
+        (r.changes_hash, str(r.settings.changes)) for r in rows if r.changes_hash
+    )
     for row in rows:
         settings = row.settings
         if row.links_hash:
@@ -54,7 +89,7 @@ def _told_apart(rows: list[Row]) -> Iterable[Row]:
         yield replace(row, instance=instances[row.instance_hash], settings=settings)
 
 
-def _labels(named_hashes: Iterable[tuple[str, str]]) -> dict[str, str]:
+def _unique_names(named_hashes: Iterable[tuple[str, str]]) -> dict[str, str]:
     """One name for each hash, with the start of the hash where two would share a name."""
     names = dict(sorted(set(named_hashes), reverse=True))
     hashes = defaultdict(list)

@@ -22,9 +22,9 @@ from pyaco.search.folder_lock import lock_folder
 from pyaco.search.settings import Settings
 from pyaco.study.curves import CURVES, write_curves
 from pyaco.study.rows import Failure, Row
-from pyaco.study.runs_csv import HEADER, TABLE, lines, read_rows, without_torn_line
+from pyaco.study.runs_csv import HEADER, TABLE, csv_lines, read_rows, without_torn_line
 
-LOCK = ".lock"
+_LOCK = ".lock"
 
 MANIFEST = "experiment.json"
 FORMAT = "pyaco-experiment"
@@ -38,7 +38,7 @@ _log = logging.getLogger(__name__)
 @contextmanager
 def locked(folder: Path) -> Iterator[None]:
     """Keeps a second sweep out of the folder, which is made if need be."""
-    path = folder / LOCK
+    path = folder / _LOCK
     descriptor = lock_folder(
         path, busy=f"another sweep is running in {folder}", unwritable=f"cannot write into {folder}"
     )
@@ -86,18 +86,14 @@ def write_manifest(folder: Path, manifest: Manifest) -> None:
     replace_files({folder / MANIFEST: (json.dumps(saved, indent=1, default=str) + "\n").encode()})
 
 
-def failure_as_dict(failure: Failure) -> dict[str, object]:
-    return failure._asdict() | {"settings": asdict(failure.settings)}
-
-
 def read_failures(folder: Path, finished: Container[str]) -> list[Failure]:
     """The last failure of each run that is not `finished`. Damage here costs only a note."""
     try:
-        lines = read_text(folder / FAILURES).split("\n")
+        csv_lines = read_text(folder / FAILURES).split("\n")
     except InputError:
         return []
     failures = {}
-    for line in lines:
+    for line in csv_lines:
         with suppress(KeyError, TypeError, ValueError, RecursionError):
             saved = json.loads(line)
             texts = {name: str(saved[name]) for name in Failure._fields if name != "settings"}
@@ -107,19 +103,12 @@ def read_failures(folder: Path, finished: Container[str]) -> list[Failure]:
 
 def append_failure(folder: Path, failure: Failure) -> None:
     with (folder / FAILURES).open("ab") as file:
-        file.write(_lines([failure]))
+        file.write(_json_lines([failure]))
 
 
-def tidy_failures(folder: Path, finished: Container[str]) -> None:
-    """Keep only what `read_failures` gives, and no empty file."""
-    if failures := read_failures(folder, finished):
-        replace_files({folder / FAILURES: _lines(failures)})
-    else:
-        (folder / FAILURES).unlink(missing_ok=True)
-
-
-def _lines(failures: Iterable[Failure]) -> bytes:
-    return "".join(json.dumps(failure_as_dict(each)) + "\n" for each in failures).encode()
+def _json_lines(failures: Iterable[Failure]) -> bytes:
+    records = (each._asdict() | {"settings": asdict(each.settings)} for each in failures)
+    return "".join(json.dumps(record) + "\n" for record in records).encode()
 
 
 def saved_rows(folder: Path) -> list[Row]:
@@ -133,42 +122,46 @@ def saved_rows(folder: Path) -> list[Row]:
     return read_rows(folder)
 
 
-class Writer:
+class FolderWriter:
     """Adds runs to a folder whose lock is held."""
 
     def __init__(self, folder: Path, rows: list[Row], name: str, plan: dict[str, Any]) -> None:
         """`rows` are those saved so far. Mends whatever a killed sweep has left."""
         self._folder, self._table, self._rows = folder, folder / TABLE, list(rows)
-        self._left_as: tuple[int, ...] = ()
+        self._last_status: tuple[int, ...] = ()
         manifest = read_manifest(folder) if (folder / MANIFEST).exists() else Manifest(name)
         if (record := json.loads(json.dumps(plan, default=str))) not in manifest.plans:
             write_manifest(folder, replace(manifest, plans=[*manifest.plans, record]))
-        for draft in (folder / CURVES).glob(".pyaco-*.tmp"):
-            draft.unlink()
+        for temporary in (folder / CURVES).glob(".pyaco-*.tmp"):
+            temporary.unlink()
         self._restore_table()
-        self.tidy()
+        self.prune_failures()
 
     def add_row(self, row: Row, curves: bytes) -> None:
         # The row comes last, since it is what says that the run is done.
         write_curves(self._folder, row.run_id, curves)
-        if self._stamp() != self._left_as:
+        if self._table_status() != self._last_status:
             self._restore_table()
         with self._table.open("ab") as file:
-            file.write(lines([row]))
+            file.write(csv_lines([row]))
             file.flush()
             os.fsync(file.fileno())
         self._rows.append(row)
-        self._left_as = self._stamp()
+        self._last_status = self._table_status()
 
     def add_failure(self, failure: Failure) -> None:
         append_failure(self._folder, failure)
 
-    def tidy(self) -> None:
-        tidy_failures(self._folder, {row.run_id for row in self._rows})
+    def prune_failures(self) -> None:
+        """Keep only what `read_failures` gives, and no empty file."""
+        if failures := read_failures(self._folder, {row.run_id for row in self._rows}):
+            replace_files({self._folder / FAILURES: _json_lines(failures)})
+        else:
+            (self._folder / FAILURES).unlink(missing_ok=True)
 
     def _restore_table(self) -> None:
         """Rows can be appended only to pyaco's own spelling. Any other is kept in a copy."""
-        wanted = HEADER + lines(self._rows)
+        wanted = HEADER + csv_lines(self._rows)
         found = self._table.read_bytes() if self._table.exists() else b""
         if found != wanted:
             if not wanted.startswith(without_torn_line(found)):
@@ -177,9 +170,9 @@ class Writer:
                 replace_files({copy: found})
                 _log.warning("Another program has saved %s. That is now %s.", TABLE, copy)
             replace_files({self._table: wanted})
-        self._left_as = self._stamp()
+        self._last_status = self._table_status()
 
-    def _stamp(self) -> tuple[int, ...]:
+    def _table_status(self) -> tuple[int, ...]:
         try:
             status = self._table.stat()
         except FileNotFoundError:

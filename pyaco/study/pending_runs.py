@@ -22,7 +22,7 @@ _TRIAL_ANTS = 100
 _OVERHEAD_SECONDS = 0.01
 
 
-class Run(NamedTuple):
+class PendingRun(NamedTuple):
     cell: Cell
     seed: int
     run_id: str
@@ -30,17 +30,19 @@ class Run(NamedTuple):
     """An estimate, for one core."""
 
 
-def missing_runs(cells: Sequence[Cell], seeds: Sequence[int], rows: Sequence[Row]) -> list[Run]:
+def pending_runs(
+    cells: Sequence[Cell], seeds: Sequence[int], rows: Sequence[Row]
+) -> list[PendingRun]:
     """Seed by seed, so that a sweep that is cut short has served all cells alike."""
     finished = {row.identity for row in rows}
     wanted = ((cell, seed, cell.run_id(seed)) for seed in seeds for cell in cells)
     missing = [each for each in wanted if each[2] not in finished]
     unfinished = list(dict.fromkeys(cell for cell, _, _ in missing))
-    seconds = dict(zip(unfinished, estimate_seconds(unfinished, rows), strict=True))
-    return [Run(cell, seed, run_id, seconds[cell]) for cell, seed, run_id in missing]
+    seconds = dict(zip(unfinished, _estimate_seconds(unfinished, rows), strict=True))
+    return [PendingRun(cell, seed, run_id, seconds[cell]) for cell, seed, run_id in missing]
 
 
-def with_short_ending(runs: Sequence[Run], cores: int) -> list[Run]:
+def with_longest_first_at_end(runs: Sequence[PendingRun], cores: int) -> list[PendingRun]:
     """The last runs go longest first, so that no core waits for one long run at the end."""
     enough = 2 * (cores - 1) * max((run.seconds for run in runs), default=0)
     start = len(runs)
@@ -50,7 +52,7 @@ def with_short_ending(runs: Sequence[Run], cores: int) -> list[Run]:
     return [*runs[:start], *sorted(runs[start:], key=lambda run: -run.seconds)]
 
 
-def duration(runs: Sequence[Run], cores: int) -> float:
+def makespan(runs: Sequence[PendingRun], cores: int) -> float:
     """Seconds until the last run ends, if each goes to the first core that is free."""
     free_at = [0.0] * cores
     for run in runs:
@@ -58,13 +60,13 @@ def duration(runs: Sequence[Run], cores: int) -> float:
     return max(free_at)
 
 
-def estimate_seconds(cells: Sequence[Cell], rows: Sequence[Row]) -> list[float]:
+def _estimate_seconds(cells: Sequence[Cell], rows: Sequence[Row]) -> list[float]:
     """From the cell's saved runs, or else from a short trial of its instance."""
     measured = defaultdict(list)
     for row in rows:
         hashes = (row.instance_hash, row.links_hash, row.changes_hash)
         measured[hashes, replace(row.settings, seed=0)].append(row.search_seconds)
-    paces: dict[tuple[object, ...], float] = {}
+    step_seconds: dict[tuple[object, ...], float] = {}
     estimates = []
     for cell in cells:
         settings = cell.settings
@@ -72,10 +74,12 @@ def estimate_seconds(cells: Sequence[Cell], rows: Sequence[Row]) -> list[float]:
         if times := measured.get((cell.inputs.hashes, settings)):
             seconds = statistics.median(times)
         else:
-            if kind not in paces:
-                enough = len(paces) >= _MAX_TRIALS
-                paces[kind] = statistics.median(paces.values()) if enough else _try_out(cell)
-            seconds = paces[kind] * _ant_steps(cell)
+            if kind not in step_seconds:
+                enough = len(step_seconds) >= _MAX_TRIALS
+                step_seconds[kind] = (
+                    statistics.median(step_seconds.values()) if enough else _seconds_per_step(cell)
+                )
+            seconds = step_seconds[kind] * _ant_steps(cell)
         estimates.append(seconds + _OVERHEAD_SECONDS)
     return estimates
 
@@ -86,7 +90,7 @@ def _ant_steps(cell: Cell) -> int:
     return iterations * settings.mu * settings.ants * cell.inputs.problem.size
 
 
-def _try_out(cell: Cell) -> float:
+def _seconds_per_step(cell: Cell) -> float:
     """Seconds for one step of one ant, as one colony begins the cell's run."""
     frequency = cell.settings.frequency or 1
     environments = min(cell.settings.environments or 1, math.ceil(_TRIAL_ITERATIONS / frequency))
@@ -96,7 +100,7 @@ def _try_out(cell: Cell) -> float:
     job = replace(cell.inputs, receivers=None).job(settings)
     stop, seen = threading.Event(), list[Progress]()
 
-    def watch(progress: Progress) -> None:
+    def stop_when_timed(progress: Progress) -> None:
         seen.append(progress)
         if progress.seconds > _TRIAL_SECONDS and progress.iteration:
             stop.set()
@@ -105,7 +109,7 @@ def _try_out(cell: Cell) -> float:
     limit = threading.Timer(10 * _TRIAL_SECONDS, stop.set)
     limit.start()
     try:
-        result = run_job(job, threads=1, on_progress=watch, stop=stop)
+        result = run_job(job, threads=1, on_progress=stop_when_timed, stop=stop)
     finally:
         limit.cancel()
     done, seconds = max(1, result.iterations), result.search_seconds or limit.interval

@@ -12,34 +12,55 @@ SETTING_NAMES = tuple(setting.name for setting in fields(Settings))
 
 @dataclass(frozen=True, kw_only=True)
 class Row:
-    """A finished run. Two rows are equal if they differ only in when and how they were computed."""
+    """A finished run. Two rows are equal if they differ only in when and how they were computed.
+
+    Attributes:
+        instance: A name for display. Within one Experiment, it stands for one `instance_hash`.
+        settings: With `frequency`, `environments` and, unless changes are replayed, `vary` filled
+            in.
+        offline_performance: The shortest length held after an iteration, as a mean over the run.
+        best_before_change: An environment's final best length, as a mean over the environments.
+        migrations: How many migrants were accepted.
+        mean_diversity: The mean of the measurements, or None if there were none.
+        search_seconds: The time that the search took.
+        finished_at: UTC, in ISO 8601.
+        version: Of the pyaco that did the run.
+        instance_hash: Of the instance's content.
+        links_hash: Of the links, if the topology came from a file; otherwise empty.
+        changes_hash: Of the changes, if they came from a file; otherwise empty.
+        run_id: Names the file of its curves.
+    """
 
     instance: str
-    """A name for display. Within one Experiment, each name stands for one `instance_hash`."""
     settings: Settings
-    """With `frequency`, `environments` and, unless changes are replayed, `vary` filled in."""
     offline_performance: float
     best_before_change: float
-    """The mean over the environments."""
     migrations: int
     mean_diversity: float | None = None
     search_seconds: float = field(compare=False)
     finished_at: str = field(compare=False)
-    """UTC, in ISO 8601."""
     version: str = field(compare=False)
     instance_hash: str = field(repr=False)
     links_hash: str = field(default="", repr=False)
     changes_hash: str = field(default="", repr=False)
     run_id: str = field(default="", repr=False, compare=False)
-    """Names the file of its curves."""
 
     @property
     def identity(self) -> str:
+        """The same for two runs that must give the same result."""
         return identity(self.settings, self.instance_hash, self.links_hash, self.changes_hash)
 
 
 class Failure(NamedTuple):
-    """A run that gave no row. The next sweep tries it again."""
+    """A run that gave no row. The next sweep tries it again.
+
+    Attributes:
+        instance: The instance's name.
+        settings: With the run's seed.
+        error: What went wrong.
+        failed_at: UTC, in ISO 8601.
+        run_id: That which its row would have.
+    """
 
     instance: str
     settings: Settings

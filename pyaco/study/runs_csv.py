@@ -17,17 +17,19 @@ from pyaco.search.settings import Settings
 from pyaco.study.rows import SETTING_NAMES, Row
 
 TABLE = "runs.csv"
-ROW_NAMES = tuple(each.name for each in fields(Row) if each.name not in ("instance", "settings"))
+_RESULT_NAMES = tuple(
+    each.name for each in fields(Row) if each.name not in ("instance", "settings")
+)
 # `run_id` is last and has a fixed length, so a line that was cut off is known by its end.
-COLUMNS = ("instance", *SETTING_NAMES, *ROW_NAMES)
-HEADER = (",".join(COLUMNS) + "\n").encode()
+_COLUMNS = ("instance", *SETTING_NAMES, *_RESULT_NAMES)
+HEADER = (",".join(_COLUMNS) + "\n").encode()
 
 # A spreadsheet would take these for the start of a formula, and the reader "#" for a comment.
-_GUARDED = ("=", "+", "-", "@", "#", "'")
+_ESCAPED = ("=", "+", "-", "@", "#", "'")
 
-RUN_ID = re.compile(r"r[0-9a-f]{20}")
+_RUN_ID = re.compile(r"r[0-9a-f]{20}")
 # The columns of format 1. A setting added later takes its default in a file that lacks it.
-REQUIRED = (
+_REQUIRED = (
     *("instance", "mu", "topology", "schedule", "magnitude", "vary", "frequency", "environments"),
     *("changes", "seed", "environment_seed", "ants", "alpha", "beta", "rho", "candidates"),
     *("local_search", "diversity_every", "offline_performance", "best_before_change"),
@@ -41,34 +43,34 @@ _KINDS: dict[str, type] = {
     "search_seconds": float,
     "migrations": int,
 }
-FRACTIONAL = tuple(name for name, kind in _KINDS.items() if kind is float)
+_FRACTIONAL = tuple(name for name, kind in _KINDS.items() if kind is float)
 _MAY_BE_EMPTY = {"instance", "vary", "changes", "mean_diversity", "links_hash", "changes_hash"}
 _HASH = re.compile(r"[0-9a-f]{64}")
-_SHAPES = {"run_id": RUN_ID} | dict.fromkeys(("instance_hash", "links_hash", "changes_hash"), _HASH)
+_PATTERNS = {"run_id": _RUN_ID} | dict.fromkeys(
+    ("instance_hash", "links_hash", "changes_hash"), _HASH
+)
 # Spreadsheets translate these two words.
-_TRUTHS = dict.fromkeys(("true", "1", "yes", "wahr", "vrai", "verdadero", "vero"), True)
-_TRUTHS |= dict.fromkeys(("false", "0", "no", "falsch", "faux", "falso"), False)
+_BOOLEANS = dict.fromkeys(("true", "1", "yes", "wahr", "vrai", "verdadero", "vero"), True)
+_BOOLEANS |= dict.fromkeys(("false", "0", "no", "falsch", "faux", "falso"), False)
 
 
-def row_as_dict(row: Row) -> dict[str, object]:
-    return {name: getattr(row.settings if name in SETTING_NAMES else row, name) for name in COLUMNS}
-
-
-def lines(rows: Iterable[Row]) -> bytes:
+def csv_lines(rows: Iterable[Row]) -> bytes:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerows(map(_cell, row_as_dict(row).values()) for row in rows)
+    for row in rows:
+        values = (getattr(row.settings if n in SETTING_NAMES else row, n) for n in _COLUMNS)
+        writer.writerow(map(_format_field, values))
     return text.getvalue().encode(errors="backslashreplace")
 
 
-def unguarded(cell: str) -> str:
-    return cell[1:] if cell.startswith("'") and cell[1:].lstrip().startswith(_GUARDED) else cell
+def _unescaped(field: str) -> str:
+    return field[1:] if field.startswith("'") and field[1:].lstrip().startswith(_ESCAPED) else field
 
 
-def _cell(value: object) -> object:
+def _format_field(value: object) -> object:
     if isinstance(value, bool):
         return str(value).lower()
-    if isinstance(value, str) and value.lstrip().startswith(_GUARDED):
+    if isinstance(value, str) and value.lstrip().startswith(_ESCAPED):
         return f"'{value}"
     return value
 
@@ -91,7 +93,7 @@ def without_torn_line(data: bytes) -> bytes:
         return data
     # After a power cut, a file can end in zeros.
     whole, _, last = data.rstrip(b"\0").rpartition(b"\n")
-    complete = RUN_ID.search(last.decode(errors="replace"))
+    complete = _RUN_ID.search(last.decode(errors="replace"))
     return whole + b"\n" + (last if complete else b"")
 
 
@@ -100,78 +102,76 @@ def _rows(text: str) -> Iterator[Row]:
         return
     table, start, headings = _find_headings(text)
     records = []
-    for number, cells in table.rows(after=start):
+    for number, line in table.rows(after=start):
         # Where two files were joined.
-        if list(map(_heading, cells)) == headings:
+        if list(map(_heading, line)) == headings:
             continue
-        if any(map(str.strip, cells[len(headings) :])):
+        if any(map(str.strip, line[len(headings) :])):
             raise InputError(f"line {number}: there are more cells than headings")
-        records.append((number, dict(zip(headings, map(str.strip, cells), strict=False))))
-    numbers = ((at, [record.get(name, "") for name in FRACTIONAL]) for at, record in records)
+        records.append((number, dict(zip(headings, map(str.strip, line), strict=False))))
+    numbers = ((at, [record.get(name, "") for name in _FRACTIONAL]) for at, record in records)
     mark = decimal_mark(numbers, semicolons=table.separator == ";")
     for number, record in records:
         try:
-            yield parse_row(record, mark)
+            yield _parse_row(record, mark)
         except InputError as error:
             advice = "mend the line, or delete it and that run will be done again"
             raise InputError(f"line {number}: {error}; {advice}") from None
 
 
 def _find_headings(text: str) -> tuple[Table, int, list[str]]:
-    missing = list(REQUIRED)
+    missing = list(_REQUIRED)
     for table in readings(text):
-        for number, cells in table.sample():
-            headings = list(map(_heading, cells))
-            absent = [name for name in REQUIRED if name not in headings]
+        for number, line in table.sample():
+            headings = list(map(_heading, line))
+            absent = [name for name in _REQUIRED if name not in headings]
             if not absent:
-                if twice := [name for name in COLUMNS if headings.count(name) > 1]:
+                if twice := [name for name in _COLUMNS if headings.count(name) > 1]:
                     raise InputError(f"line {number}: there are two columns {twice[0]}")
                 return table, number, headings
             missing = min(missing, absent, key=len)
     raise InputError(f"there is no column {missing[0]}")
 
 
-def _heading(cell: str) -> str:
-    return re.sub(r"[\s-]+", "_", cell.strip().lower())
+def _heading(field: str) -> str:
+    return re.sub(r"[\s-]+", "_", field.strip().lower())
 
 
-def parse_row(record: dict[str, str], mark: str) -> Row:
+def _parse_row(record: dict[str, str], mark: str) -> Row:
     """`mark` is the file's decimal mark."""
-    values = {"instance": ""}
-    for name in COLUMNS:
-        if cell := record.get(name):
-            values[name] = _value(name, cell, mark)
-        elif name in REQUIRED and name not in _MAY_BE_EMPTY:
+    values: dict[str, Any] = {"instance": ""}
+    for name in _COLUMNS:
+        if field := record.get(name):
+            values[name] = _parse_field(name, field, mark)
+        elif name in _REQUIRED and name not in _MAY_BE_EMPTY:
             raise InputError(f"{name} is empty")
-    return _row(values)
-
-
-def _row(values: dict[str, Any]) -> Row:
     settings = Settings(**{name: values.pop(name) for name in SETTING_NAMES if name in values})
     row = Row(settings=settings, **values)
     return row if row.instance else replace(row, instance=row.instance_hash[:6])
 
 
-def _value(name: str, cell: str, mark: str) -> Any:
+def _parse_field(name: str, field: str, mark: str) -> Any:
     kind = _KINDS.get(name, str)
     value: object
     if kind is bool:
-        value = _TRUTHS.get(cell.lower())
+        value = _BOOLEANS.get(field.lower())
     elif kind is int:
-        value = _whole_number(cell, mark)
+        value = _whole_number(field, mark)
     elif kind is float:
-        number = to_number(cell, mark)
+        number = to_number(field, mark)
         value = number if number is not None and 0 <= number < float("inf") else None
     else:
-        value = unguarded(cell) if name not in _SHAPES or _SHAPES[name].fullmatch(cell) else None
+        value = (
+            _unescaped(field) if name not in _PATTERNS or _PATTERNS[name].fullmatch(field) else None
+        )
     if value is None:
-        raise InputError(f"{name} cannot be {shown(cell)}")
+        raise InputError(f"{name} cannot be {shown(field)}")
     return value
 
 
-def _whole_number(cell: str, mark: str) -> int | None:
-    if re.fullmatch(r"[0-9]{1,20}", cell):
-        return int(cell)
-    number = to_number(cell, mark)
+def _whole_number(field: str, mark: str) -> int | None:
+    if re.fullmatch(r"[0-9]{1,20}", field):
+        return int(field)
+    number = to_number(field, mark)
     # Past 15 digits, a number in any other spelling has been rounded.
     return int(number) if number is not None and number.is_integer() and number < 1e15 else None

@@ -21,6 +21,17 @@ Sample = Sequence[float]
 
 
 class Verdict(StrEnum):
+    """What a test shows, at the 5% level.
+
+    Attributes:
+        DIFFERENT: Of a `Comparison`: the samples are not all from one distribution.
+        LOWER: Of a `Pair`: the first sample is lower than the second.
+        HIGHER: Of a `Pair`: the first sample is higher than the second.
+        UNDECIDED: No difference is shown, which is not the same as equality.
+        IDENTICAL: Every value is the same.
+        TOO_FEW: Even samples of these sizes that did not overlap could not reach the level.
+    """
+
     DIFFERENT = "different"
     LOWER = "lower"
     HIGHER = "higher"
@@ -39,28 +50,45 @@ class Summary(NamedTuple):
 
 @dataclass(frozen=True)
 class Pair:
-    """A two-sided Wilcoxon rank-sum test. The verdict is on `first`."""
+    """A two-sided Wilcoxon rank-sum test of two of the samples.
+
+    Attributes:
+        first: The index of one sample.
+        second: The index of a later one.
+        u: In how many of the pairs of runs the first's is larger. A tie counts a half.
+        p: The p-value, uncorrected.
+        corrected_p: `p` times the number of pairs (Bonferroni), and at most 1.
+        exact: Whether `p` is exact, rather than from the normal approximation.
+        chance_lower: Vargha and Delaney's A: the chance that a run of the first is below one of
+            the second.
+        verdict: Said of `first`.
+    """
 
     first: int
     second: int
     u: float
-    """In how many of the pairs of runs the first's is larger. A tie counts a half."""
     p: float
     corrected_p: float
     exact: bool
     chance_lower: float
-    """Vargha and Delaney's A: the chance that a run of the first is below one of the second."""
     verdict: Verdict
 
 
 @dataclass(frozen=True)
 class Comparison:
-    """A Kruskal–Wallis test, corrected for ties, with p from the χ² distribution."""
+    """A Kruskal–Wallis test of all the samples, and a rank-sum test of each pair.
+
+    Attributes:
+        h: The statistic H, corrected for ties.
+        p: The p-value, from the χ² distribution.
+        effect: ε² = H/(N − 1): the share of the ranks' variance that lies between the samples.
+        verdict: Whether the samples differ.
+        pairs: A `Pair` for each two samples, in the order (0, 1), (0, 2), …, (1, 2), …
+    """
 
     h: float
     p: float
     effect: float
-    """ε² = H/(N − 1): the share of the ranks' variance that lies between the samples."""
     verdict: Verdict
     pairs: tuple[Pair, ...]
 
@@ -72,7 +100,20 @@ def summarise(sample: Sample) -> Summary:
 
 
 def compare(samples: Sequence[Sample]) -> Comparison:
-    """Takes two or more samples of any sizes. A pair differs only if the whole does."""
+    """Test whether samples differ, and which of them do, as the paper does.
+
+    All tests are two-sided, at the 5% level. A pair differs only if the whole does.
+
+    Args:
+        samples: Two or more sequences of numbers, of any sizes: for example, the offline
+            performance of each run, for each topology.
+
+    Returns:
+        The Kruskal–Wallis test, with the Bonferroni-corrected rank-sum tests as its `pairs`.
+
+    Raises:
+        ValueError: There are fewer than two samples, or one is empty.
+    """
     if len(samples) < 2 or not all(map(len, samples)):
         raise ValueError("a comparison needs two or more samples, each with a value")
     identical = _all_equal(samples)

@@ -13,8 +13,8 @@ from pyaco import _core
 from pyaco.errors import InputError
 from pyaco.study.cells import Cell, prepare_cells
 from pyaco.study.experiment import Experiment, load_experiment
-from pyaco.study.folder import Writer, locked, saved_rows
-from pyaco.study.pending_runs import Run, duration, missing_runs, with_short_ending
+from pyaco.study.folder import FolderWriter, locked, saved_rows
+from pyaco.study.pending_runs import PendingRun, makespan, pending_runs, with_longest_first_at_end
 from pyaco.study.plan import Plan, PlanSource, read_plan
 from pyaco.study.pools.choice import PoolChoice, fitted_to_memory
 from pyaco.study.rows import Failure, Row
@@ -27,22 +27,31 @@ _log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class SweepProgress:
+    """The state of a sweep, as `experiment` passes it to `on_progress`.
+
+    Attributes:
+        cells: The plan's distinct combinations of an instance and settings, seeds aside.
+        runs: All that the plan asks for: each cell with each seed.
+        saved: Of those, the ones that the folder holds.
+        failed: The runs that have failed in this sweep.
+        cores: How many runs could go on at once when the sweep began.
+        share_done: Of this sweep's work, from 0 to 1, by the estimated time of each run.
+        seconds: Since the first run was handed out.
+        seconds_left: An estimate, corrected by the speed so far.
+    """
+
     cells: int
     runs: int
-    """All that the plan asks for."""
     saved: int
-    """Of those, the ones that the folder holds."""
     failed: int
-    """In this sweep."""
     cores: int
     share_done: float
-    """Of this sweep's work, by the estimated time of each run."""
     seconds: float
     seconds_left: float
-    """An estimate, corrected by the pace so far."""
 
     @property
     def left(self) -> int:
+        """The runs that are neither saved nor failed."""
         return self.runs - self.saved - self.failed
 
 
@@ -63,9 +72,35 @@ def experiment(
 ) -> Experiment:
     """Do the runs of a plan that the folder `out` lacks, and return all that it then holds.
 
-    `plan` is a built-in plan's name, a TOML file or a dict, and `overrides` replace its keys.
-    `on_progress` is called before the first run, after each, and twice a second in between.
-    A run that fails raises nothing: it is among the `failures` of the result.
+    Each run is saved as it ends, so the same call resumes a sweep that was interrupted. A run that
+    fails raises nothing: it is among the `failures` of the result. Needs the `study` extra.
+
+    Args:
+        plan: A built-in plan's name, a TOML file or a dict. Its keys are `name`, `instance`,
+            `runs`, the fields of `Settings` and the options of `read`. A list of instances or of
+            a setting's values is an axis of the grid.
+        out: The folder for the results, which is made if need be.
+        workers: Local processes, each doing one run at a time. By default one for each core, or
+            as many as fit in memory.
+        scheduler: The address of your own Dask scheduler, such as "tcp://HOST:8786", in place of
+            a local cluster. It excludes `workers` and `dashboard`.
+        patience: Seconds to wait for that scheduler, and then for its first worker; by default 10.
+        dashboard: The port on 127.0.0.1 for the local cluster's dashboard, or 0 for any free one.
+            It needs Bokeh. By default there is none.
+        mix_versions: Accept a folder that holds runs of another version of pyaco.
+        on_progress: Called with a `SweepProgress` before the first run, after each, and twice a
+            second in between.
+        **overrides: Keys that replace the plan's, such as `mu=[4, 8]` or `runs=5`.
+
+    Returns:
+        The folder as `load_experiment` reads it, with the runs of earlier plans too.
+
+    Raises:
+        InputError: The plan, a file that it names or an option is wrong; a run cannot fit in
+            memory; the extra is missing; or the folder is damaged, unwritable, in use by another
+            sweep or of another version.
+        RunError: The cluster cannot be started or reached, is lost, or has another version of
+            pyaco.
     """
     choice = PoolChoice(workers, scheduler, patience, dashboard)
     sweep(read_plan(plan, overrides), out, choice, mix_versions, on_progress or (lambda _: None))
@@ -84,31 +119,33 @@ def sweep(
         stack.enter_context(locked(folder))
         rows = _usable_rows(folder, mix_versions)
         choice = fitted_to_memory(choice, cells, plan.seeds, rows)
-        runs = missing_runs(cells, plan.seeds, rows)
+        runs = pending_runs(cells, plan.seeds, rows)
         pool = stack.enter_context(choice.open(len(runs))) if runs else None
         cores = max(1, pool.count_cores()) if pool else 1
-        runs = with_short_ending(runs, cores)
-        writer = Writer(folder, rows, plan.name, _record(plan, cells))
-        start = _outlook(plan, cells, runs, cores)
+        runs = with_longest_first_at_end(runs, cores)
+        writer = FolderWriter(folder, rows, plan.name, _plan_record(plan, cells))
+        start = _initial_progress(plan, cells, runs, cores)
         on_progress(start)
         if pool:
-            for progress in _work(pool, runs, writer, start):
+            for progress in _run_and_save(pool, runs, writer, start):
                 on_progress(progress)
-            writer.tidy()
+            writer.prune_failures()
 
 
-def rehearse(plan: Plan, out: str | None, choice: PoolChoice, mix_versions: bool) -> SweepProgress:
+def preview_sweep(
+    plan: Plan, out: str | None, choice: PoolChoice, mix_versions: bool
+) -> SweepProgress:
     """The state in which `sweep` would begin, after the same checks. Writes nothing."""
     cells = prepare_cells(plan)
     rows = [] if out is None else _usable_rows(_folder(out), mix_versions)
     choice = fitted_to_memory(choice, cells, plan.seeds, rows)
-    runs = missing_runs(cells, plan.seeds, rows)
+    runs = pending_runs(cells, plan.seeds, rows)
     cores = choice.count_cores(len(runs))
-    return _outlook(plan, cells, with_short_ending(runs, cores), cores)
+    return _initial_progress(plan, cells, with_longest_first_at_end(runs, cores), cores)
 
 
-def _work(
-    pool: "Pool", runs: Sequence[Run], writer: Writer, state: SweepProgress
+def _run_and_save(
+    pool: "Pool", runs: Sequence[PendingRun], writer: FolderWriter, state: SweepProgress
 ) -> Iterator[SweepProgress]:
     from pyaco.study.dispatch import dispatch
     from pyaco.study.task import now
@@ -151,14 +188,16 @@ def _usable_rows(folder: Path, mix_versions: bool) -> list[Row]:
     return rows
 
 
-def _outlook(plan: Plan, cells: Sequence[Cell], runs: Sequence[Run], cores: int) -> SweepProgress:
+def _initial_progress(
+    plan: Plan, cells: Sequence[Cell], runs: Sequence[PendingRun], cores: int
+) -> SweepProgress:
     total = len(cells) * len(plan.seeds)
     return SweepProgress(
-        len(cells), total, total - len(runs), 0, cores, 0, 0, duration(runs, cores)
+        len(cells), total, total - len(runs), 0, cores, 0, 0, makespan(runs, cores)
     )
 
 
-def _record(plan: Plan, cells: Sequence[Cell]) -> dict[str, Any]:
+def _plan_record(plan: Plan, cells: Sequence[Cell]) -> dict[str, Any]:
     """With the instances' names, since their paths mean nothing to whoever is sent the folder."""
     names = list(dict.fromkeys(cell.inputs.problem.name for cell in cells))
     seed = plan.seeds.start if isinstance(plan.seeds, range) else plan.seeds

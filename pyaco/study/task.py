@@ -27,7 +27,7 @@ class OtherVersionError(RunError):
 
 
 def perform(version: str, inputs: bytes, settings: Settings, run_id: str) -> Finished | str:
-    """A failure comes back as its message, since not every exception survives the journey."""
+    """A failure comes back as its message, since not every exception survives pickling."""
     worker = get_worker()
     if version != _core.__version__:
         raise OtherVersionError(

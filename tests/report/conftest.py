@@ -10,7 +10,7 @@ import pyaco
 from pyaco.study.curves import Curves, pack_curves, write_curves
 from pyaco.study.folder import Manifest, write_manifest
 from pyaco.study.rows import Row
-from pyaco.study.runs_csv import HEADER, TABLE, lines
+from pyaco.study.runs_csv import HEADER, TABLE, csv_lines
 
 
 @pytest.fixture(scope="session")
@@ -58,7 +58,7 @@ def saved(tmp_path):
         folder = tmp_path / "experiment"
         folder.mkdir(exist_ok=True)
         write_manifest(folder, Manifest(name))
-        (folder / TABLE).write_bytes(HEADER + lines(rows))
+        (folder / TABLE).write_bytes(HEADER + csv_lines(rows))
         for row in rows if curves else ():
             grid = np.arange(1, 5)
             measured = grid if row.mean_diversity else grid[:0]

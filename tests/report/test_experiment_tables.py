@@ -8,11 +8,11 @@ import pytest
 import pyaco
 from pyaco.problem.fingerprint import fingerprint
 from pyaco.report.experiment_tables import (
-    contests_of,
+    kruskal_wallis_table,
     means_table,
-    overall_table,
-    pairwise_table,
     published_table,
+    rank_sum_table,
+    rank_tests,
 )
 from pyaco.study.comparison import FACTORS, axes_of, cells_of, compared_axes
 from pyaco.study.published import INSTANCES, published_performance
@@ -70,8 +70,8 @@ def test_the_layout_of_table_2(runs):
         + runs([200, 200], topology="compl", magnitude=0.5)
         + runs([90], topology="pir", mu=16)
     )
-    contests = contests_of(cells, "topology", "offline_performance")
-    table = means_table(cells, contests, "offline_performance")
+    tests = rank_tests(cells, "topology", "offline_performance")
+    table = means_table(cells, tests, "offline_performance")
     assert [c.heading for c in table.columns] == ["μ", "topology", "runs", "m = 0.1", "m = 0.5"]
     assert shown(table) == [
         ["4", "pir", "5 / 1", "† 112.000 ± 1.581", "*200.000"],
@@ -80,11 +80,11 @@ def test_the_layout_of_table_2(runs):
         ["16", "pir", "1", "90.0000", "–"],
     ]
     assert table.records[0]["deviation"] == math.sqrt(2.5)
-    assert [row[-3:] for row in shown(overall_table(contests, axes_of(cells)))] == [
+    assert [row[-3:] for row in shown(kruskal_wallis_table(tests, axes_of(cells)))] == [
         ["*different", "compl", "ring, compl < pir"],
         ["too few runs", "pir, compl", "too few runs"],
     ]
-    pairs = pairwise_table(contests, axes_of(cells))
+    pairs = rank_sum_table(tests, axes_of(cells))
     assert shown(pairs)[0][2:] == [
         "pir",
         "ring",

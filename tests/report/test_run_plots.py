@@ -11,7 +11,7 @@ from PIL import Image
 import pyaco
 from pyaco.report import plot_best_lengths, plot_diversity, plot_migrations, plot_tour
 from pyaco.report.run_plots import length_range, thinned_diversity
-from pyaco.report.run_projection import atlas_of
+from pyaco.report.run_projection import project_run
 
 QUICK = {"frequency": 2, "ants": 2, "threads": 1}
 
@@ -77,21 +77,21 @@ def test_many_colonies_make_a_grid(ax):
     assert grid.sum() == len(result.migrations) > 0
 
 
-def atlas(points, **options):
+def projected(points, **options):
     problem = pyaco.Problem.from_coordinates(points, **options)
-    return atlas_of(pyaco.run(problem, magnitude=0, environments=1, **QUICK))
+    return project_run(pyaco.run(problem, magnitude=0, environments=1, **QUICK))
 
 
 def test_a_map_has_north_up_and_spans_the_date_line():
-    drawn = atlas([(59, 179), (61, -179)], metric="sphere").points
+    drawn = projected([(59, 179), (61, -179)], metric="sphere").points
     assert drawn[1] - drawn[0] == pytest.approx([1, 2])
     # TSPLIB writes 30 minutes as .30.
-    drawn = atlas([(-0.30, 0), (0.30, 1.30)], metric="GEO").points
+    drawn = projected([(-0.30, 0), (0.30, 1.30)], metric="GEO").points
     assert drawn[1] - drawn[0] == pytest.approx([1.5, 1])
 
 
 def test_a_tour_round_the_world_leaves_the_map_at_its_sides():
-    world = atlas([(0, 0), (0, 110), (0, 220)], metric="sphere")
+    world = projected([(0, 0), (0, 110), (0, 220)], metric="sphere")
     x = world.outline([0, 1, 2])[:, 0]
     assert x == pytest.approx([0, 110, 220, 360, np.nan, -140, 0], nan_ok=True)
 
@@ -99,18 +99,18 @@ def test_a_tour_round_the_world_leaves_the_map_at_its_sides():
 def test_a_city_that_moves_has_two_places(tmp_path):
     changes = tmp_path / "changes.jsonl"
     changes.write_text('{"remove": [1], "add": [{"id": 1, "x": 7, "y": 8}]}')
-    drawn = atlas_of(pyaco.run([(0, 0), (1, 2), (5, 0)], changes=changes, **QUICK))
-    _, added, removed = drawn.scenes[1]
+    drawn = project_run(pyaco.run([(0, 0), (1, 2), (5, 0)], changes=changes, **QUICK))
+    _, added, removed = drawn.environments[1]
     assert drawn.points[[*added, *removed]].tolist() == [[7, 8], [1, 2]]
 
 
 def test_without_coordinates_the_first_tour_is_a_circle(result):
     bare = tuple(replace(each, coordinates=None) for each in result.environments)
-    drawn = atlas_of(replace(result, environments=bare))
+    drawn = project_run(replace(result, environments=bare))
     angles = np.arctan2(*drawn.points.T) % (2 * np.pi)
     assert np.hypot(*drawn.points.T) == pytest.approx(1)
     assert len(set(angles)) == len(angles)
-    assert (np.diff(angles[drawn.scenes[0].tour]) < 0).sum() <= 1
+    assert (np.diff(angles[drawn.environments[0].tour]) < 0).sum() <= 1
 
 
 def test_the_overview_is_drawn(tmp_path):

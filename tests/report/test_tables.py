@@ -10,7 +10,7 @@ from markdown_it import MarkdownIt
 
 from pyaco.report.drawing import add_legend, literal, set_title
 from pyaco.report.formatting import label, number
-from pyaco.report.tables import Column, Entry, Table, as_csv, as_latex, as_markdown
+from pyaco.report.tables import Column, Entry, ReportTable, as_csv, as_latex, as_markdown
 
 SIGNS = st.lists(
     st.sampled_from([*"\\`*_[]()<>|&~$#!{}%^@:;=+-'\"\n\tab", "amp", "http://"]), min_size=1
@@ -20,7 +20,9 @@ SIGNS = st.lists(
 def table_of(*texts, value=0.0):
     rows = [[Entry(label(text)), Entry("1 ± 2", strong=True)] for text in texts]
     records = [{"name": text, "value": value} for text in texts]
-    return Table("t", "Title", "A 5% note.", [Column("μ", False), Column("ε²")], [rows], records)
+    return ReportTable(
+        "t", "Title", "A 5% note.", [Column("μ", False), Column("ε²")], [rows], records
+    )
 
 
 @pytest.mark.parametrize(

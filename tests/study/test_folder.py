@@ -8,9 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pyaco import InputError, Settings, load_experiment
-from pyaco.study.folder import Writer, locked, saved_rows
+from pyaco.study.folder import FolderWriter, locked, saved_rows
 from pyaco.study.rows import Row
-from pyaco.study.runs_csv import HEADER, lines, read_rows
+from pyaco.study.runs_csv import HEADER, csv_lines, read_rows
 
 
 def row(seed, **values):
@@ -33,7 +33,7 @@ ROWS = [row(0), row(1), row(2)]
 
 
 def add(folder, *rows):
-    writer = Writer(folder, saved_rows(folder), "test", {})
+    writer = FolderWriter(folder, saved_rows(folder), "test", {})
     for each in rows:
         writer.add_row(each, b"")
     return writer
@@ -57,7 +57,7 @@ def test_a_folder_without_curves_loads(tmp_path):
 
 def test_a_line_torn_anywhere_costs_only_its_run(tmp_path):
     add(tmp_path)
-    whole, last = HEADER + lines(ROWS[:2]), lines(ROWS[2:])
+    whole, last = HEADER + csv_lines(ROWS[:2]), csv_lines(ROWS[2:])
     for length in range(len(last) - 1):
         (tmp_path / "runs.csv").write_bytes(whole + last[:length])
         assert read_rows(tmp_path) == ROWS[:2]
@@ -72,16 +72,16 @@ def test_a_table_that_a_spreadsheet_saved_is_continued_and_kept(tmp_path, during
     table.write_bytes(edited := as_a_spreadsheet_saves(table.read_bytes()))
     assert read_rows(tmp_path) == ROWS[:2]
     (writer if during_the_sweep else add(tmp_path)).add_row(ROWS[2], b"")
-    assert table.read_bytes() == HEADER + lines(ROWS)
+    assert table.read_bytes() == HEADER + csv_lines(ROWS)
     assert (tmp_path / "runs.edited-1.csv").read_bytes() == edited
 
 
 @given(st.text("=+-@#'\",; aé7", min_size=1, max_size=8).filter(lambda name: name == name.strip()))
 def test_any_name_comes_back_and_is_no_formula(tmp_path_factory, name):
     folder, rows = tmp_path_factory.getbasetemp(), [row(2**64 - 1, instance=name)]
-    (folder / "runs.csv").write_bytes(HEADER + lines(rows))
+    (folder / "runs.csv").write_bytes(HEADER + csv_lines(rows))
     assert read_rows(folder) == rows
-    assert next(csv.reader([lines(rows).decode()]))[0][0] not in "=+-@"
+    assert next(csv.reader([csv_lines(rows).decode()]))[0][0] not in "=+-@"
 
 
 def test_two_instances_with_one_name_are_told_apart(tmp_path):

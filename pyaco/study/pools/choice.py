@@ -73,7 +73,7 @@ def fitted_to_memory(
     left = {cell: sum(cell.run_id(seed) not in finished for seed in seeds) for cell in cells}
     workers = wanted = choice.count_cores(sum(left.values()))
     # Of cells that differ in nothing that takes memory, one stands for all.
-    kinds = {_kind(cell): cell for cell in cells if left[cell]}
+    kinds = {_memory_key(cell): cell for cell in cells if left[cell]}
     for cell in kinds.values():
         job = cell.inputs.job(cell.settings)
         try:
@@ -93,7 +93,7 @@ def fitted_to_memory(
     return replace(choice, workers=workers)
 
 
-def _kind(cell: Cell) -> tuple[object, ...]:
+def _memory_key(cell: Cell) -> tuple[object, ...]:
     settings = cell.settings
     sizes = (settings.mu, settings.ants, settings.candidates, settings.environments)
     return cell.inputs.problem, cell.inputs.hashes[2], settings.vary, settings.beta, sizes

@@ -22,7 +22,7 @@ from pyaco import _core
 from pyaco.errors import InputError, RunError
 from pyaco.problem.values import shown
 from pyaco.search.stopping import unless_stopped
-from pyaco.study.pools.dask_setup import LOOPBACK, PortlessScheduler, quiet_dask
+from pyaco.study.pools.dask_setup import LOOPBACK, SchedulerWithoutHttp, quiet_dask
 from pyaco.study.pools.local_worker import JOINED
 
 _log = logging.getLogger(__name__)
@@ -56,13 +56,13 @@ def local_pool(workers: int, dashboard: int | None) -> Iterator[Pool]:
         client = stack.enter_context(Client(cluster, set_as_default=False))
         if dashboard is not None:
             _log.info("The dashboard is at %s", cluster.dashboard_link)
-        keepers = []
+        supervisors = []
         for _ in range(workers):
-            keepers.append(_Keeper(cluster.scheduler_address))
-            stack.callback(keepers[-1].end)
+            supervisors.append(_Supervisor(cluster.scheduler_address))
+            stack.callback(supervisors[-1].stop)
 
         def count_cores() -> int:
-            if faults := [keeper.fault for keeper in keepers if keeper.fault]:
+            if faults := [supervisor.fault for supervisor in supervisors if supervisor.fault]:
                 raise RunError(f"a local worker cannot start: {faults[0]}")
             return workers
 
@@ -78,36 +78,38 @@ def local_pool(workers: int, dashboard: int | None) -> Iterator[Pool]:
 def _scheduler(dashboard: int | None) -> dict[str, Any]:
     options = {"host": LOOPBACK, "port": 0, "protocol": "tcp", "dashboard": dashboard is not None}
     if dashboard is None:
-        return {"cls": PortlessScheduler, "options": options}
+        return {"cls": SchedulerWithoutHttp, "options": options}
     return {"cls": Scheduler, "options": options | {"dashboard_address": f"{LOOPBACK}:{dashboard}"}}
 
 
-class _Keeper:
-    """Keeps one worker alive."""
+class _Supervisor:
+    """Runs one worker's process, and starts another whenever it dies."""
 
     def __init__(self, scheduler: str) -> None:
         self.fault = ""
         self._command = [sys.executable, "-P", "-m", "pyaco.study.pools.local_worker", scheduler]
         self._process: subprocess.Popen[bytes] | None = None
-        self._ended, self._lock = False, threading.Lock()
-        self._thread = threading.Thread(target=self._keep, name="pyaco-keeper", daemon=True)
+        self._stopped, self._lock = False, threading.Lock()
+        self._thread = threading.Thread(
+            target=self._supervise, name="pyaco-supervisor", daemon=True
+        )
         self._thread.start()
 
-    def end(self) -> None:
+    def stop(self) -> None:
         with self._lock:
-            self._ended = True
+            self._stopped = True
             if self._process:
                 self._process.kill()
         self._thread.join()
 
-    def _keep(self) -> None:
+    def _supervise(self) -> None:
         failed = 0
         while not self.fault:
             try:
                 output = self._run_once()
             except OSError as error:
                 output = str(error)
-            if self._ended:
+            if self._stopped:
                 return
             failed = 0 if JOINED in output else failed + 1
             if not failed:
@@ -122,7 +124,7 @@ class _Keeper:
         }
         with tempfile.TemporaryFile() as output:
             with self._lock:
-                if self._ended:
+                if self._stopped:
                     return ""
                 self._process = subprocess.Popen(
                     self._command,
@@ -165,7 +167,7 @@ def _connect(address: str, patience: float) -> Any:
     _check_address(address)
     try:
         # A Client would wait for ever at a port that accepts and then says nothing.
-        unless_stopped(lambda: False, lambda: asyncio.run(_greet(address, patience)))
+        unless_stopped(lambda: False, lambda: asyncio.run(_probe_scheduler(address, patience)))
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "(?s).*Mismatched versions")
             return Client(address, timeout=patience, set_as_default=False)
@@ -186,7 +188,7 @@ def _check_address(address: str) -> None:
     raise InputError(f"a scheduler's address is like tcp://HOST:8786, not {shown(address)}")
 
 
-async def _greet(address: str, patience: float) -> None:
+async def _probe_scheduler(address: str, patience: float) -> None:
     arguments = Security().get_connection_args("client")
     async with (
         asyncio.timeout(patience),

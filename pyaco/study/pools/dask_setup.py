@@ -10,7 +10,7 @@ from distributed import Scheduler, Worker
 LOOPBACK = "127.0.0.1"
 
 
-class _Portless:
+class _WithoutHttp:
     """Dask serves HTTP beside every scheduler and worker, even with the dashboard off."""
 
     def start_http_server(self, *_: Any, **__: Any) -> None:
@@ -19,11 +19,11 @@ class _Portless:
         self.http_server.stop()  # type: ignore[attr-defined]
 
 
-class PortlessScheduler(_Portless, Scheduler):
+class SchedulerWithoutHttp(_WithoutHttp, Scheduler):
     pass
 
 
-class PortlessWorker(_Portless, Worker):
+class WorkerWithoutHttp(_WithoutHttp, Worker):
     pass
 
 

@@ -17,10 +17,10 @@ async def _work(scheduler: str) -> None:
     import dask.config
 
     from pyaco.study import task  # noqa: F401 (loaded now, to fail now)
-    from pyaco.study.pools.dask_setup import LOOPBACK, PortlessWorker, quiet_dask
+    from pyaco.study.pools.dask_setup import LOOPBACK, WorkerWithoutHttp, quiet_dask
 
     with quiet_dask(), dask.config.set({"distributed.worker.profile.enabled": False}):
-        worker = await PortlessWorker(scheduler, host=LOOPBACK, nthreads=1, memory_limit=0)
+        worker = await WorkerWithoutHttp(scheduler, host=LOOPBACK, nthreads=1, memory_limit=0)
         print(JOINED, flush=True)
         await worker.finished()
 
