@@ -46,17 +46,13 @@ def project_run(result: Result) -> RunProjection:
     environments = []
     before: dict[CityId, int] = {}
     for each in result.environments:
-        points = (
-            each.coordinates if has_coordinates and each.coordinates else [()] * len(each.cities)
-        )
+        points = (has_coordinates and each.coordinates) or [()] * len(each.cities)
         now = {
             city: places.setdefault((city, tuple(point)), len(places))
             for city, point in zip(each.cities, points, strict=True)
         }
-        tour = _found(each.best_tour, now)
-        environments.append(
-            EnvironmentPlaces(tour, _found(each.added, now), _found(each.removed, before))
-        )
+        tour, added = _found(each.best_tour, now), _found(each.added, now)
+        environments.append(EnvironmentPlaces(tour, added, _found(each.removed, before)))
         before = now
     cities = [city for city, _ in places]
     if not has_coordinates:

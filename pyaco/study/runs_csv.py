@@ -46,9 +46,7 @@ _KINDS: dict[str, type] = {
 _FRACTIONAL = tuple(name for name, kind in _KINDS.items() if kind is float)
 _MAY_BE_EMPTY = {"instance", "vary", "changes", "mean_diversity", "links_hash", "changes_hash"}
 _HASH = re.compile(r"[0-9a-f]{64}")
-_PATTERNS = {"run_id": _RUN_ID} | dict.fromkeys(
-    ("instance_hash", "links_hash", "changes_hash"), _HASH
-)
+_PATTERNS = {"run_id": _RUN_ID, "instance_hash": _HASH, "links_hash": _HASH, "changes_hash": _HASH}
 # Spreadsheets translate these two words.
 _BOOLEANS = dict.fromkeys(("true", "1", "yes", "wahr", "vrai", "verdadero", "vero"), True)
 _BOOLEANS |= dict.fromkeys(("false", "0", "no", "falsch", "faux", "falso"), False)
@@ -161,9 +159,8 @@ def _parse_field(name: str, field: str, mark: str) -> Any:
         number = to_number(field, mark)
         value = number if number is not None and 0 <= number < float("inf") else None
     else:
-        value = (
-            _unescaped(field) if name not in _PATTERNS or _PATTERNS[name].fullmatch(field) else None
-        )
+        fits = name not in _PATTERNS or _PATTERNS[name].fullmatch(field)
+        value = _unescaped(field) if fits else None
     if value is None:
         raise InputError(f"{name} cannot be {shown(field)}")
     return value

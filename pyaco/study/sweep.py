@@ -208,3 +208,6 @@ def _plan_record(plan: Plan, cells: Sequence[Cell]) -> dict[str, Any]:
         "seed": seed,
         "runs": len(plan.seeds),
     }
+
+
+from pyaco.study.sweep import preview_sweep as rehearse  # noqa  # moved
