@@ -12,6 +12,7 @@ import pytest
 from distributed import Client
 
 import pyaco
+from pyaco.study.pools import clusters
 
 ON_LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
@@ -97,13 +98,14 @@ def test_an_interrupted_sweep_frees_its_worker_and_a_lost_scheduler_is_named(clu
         pyaco.experiment(endless, **options, on_progress=kill)
 
 
-def test_no_workers_and_then_one_of_another_version(cluster, tmp_path):
-    plan, options = (
-        {"instance": "random:5"},
-        {"out": tmp_path / "out", "scheduler": cluster.address},
-    )
-    with pytest.raises(pyaco.RunError, match="no workers"):
-        pyaco.experiment(plan, **options, patience=3)
+def test_no_workers_and_then_one_of_another_version(cluster, tmp_path, monkeypatch):
+    plan = {"instance": "random:5"}
+    options = {"out": tmp_path / "out", "scheduler": cluster.address}
+    # Only the wait for workers is short: a busy machine may be slow to connect.
+    connect = clusters._connect
+    monkeypatch.setattr(clusters, "_connect", lambda address, _: connect(address, 60))
+    with pytest.raises(pyaco.RunError, match=r"no workers for 0\.1 s"):
+        pyaco.experiment(plan, **options, patience=0.1)
     (tmp_path / "pyaco-0.0.1.dist-info").mkdir()
     (tmp_path / "pyaco-0.0.1.dist-info/METADATA").write_text("Name: pyaco\nVersion: 0.0.1\n")
     cluster.add_workers(1, PYTHONPATH=str(tmp_path))
