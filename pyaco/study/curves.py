@@ -1,35 +1,54 @@
-"""A run's course, thinned so that runs with the same settings can be averaged point by point."""
+"""A run's curves, and their file curves/RUN_ID.npz.
 
+They are thinned so that runs with the same settings can be averaged point by point. No run is
+repeated for want of them.
+"""
+
+import io
+import zipfile
+import zlib
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
+from pyaco.problem.io.writing import replace_files
 from pyaco.search.result import Environment, Result
 from pyaco.search.shortest import shortest_held
 
-POINTS = 4000
+_POINTS = 4000
+
+CURVES = "curves"
+_ARRAYS = ("iterations", "best_length", "diversity_iterations", "diversity")
 
 
 @dataclass(frozen=True, eq=False)
 class Curves:
+    """One run's best length and diversity by iteration.
+
+    Attributes:
+        frequency: The iterations in each environment.
+        iterations: Counted from 1 and evenly spread, with each environment's first and last.
+        best_length: The shortest length that any colony held after each of `iterations`.
+        diversity_iterations: Empty unless diversity was measured.
+        diversity: At each of those, the mean of the measurements since the previous point, all in
+            one environment.
+    """
+
     frequency: int
     iterations: NDArray[np.int64]
-    """Counted from 1 and evenly spread, with the first and the last of each environment."""
     best_length: NDArray[np.float64]
-    """The shortest length that any colony held after each of `iterations`."""
     diversity_iterations: NDArray[np.int64]
-    """Empty unless diversity was measured."""
     diversity: NDArray[np.float64]
-    """The mean of the measurements since the previous point, all in one environment."""
 
     @classmethod
     def of(cls, result: Result) -> Self:
         """`result` must be of a whole run."""
         environments = result.environments
         frequency = result.iterations // len(environments)
-        count = min(frequency, max(2, POINTS // len(environments)))
+        count = min(frequency, max(2, _POINTS // len(environments)))
         offsets = np.arange(count, dtype=np.int64) * (frequency - 1) // max(1, count - 1)
         grids = [environment.first_iteration + offsets for environment in environments]
         iterations = np.concatenate(grids)
@@ -51,3 +70,22 @@ def _diversity(
         np.searchsorted(grid, measured), return_index=True, return_counts=True
     )
     return measured[first + counts - 1], np.add.reduceat(points[:, 1], first) / counts
+
+
+def pack_curves(curves: Curves) -> bytes:
+    packed = io.BytesIO()
+    np.savez_compressed(packed, **vars(curves))
+    return packed.getvalue()
+
+
+def write_curves(folder: Path, run_id: str, packed: bytes) -> None:
+    (folder / CURVES).mkdir(exist_ok=True)
+    replace_files({folder / CURVES / f"{run_id}.npz": packed})
+
+
+def read_curves(folder: Path, run_id: str) -> Curves | None:
+    try:
+        with (folder / CURVES / f"{run_id}.npz").open("rb") as file, np.load(file) as saved:
+            return Curves(int(saved["frequency"]), *(saved[name] for name in _ARRAYS))
+    except (OSError, EOFError, KeyError, TypeError, ValueError, zipfile.BadZipFile, zlib.error):
+        return None

@@ -13,9 +13,8 @@ from pyaco.errors import InputError, RunError
 from pyaco.search.run import run
 from pyaco.search.settings import Settings
 from pyaco.study.cells import Inputs
-from pyaco.study.curves import Curves
+from pyaco.study.curves import Curves, pack_curves
 from pyaco.study.rows import Row
-from pyaco.study.store.curve_files import pack_curves
 
 
 class Finished(NamedTuple):
@@ -28,7 +27,7 @@ class OtherVersionError(RunError):
 
 
 def perform(version: str, inputs: bytes, settings: Settings, run_id: str) -> Finished | str:
-    """A failure comes back as its message, since not every exception survives the journey."""
+    """A failure comes back as its message, since not every exception survives pickling."""
     worker = get_worker()
     if version != _core.__version__:
         raise OtherVersionError(

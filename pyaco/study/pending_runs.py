@@ -1,14 +1,16 @@
-"""How long one run of each cell will take on one core."""
+"""The runs that a folder lacks, how long each will take, and the order in which to start them."""
 
+import heapq
 import math
 import statistics
 import threading
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from pyaco.search.result import Progress
-from pyaco.search.run import run
+from pyaco.search.run import run as run_job
 from pyaco.study.cells import Cell
 from pyaco.study.rows import Row
 
@@ -20,13 +22,51 @@ _TRIAL_ANTS = 100
 _OVERHEAD_SECONDS = 0.01
 
 
-def estimate_seconds(cells: Sequence[Cell], rows: Sequence[Row]) -> list[float]:
+class PendingRun(NamedTuple):
+    cell: Cell
+    seed: int
+    run_id: str
+    seconds: float
+    """An estimate, for one core."""
+
+
+def pending_runs(
+    cells: Sequence[Cell], seeds: Sequence[int], rows: Sequence[Row]
+) -> list[PendingRun]:
+    """Seed by seed, so that a sweep that is cut short has served all cells alike."""
+    finished = {row.identity for row in rows}
+    wanted = ((cell, seed, cell.run_id(seed)) for seed in seeds for cell in cells)
+    missing = [each for each in wanted if each[2] not in finished]
+    unfinished = list(dict.fromkeys(cell for cell, _, _ in missing))
+    seconds = dict(zip(unfinished, _estimate_seconds(unfinished, rows), strict=True))
+    return [PendingRun(cell, seed, run_id, seconds[cell]) for cell, seed, run_id in missing]
+
+
+def with_longest_first_at_end(runs: Sequence[PendingRun], cores: int) -> list[PendingRun]:
+    """The last runs go longest first, so that no core waits for one long run at the end."""
+    enough = 2 * (cores - 1) * max((run.seconds for run in runs), default=0)
+    start = len(runs)
+    while start and enough > 0:
+        start -= 1
+        enough -= runs[start].seconds
+    return [*runs[:start], *sorted(runs[start:], key=lambda run: -run.seconds)]
+
+
+def makespan(runs: Sequence[PendingRun], cores: int) -> float:
+    """Seconds until the last run ends, if each goes to the first core that is free."""
+    free_at = [0.0] * cores
+    for run in runs:
+        heapq.heapreplace(free_at, free_at[0] + run.seconds)
+    return max(free_at)
+
+
+def _estimate_seconds(cells: Sequence[Cell], rows: Sequence[Row]) -> list[float]:
     """From the cell's saved runs, or else from a short trial of its instance."""
     measured = defaultdict(list)
     for row in rows:
         hashes = (row.instance_hash, row.links_hash, row.changes_hash)
         measured[hashes, replace(row.settings, seed=0)].append(row.search_seconds)
-    paces: dict[tuple[object, ...], float] = {}
+    step_seconds: dict[tuple[object, ...], float] = {}
     estimates = []
     for cell in cells:
         settings = cell.settings
@@ -34,10 +74,12 @@ def estimate_seconds(cells: Sequence[Cell], rows: Sequence[Row]) -> list[float]:
         if times := measured.get((cell.inputs.hashes, settings)):
             seconds = statistics.median(times)
         else:
-            if kind not in paces:
-                enough = len(paces) >= _MAX_TRIALS
-                paces[kind] = statistics.median(paces.values()) if enough else _try_out(cell)
-            seconds = paces[kind] * _ant_steps(cell)
+            if kind not in step_seconds:
+                enough = len(step_seconds) >= _MAX_TRIALS
+                step_seconds[kind] = (
+                    statistics.median(step_seconds.values()) if enough else _seconds_per_step(cell)
+                )
+            seconds = step_seconds[kind] * _ant_steps(cell)
         estimates.append(seconds + _OVERHEAD_SECONDS)
     return estimates
 
@@ -48,7 +90,7 @@ def _ant_steps(cell: Cell) -> int:
     return iterations * settings.mu * settings.ants * cell.inputs.problem.size
 
 
-def _try_out(cell: Cell) -> float:
+def _seconds_per_step(cell: Cell) -> float:
     """Seconds for one step of one ant, as one colony begins the cell's run."""
     frequency = cell.settings.frequency or 1
     environments = min(cell.settings.environments or 1, math.ceil(_TRIAL_ITERATIONS / frequency))
@@ -58,7 +100,7 @@ def _try_out(cell: Cell) -> float:
     job = replace(cell.inputs, receivers=None).job(settings)
     stop, seen = threading.Event(), list[Progress]()
 
-    def watch(progress: Progress) -> None:
+    def stop_when_timed(progress: Progress) -> None:
         seen.append(progress)
         if progress.seconds > _TRIAL_SECONDS and progress.iteration:
             stop.set()
@@ -67,7 +109,7 @@ def _try_out(cell: Cell) -> float:
     limit = threading.Timer(10 * _TRIAL_SECONDS, stop.set)
     limit.start()
     try:
-        result = run(job, threads=1, on_progress=watch, stop=stop)
+        result = run_job(job, threads=1, on_progress=stop_when_timed, stop=stop)
     finally:
         limit.cancel()
     done, seconds = max(1, result.iterations), result.search_seconds or limit.interval
