@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from pyaco.cli import experiment, report, scenario, search, solve, terminal, worker
+from pyaco.cli import experiment, orchestrate, report, run, scenario, solve, terminal, track, worker
 from pyaco.errors import InputError, RunError
 
 # Plain help, because Rich alone takes longer to import than all the rest.
@@ -14,11 +14,11 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-app.command(short_help="Search with colonies in worker processes.")(search.orchestrate)
-app.command(short_help="The same search in one process, on threads.")(search.run)
+app.command(short_help="Search with colonies in worker processes.")(orchestrate.orchestrate)
+app.command(short_help="The same search in one process, on threads.")(run.run)
 app.command(short_help="Join a controller from another machine.")(worker.worker)
 app.command(short_help="Find the best tour of one problem.")(solve.solve)
-app.command(short_help="Keep the tour short while changes arrive.")(solve.track)
+app.command(short_help="Keep the tour short while changes arrive.")(track.track)
 app.command(short_help="Write generated environments to files.")(scenario.scenario)
 app.command(short_help="Run a grid of settings and seeds, or resume it.")(experiment.experiment)
 app.command(short_help="Make tables, figures and a page from results.")(report.report)

@@ -55,6 +55,48 @@ JsonOption = Annotated[
     bool, typer.Option("--json", help="Print one JSON object instead of the summary.")
 ]
 
+# Of `solve` and `track`.
+StartOption = Annotated[str | None, option("--start", "CITY", "Begin at this id or name.")]
+EndOption = Annotated[str | None, option("--end", "CITY", "Finish here, and do not return.")]
+OpenPathOption = Annotated[
+    bool, typer.Option("--open", "--open-path", help="Do not return to the first city.")
+]
+InitialOption = Annotated[
+    str | None,
+    option(
+        "--initial", "FILE", "Improve a known tour: from --out, Concorde or LKH, or a list of ids."
+    ),
+]
+TourOutOption = Annotated[
+    list[str] | None,
+    option(
+        "--out",
+        "FILE",
+        "Write the last tour, also on Ctrl-C, as .html (a map and a list of the legs), .svg, .csv, "
+        ".json, .geojson, .gpx or .tour (TSPLIB). May be given more than once.",
+    ),
+]
+SolverMuOption = Annotated[
+    int | None,
+    option(
+        "--mu",
+        "N",
+        "The number of tours searched side by side. By default 4, or one for each thread if that "
+        "is more and time is the only limit.",
+    ),
+]
+SolverSeedOption = Annotated[int, option("--seed", "N", "The seed of the search.")]
+SolverThreadsOption = Annotated[
+    int | None, option("--threads", "N", "Threads to search on. By default the usable cores.")
+]
+LocalSearchOption = Annotated[
+    bool,
+    typer.Option(
+        "--local-search/--no-local-search",
+        help="Without it, the paper's ant colonies search instead: closed tours only, and no "
+        "--initial.",
+    ),
+]
 
 _READING = {
     "as_": Annotated[str | None, option("--as", "points|matrix|pairs", "What the table holds.")],

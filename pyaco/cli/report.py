@@ -29,12 +29,10 @@ def report(
     For a run saved by 'pyaco run --out run.json': the page run.html, which replays the search.
     Its table and figures are written only with --out.
     """
-    from pyaco.cli.messages import show_log
-
     try:
         from pyaco.report import write_report
     except ModuleNotFoundError as error:
         raise InputError(str(error)) from None
 
-    show_log()
+    terminal.show_log()
     terminal.show(f"Wrote {terminal.printable(str(write_report(path, out)))}")

@@ -1,51 +1,44 @@
-"""The commands `solve` and `track`."""
+"""The command `solve`."""
 
-from typing import Annotated, Any
+import math
+import threading
+from functools import partial
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from pyaco.cli.options import InstanceArgument, JsonOption, option, with_reading
+from pyaco.cli import terminal
+from pyaco.cli.display import Frame, duration, length, live_display
+from pyaco.cli.options import (
+    EndOption,
+    InitialOption,
+    InstanceArgument,
+    JsonOption,
+    LocalSearchOption,
+    OpenPathOption,
+    SolverMuOption,
+    SolverSeedOption,
+    SolverThreadsOption,
+    StartOption,
+    TourOutOption,
+    option,
+    with_reading,
+)
+from pyaco.cli.signals import StopSignals
+from pyaco.errors import RunError
 
-Start = Annotated[str | None, option("--start", "CITY", "Begin at this id or name.")]
-End = Annotated[str | None, option("--end", "CITY", "Finish here, and do not return.")]
-OpenPath = Annotated[
-    bool, typer.Option("--open", "--open-path", help="Do not return to the first city.")
-]
-Initial = Annotated[
-    str | None,
-    option(
-        "--initial", "FILE", "Improve a known tour: from --out, Concorde or LKH, or a list of ids."
-    ),
-]
-Out = Annotated[
-    list[str] | None,
-    option(
-        "--out",
-        "FILE",
-        "Write the last tour, also on Ctrl-C, as .html (a map and a list of the legs), .svg, .csv, "
-        ".json, .geojson, .gpx or .tour (TSPLIB). May be given more than once.",
-    ),
-]
-Mu = Annotated[
-    int | None,
-    option(
-        "--mu",
-        "N",
-        "The number of colonies. By default 4, or one for each thread if that is more and time is "
-        "the only limit.",
-    ),
-]
-Seed = Annotated[int, option("--seed", "N", "The seed of the ants.")]
-Threads = Annotated[
-    int | None, option("--threads", "N", "Threads to search on. By default the usable cores.")
-]
-LocalSearch = Annotated[
-    bool,
-    typer.Option(
-        "--local-search/--no-local-search",
-        help="Without it, the paper's plain colonies search: closed tours only, and no --initial.",
-    ),
-]
+if TYPE_CHECKING:
+    from pyaco.problem.problem import Problem
+    from pyaco.search.solution import Solution
+    from pyaco.search.solve import StopRule
+
+_ENDINGS = {
+    "optimal": "until the tour was proven shortest",
+    "target": "until the target was reached",
+    "iterations": "until the last iteration",
+    "seconds": "until the time limit",
+    "interrupt": "until interrupted",
+}
 
 
 @with_reading
@@ -68,60 +61,90 @@ def solve(
     target: Annotated[
         float | None, option("--target", "LENGTH", "Stop at a tour this short or shorter.")
     ] = None,
-    start: Start = None,
-    end: End = None,
-    open_path: OpenPath = False,
-    initial: Initial = None,
-    out: Out = None,
+    start: StartOption = None,
+    end: EndOption = None,
+    open_path: OpenPathOption = False,
+    initial: InitialOption = None,
+    out: TourOutOption = None,
     as_json: JsonOption = False,
-    mu: Mu = None,
-    seed: Seed = 0,
-    threads: Threads = None,
-    local_search: LocalSearch = True,
+    mu: SolverMuOption = None,
+    seed: SolverSeedOption = 0,
+    threads: SolverThreadsOption = None,
+    local_search: LocalSearchOption = True,
     reading: dict[str, Any],
 ) -> None:
     """Find the shortest tour of a TSPLIB file, a table of points or a cost matrix.
 
-    The search ends at the first limit that it meets. Ctrl-C gives the best tour so far.
+    The search is iterated Lin-Kernighan on several tours with partition crossover. It ends at the
+    first limit that it meets. Ctrl-C gives the best tour so far.
     """
-    from pyaco.cli.solving import solve_and_show
+    import json
+
+    from pyaco.cli.output import distinct_files, load_for_output, save_tour
+    from pyaco.search.solution import explain_closed_arcs
+    from pyaco.search.solve import StopRule, solve
 
     route = {"start": start, "end": end, "open_path": open_path, "initial": initial}
-    colonies = {"mu": mu, "seed": seed, "threads": threads, "local_search": local_search}
-    solve_and_show(
-        instance, reading, (seconds, iterations, target), route | colonies, out or [], as_json
+    solver = {"mu": mu, "seed": seed, "threads": threads, "local_search": local_search}
+    options: dict[str, Any] = route | solver
+    outs = out or []
+    problem = load_for_output(instance, outs, **reading)
+    rule = StopRule.of(problem.size, seconds, iterations, target)
+    stop = threading.Event()
+    with StopSignals() as signals:
+        with live_display(partial(_frame, rule)) as on_progress, signals.calling(stop.set):
+            best = solve(problem, **rule._asdict(), **options, on_progress=on_progress, stop=stop)
+        saved_in = None
+        # Saving and printing can each fail, and neither may prevent the other.
+        try:
+            save_tour(best, problem, outs)
+            saved_in = ", ".join(distinct_files(outs)) or None
+        finally:
+            if best.stopped_by == "interrupt":
+                terminal.say("pyaco: interrupted")
+            elif rule.target is not None and best.stopped_by != "target":
+                terminal.say(f"pyaco: {_missed_target(best, rule.target)}")
+            terminal.show(
+                json.dumps(best.to_dict()) if as_json else _summary(best, problem, saved_in)
+            )
+    if best.closed_arcs and not signals.status:
+        raise RunError(explain_closed_arcs(best, problem, start, end))
+    raise typer.Exit(signals.status)
+
+
+def _missed_target(best: "Solution", target: float) -> str:
+    from pyaco.problem.values import plain
+
+    missed = f"the target {plain(target)} was not reached"
+    if best.optimal:
+        return f"{missed}, and no tour is that short"
+    return f"{missed} in {duration(best.search_seconds)}; a higher --{best.stopped_by} searches on"
+
+
+def _summary(best: "Solution", problem: "Problem", saved_in: str | None) -> str:
+    from pyaco.problem.io.tours.itinerary import UNITS
+    from pyaco.problem.values import counted
+
+    shape = "an open path" if best.open_path else "a round trip"
+    cities = "1 city" if problem.size == 1 else f"{problem.size:,} cities"
+    unit = "" if best.closed_arcs else UNITS.get(problem.costs.metric or "", "")
+    searched = f"{counted(best.iterations, 'iteration')} in {duration(best.search_seconds)}"
+    tour = ", ".join(map(str, best.tour)) if saved_in is None else f"written to {saved_in}"
+    lines = (
+        f"{problem.name}: {shape} through {cities}",
+        "",
+        *([f"Read    {problem.description}"] if problem.description else []),
+        f"Length  {length(best.length)} {unit}".rstrip(),
+        f"Search  {searched}, {_ENDINGS[str(best.stopped_by)]}",
+        f"Tour    {tour}",
     )
+    return "\n".join(map(terminal.printable, lines))
 
 
-@with_reading
-def track(
-    instance: InstanceArgument,
-    *,
-    seconds: Annotated[
-        float, option("--seconds", "S", "Answer this long after the start and after each change.")
-    ] = 1.0,
-    start: Start = None,
-    end: End = None,
-    open_path: OpenPath = False,
-    initial: Initial = None,
-    out: Out = None,
-    as_json: Annotated[bool, typer.Option("--json", help="The output is always JSON.")] = False,
-    mu: Mu = None,
-    seed: Seed = 0,
-    threads: Threads = None,
-    local_search: LocalSearch = True,
-    reading: dict[str, Any],
-) -> None:
-    """Keep the tour short while changes arrive on standard input, one JSON object a line:
-
-    \b
-    {"remove": [35], "add": [{"id": 201, "x": 3019, "y": 1063}], "costs": [[7, 12, 480]]}
-
-    Prints the length and the tour as a line of JSON at the start, and one for each change. A bad
-    line changes nothing, and its answer has an "error" too.
-    """
-    from pyaco.cli.tracking import track_input
-
-    route = {"start": start, "end": end, "open_path": open_path, "initial": initial}
-    colonies = {"mu": mu, "seed": seed, "threads": threads, "local_search": local_search}
-    track_input(instance, reading, seconds, route | colonies, out or [])
+def _frame(rule: "StopRule", best: "Solution") -> Frame:
+    by_time = best.search_seconds / rule.seconds if rule.seconds else 1.0
+    share = max(by_time, best.iterations / (rule.iterations or math.inf))
+    pace = duration(best.search_seconds)
+    if math.isfinite(rule.seconds):
+        pace += f" of {duration(rule.seconds)}"
+    return Frame(share, pace, f"iteration {best.iterations:,}  best {length(best.length)}")

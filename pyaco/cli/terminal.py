@@ -48,6 +48,20 @@ def show_notes() -> None:
     warnings.showwarning = show_warning
 
 
+def show_log() -> None:
+    """Give the library's log as messages."""
+    import logging
+
+    class Handler(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            say(f"pyaco: {printable(record.getMessage())}")
+
+    log = logging.getLogger("pyaco")
+    if not log.handlers:
+        log.setLevel(logging.INFO)
+        log.addHandler(Handler())
+
+
 def discard_unwritable_output() -> None:
     """Otherwise Python tries again at exit, complains, and changes the status."""
     for stream in filter(None, (sys.stdout, sys.stderr)):

@@ -1,10 +1,13 @@
 """The command `worker`."""
 
+import threading
 from typing import Annotated
 
 import typer
 
+from pyaco.cli import terminal
 from pyaco.cli.options import SecretFileOption, option
+from pyaco.cli.signals import StopSignals
 
 
 def worker(
@@ -43,13 +46,9 @@ def worker(
 
     It may start first, joins again after a break, and exits when the run ends.
     """
-    import threading
-
-    from pyaco.cli.messages import show_log
-    from pyaco.cli.signals import StopSignals
     from pyaco.cluster.remote import work
 
-    show_log()
+    terminal.show_log()
     stop = threading.Event()
     with StopSignals() as signals, signals.calling(stop.set):
         work(

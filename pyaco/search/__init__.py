@@ -1,1 +1,1 @@
-"""Settings, topologies, schedules, the in-process run and its result."""
+"""The searches in one process (`run`, `solve`, `Tracker`), their settings and their results."""

@@ -12,11 +12,9 @@ from pyaco.errors import InputError, RunError
 from pyaco.problem.instances import load_instance
 from pyaco.problem.problem import Problem
 from pyaco.problem.scenario import Scenario, what_varies
-from pyaco.search import schedules
-from pyaco.search.links import read_receivers
 from pyaco.search.result import Result
 from pyaco.search.settings import DEFAULT_ENVIRONMENTS, ITERATIONS_PER_CITY, LIVE, Settings
-from pyaco.search.topologies import TOPOLOGIES, named_receivers
+from pyaco.search.topology import TOPOLOGIES, named_receivers, read_receivers, send_interval
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -86,7 +84,7 @@ class Job:
     @property
     def interval(self) -> int:
         """Iterations between sends; 0 for the automatic schedule."""
-        return schedules.interval(self.settings.schedule, self.frequency)
+        return send_interval(self.settings.schedule, self.frequency)
 
     @cached_property
     def exchange(self) -> _core.Exchange:

@@ -1,63 +1,190 @@
-"""The limits on memory that this process is under."""
+"""Refuses a search that cannot fit in memory. The core would abort the process instead.
+
+The estimates, in bytes, follow the core's structures and err low, so that nothing that fits is
+refused. tests/search/test_footprint.py holds them against measured peaks.
+"""
 
 import math
-import sys
-import warnings
-from typing import NamedTuple
+import statistics
+from collections.abc import Callable
+from dataclasses import replace
 
-from pyaco.search import cgroups
+from pyaco import _core
+from pyaco.errors import InputError
+from pyaco.problem.problem import Problem
+from pyaco.search.job import Job, core_parameters
+from pyaco.search.resources import MemoryLimit, memory_limits, resident_bytes
+from pyaco.search.settings import Settings
 
-_SWAP_PER_MEMORY = 3
-_least_used: dict[str, int] = {}
+_LANES = 8
+_TRIAL_BYTES = 16 << 20
+_TRIAL_ANTS = 32
+_TRIAL_BATCHES = 3
+_TRIAL_MARGIN = 0.9
+
+# Less than the interpreter itself takes, so not worth a look at the limits.
+_NEGLIGIBLE_BYTES = 32 << 20
+_ALL_PROCESSES = MemoryLimit("", math.inf, 0, shared=True)
+_FEWER = "take fewer colonies, ants or candidates"
 
 
-class Limit(NamedTuple):
-    name: str
-    total: float
-    used: int
-    """By this process."""
-    shared: bool
-    """Whether child processes draw on it too. Otherwise each has a limit of its own."""
+class Footprint:
+    """Of MAX-MIN colonies on one problem."""
+
+    def __init__(self, problem: Problem, settings: Settings) -> None:
+        self._problem, self._settings = problem, settings
+        size = problem.size
+        choices = min(settings.candidates, size - 1)
+        lanes = _LANES * math.ceil(choices / _LANES)
+        self.matrix = 0 if problem.costs.metric else 8 * size**2
+        self.tables = size * (16 * lanes + 4 * choices)
+        """The candidate lists, which the colonies of one process share."""
+        # Trails and weights, and each ant's tour. A tour is stored as the stretches that it shares
+        # with the last tour deposited, of which there may be one, or one for each city.
+        self.least_colony = size * (170 + 8 * lanes) + settings.ants * 64
+        self._most_without_ants = size * (400 + 12 * lanes)
+        self._most_per_ant = 100 + 16 * size
 
     @property
-    def room(self) -> float:
-        return max(0, self.total - self.used)
+    def most_colony(self) -> int:
+        """In its first iteration."""
+        return self._most_without_ants + self._settings.ants * self._most_per_ant
+
+    def measure_colony(self) -> int:
+        """From the first iteration of some colonies with fewer ants, if there is room for them."""
+        wanted = self._settings.ants
+        ants = min(wanted, max(_TRIAL_ANTS, _TRIAL_BYTES // self._most_per_ant))
+        most = self._most_without_ants + ants * self._most_per_ant
+        batch = math.ceil(_TRIAL_BYTES / most)
+        room = min(limit.room for limit in memory_limits())
+        if 2 * self.tables + _TRIAL_BATCHES * batch * most > room:
+            return self.least_colony
+        parameters = core_parameters(replace(self._settings, ants=ants, local_search=False))
+        colonies, growths = _core.Colonies(self._problem.costs, parameters, 1), []
+        for first in range(0, _TRIAL_BATCHES * batch, batch):
+            before = resident_bytes()
+            for colony in range(first, first + batch):
+                colonies.found(colony)
+            colonies.run_ahead(1, 0)
+            growths.append((resident_bytes() - before) / batch)
+        # One batch may reuse freed memory, or meet another thread's allocation.
+        measured = statistics.median(growths)
+        further = (wanted - ants) * max(0, measured - self._most_without_ants) / ants
+        return max(self.least_colony, int(_TRIAL_MARGIN * (min(measured, most) + further)))
 
 
-def memory_limits() -> list[Limit]:
-    """Swap counts as memory, and other programs do not count, since they may end or give way."""
-    import psutil
-
-    usage = psutil.Process().memory_info()
-    with warnings.catch_warnings(action="ignore"):  # About statistics that are not needed here.
-        memory, swap = psutil.virtual_memory().total, psutil.swap_memory().total
-    if sys.platform != "linux":  # macOS and Windows add swap as it is needed.
-        swap = max(swap, _SWAP_PER_MEMORY * memory)
-    # Pages of files can be dropped and read again.
-    own = _lowest("own", usage.rss - getattr(usage, "shared", 0))
-    limits = [
-        Limit("this machine's memory", memory + swap, own, shared=True),
-        Limit("the memory limit of this container or job", cgroups.memory_limit(swap), own, True),
-    ]
-    if sys.platform == "linux":  # Other systems lack these limits, or do not enforce them.
-        import resource
-
-        for name, kind, used in (
-            ("`ulimit -v`", resource.RLIMIT_AS, usage.vms),
-            ("`ulimit -d`", resource.RLIMIT_DATA, usage.data),
-        ):
-            if (soft := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
-                limits.append(Limit(name, soft, _lowest(name, used), shared=False))
-    return [limit for limit in limits if limit.total < math.inf]
+def result_bytes(job: Job) -> int:
+    """A result holds each environment's tour and coordinates as Python objects."""
+    start = job.scenario.start
+    size, cities = start.size, start.size
+    for change in job.scenario.changes:
+        size += len(change.add) - len(change.remove)
+        cities += size
+    return cities * (150 if start.costs.metric else 12)
 
 
-def resident_bytes() -> int:
-    import psutil
+def solver_bytes(problem: Problem, mu: int) -> int:
+    """With local search, where an asymmetric problem has two nodes for each city."""
+    nodes = problem.size * (1 if problem.symmetric else 2)
+    return nodes * (300 + 52 * mu)
 
-    return psutil.Process().memory_info().rss
+
+def check_run(job: Job) -> None:
+    """For a run in this process."""
+    check_result(job)
+    footprint = Footprint(job.scenario.start, job.settings)
+    tables = _tables(footprint, job)
+    _check_colonies(footprint, lambda _, colony: tables + job.mu * colony, "this run needs", _FEWER)
 
 
-def _lowest(measure: str, used: int) -> int:
-    """The allocator keeps what an earlier search freed, and the next search can use it again."""
-    _least_used[measure] = min(used, _least_used.get(measure, used))
-    return _least_used[measure]
+def count_fitting_runs(job: Job, wanted: int) -> int:
+    """How many such runs can go on at once, each in a child process. None is an InputError."""
+    footprint = Footprint(job.scenario.start, job.settings)
+
+    def peak(colony: int) -> int:
+        return max(_tables(footprint, job) + job.mu * colony, result_bytes(job))
+
+    if wanted * (need := peak(footprint.most_colony)) <= _NEGLIGIBLE_BYTES:
+        return wanted
+    limits, advice = _for_children(memory_limits()), f"{_FEWER}, or fewer environments"
+    _refuse_if_over(limits, lambda _: peak(footprint.least_colony), "a run needs", advice)
+    if wanted * need <= min(limit.room for limit in limits):
+        return wanted
+    need = peak(footprint.measure_colony())
+    _refuse_if_over(limits, lambda _: need, "a run needs", advice)
+    return int(min(wanted, *(limit.room // need for limit in limits if limit.shared)))
+
+
+def check_workers(job: Job, workers: int) -> None:
+    """For local workers that hold all the colonies between them."""
+    footprint = Footprint(job.scenario.start, job.settings)
+    tables = footprint.tables + footprint.matrix
+
+    def need(limit: MemoryLimit, colony: int) -> int:
+        if limit.shared:
+            return workers * tables + job.mu * colony
+        return tables + math.ceil(job.mu / workers) * colony
+
+    advice = f"{_FEWER}, or use remote workers"
+    _check_colonies(footprint, need, "this run needs", advice, in_children=True)
+
+
+def check_result(job: Job) -> None:
+    _check_fixed(result_bytes(job), "this run's result needs", "take fewer environments")
+
+
+def check_solver(problem: Problem, mu: int, local_search: bool) -> None:
+    what, advice = "this search needs", "take fewer colonies"
+    if local_search:
+        _check_fixed(solver_bytes(problem, mu), what, advice)
+        return
+    footprint = Footprint(problem, Settings(mu=mu))
+    tables = footprint.tables
+    _check_colonies(footprint, lambda _, colony: tables + mu * colony, what, advice)
+
+
+def _check_fixed(need: int, what: str, advice: str) -> None:
+    if need > _NEGLIGIBLE_BYTES:
+        _refuse_if_over(memory_limits(), lambda _: need, what, advice)
+
+
+def _tables(footprint: Footprint, job: Job) -> int:
+    """A change is made on a copy of the costs."""
+    return footprint.tables + (footprint.matrix if job.scenario.changes else 0)
+
+
+def _for_children(limits: list[MemoryLimit]) -> list[MemoryLimit]:
+    """A child process has the whole of a limit that is not shared."""
+    return [limit if limit.shared else limit._replace(used=0) for limit in limits]
+
+
+def _check_colonies(
+    footprint: Footprint,
+    need: Callable[[MemoryLimit, int], int],
+    what: str,
+    advice: str,
+    in_children: bool = False,
+) -> None:
+    """`need` gives the bytes that count against a limit, from those of one colony."""
+    if need(_ALL_PROCESSES, footprint.most_colony) <= _NEGLIGIBLE_BYTES:
+        return
+    limits = _for_children(memory_limits()) if in_children else memory_limits()
+    _refuse_if_over(limits, lambda limit: need(limit, footprint.least_colony), what, advice)
+    if any(need(limit, footprint.most_colony) > limit.room for limit in limits):
+        colony = footprint.measure_colony()
+        _refuse_if_over(limits, lambda limit: need(limit, colony), what, advice)
+
+
+def _refuse_if_over(
+    limits: list[MemoryLimit], need: Callable[[MemoryLimit], int], what: str, advice: str
+) -> None:
+    for limit in sorted(limits, key=lambda limit: limit.total):
+        if need(limit) > limit.room:
+            raise InputError(
+                f"{what} at least {_size(limit.used + need(limit))} of memory, and {limit.name} "
+                f"is {_size(limit.total)}; {advice}"
+            )
+
+
+def _size(count: float) -> str:
+    return f"{count / 2**30:,.2f} GiB" if count >= 2**30 else f"{count / 2**20:,.0f} MiB"

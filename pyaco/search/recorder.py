@@ -2,13 +2,15 @@
 
 import time
 from collections.abc import Callable, Sequence
+from fractions import Fraction
 
 from pyaco import _core
+from pyaco.problem.changes import Change
 from pyaco.problem.fingerprint import fingerprint
 from pyaco.problem.problem import Problem
-from pyaco.search.environment_log import EnvironmentLog
+from pyaco.problem.values import plain, unpack_tour
 from pyaco.search.job import Job
-from pyaco.search.result import Progress, Result
+from pyaco.search.result import Curve, Environment, Migration, Progress, Result
 
 PROGRESS_SECONDS = 0.1
 
@@ -19,7 +21,7 @@ class Recorder:
     def __init__(self, job: Job, on_progress: Callable[[Progress], None] | None = None) -> None:
         self._job = job
         self._on_progress = on_progress
-        self._logs: list[EnvironmentLog] = []
+        self._logs: list[_EnvironmentLog] = []
         self._diversity: list[tuple[int, float]] = []
         self._iteration = 0
         self._migrations = 0
@@ -42,7 +44,7 @@ class Recorder:
             self._logs[-1].close()
         else:
             self._started = time.perf_counter()
-        self._logs.append(EnvironmentLog(problem, self._iteration, lengths))
+        self._logs.append(_EnvironmentLog(problem, self._iteration, lengths))
         self._report()
 
     def record(
@@ -82,7 +84,7 @@ class Recorder:
             interrupted=iterations < job.iterations,
             search_seconds=self.seconds if logs else 0.0,
             settings=job.settings,
-            environments=tuple(map(EnvironmentLog.environment, logs, changes)),
+            environments=tuple(map(_EnvironmentLog.environment, logs, changes)),
             migrations=tuple(migration for log in logs for migration in log.migrations()),
             diversity=tuple(point for point in self._diversity if point[0] <= iterations),
             links=tuple((sender, to) for sender, row in enumerate(job.receivers) for to in row),
@@ -109,3 +111,105 @@ class Recorder:
                 seconds=now - self._started,
             )
         )
+
+
+class _EnvironmentLog:
+    """The facts of one environment, and the metrics that follow from them.
+
+    It keeps the core's integer lengths, so that no sum depends on how facts were batched.
+    """
+
+    def __init__(self, problem: Problem, start: int, lengths: Sequence[int | None]) -> None:
+        self.tour: bytes | None = None
+        self._costs: _core.Costs | None = problem.costs
+        self._ids = problem.ids
+        self._coordinates = problem.costs.coordinates()
+        self._true_length = 0.0
+        self._lengths = problem.costs.lengths()
+        self._start = self._end = start
+        self._held = {colony: held for colony, held in enumerate(lengths) if held is not None}
+        self._points = [(start, colony, held) for colony, held in self._held.items()]
+        self._migrations: list[tuple[int, int, int, int]] = []
+        self._colonies = len(lengths)
+
+    @property
+    def iterations(self) -> int:
+        return self._end - self._start
+
+    def extend(
+        self,
+        iteration: int,
+        improvements: Sequence[tuple[int, int, int]],
+        migrations: Sequence[tuple[int, int, int, int]],
+    ) -> None:
+        accepted = [(at, receiver, length) for at, _, receiver, length in migrations]
+        # The sort is stable, so within an iteration migration follows the ants.
+        points = sorted([*improvements, *accepted], key=lambda point: point[0])
+        self._held.update((colony, length) for _, colony, length in points)
+        self._points.extend(points)
+        self._migrations.extend(migrations)
+        self._end = iteration
+
+    def close(self) -> None:
+        """The tour is final. Lets go of the costs, which for a matrix are large."""
+        self._measure()
+        self._costs = None
+
+    def _measure(self) -> None:
+        if self._costs is not None and self.tour is not None:
+            self._true_length = self._costs.length(self.tour)
+
+    def leader(self) -> int:
+        return min(self._held, key=lambda colony: (self._held[colony], colony), default=0)
+
+    def best_length(self) -> float | None:
+        return self._scaled(min(self._held.values())) if self._held else None
+
+    def area(self) -> Fraction:
+        """The exact sum, over the iterations, of the shortest length held after each."""
+        unit = self._lengths.unit
+        steps = (lambda length: length) if unit else self._exact_value
+        total: int | Fraction = 0
+        best, since = None, self._start + 1
+        for iteration, _, length in self._points:
+            if best is None or length < best:
+                if best is not None and iteration > since:
+                    total += steps(best) * (iteration - since)
+                best, since = length, max(since, iteration)
+        return (total + steps(best or 0) * (self._end + 1 - since)) * Fraction(unit or 1)
+
+    def _exact_value(self, length: int) -> Fraction:
+        return Fraction(self._lengths.value(length))
+
+    def migrations(self) -> list[Migration]:
+        return [
+            Migration(iteration, sender, receiver, self._scaled(length))
+            for iteration, sender, receiver, length in self._migrations
+        ]
+
+    def environment(self, change: Change | None) -> Environment:
+        """`change` is the one that led here."""
+        assert self.tour is not None
+        self._measure()
+        points = self._coordinates
+        return Environment(
+            first_iteration=self._start + 1,
+            last_iteration=self._end,
+            best_length=plain(self._true_length),
+            offline_performance=float(self.area() / self.iterations),
+            best_tour=unpack_tour(self.tour, self._ids),
+            cities=self._ids,
+            coordinates=None if points is None else tuple(map(tuple, points.tolist())),
+            added=tuple(city.id for city in change.add) if change else (),
+            removed=tuple(change.remove) if change else (),
+            curves=self._curves(),
+        )
+
+    def _curves(self) -> tuple[Curve, ...]:
+        curves: list[dict[int, float]] = [{} for _ in range(self._colonies)]
+        for iteration, colony, length in self._points:
+            curves[colony][iteration] = self._scaled(length)
+        return tuple(tuple(curve.items()) for curve in curves)
+
+    def _scaled(self, length: int) -> float:
+        return plain(self._lengths.value(length))

@@ -1,43 +1,69 @@
-"""What a search reports: while it runs, and when it is over."""
+"""What a search reports while it runs and when it is over, and the file of a saved run."""
 
 from __future__ import annotations
 
+import json
+import math
 import os
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, NamedTuple
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
 
+from pyaco.errors import InputError
+from pyaco.problem.values import CityId
+from pyaco.search.output_file import write_atomically
 from pyaco.search.settings import Settings
-
-if TYPE_CHECKING:
-    from pyaco.problem.problem import CityId
 
 Curve = tuple[tuple[int, float], ...]
 """(iteration, value) pairs in order of iteration."""
 
+FORMAT = "pyaco-run"
+FORMAT_VERSION = 1
+
+_NUMBER = (int, float)
+_NONE = type(None)
+
 
 @dataclass(frozen=True)
 class Progress:
-    """The state of a search. Environments and iterations count from 1."""
+    """The state of a search, as `on_progress` gets it.
+
+    Attributes:
+        environment: The environment being searched, counting from 1.
+        environments: How many the run has.
+        iteration: The iterations done so far, over all environments.
+        iterations: How many the run has.
+        best_length: The shortest length held in this environment; None before the run's first
+            iteration.
+        migrations: The tours accepted so far by one colony from another.
+        seconds: The time searched so far.
+    """
 
     environment: int
     environments: int
     iteration: int
     iterations: int
     best_length: float | None
-    """The shortest in this environment; None before the first iteration."""
     migrations: int
     seconds: float
 
     @property
     def seconds_left(self) -> float | None:
-        """An estimate from the pace so far."""
+        """An estimate from the pace so far; None before the first iteration."""
         if not self.iteration:
             return None
         return self.seconds * (self.iterations - self.iteration) / self.iteration
 
 
 class Migration(NamedTuple):
-    """A tour that its receiver accepted. Colonies count from 0."""
+    """A tour that one colony sent and another accepted.
+
+    Attributes:
+        iteration: The iteration after which it was accepted, counting from 1 over the whole run.
+        sender: The colony that sent it, counting from 0.
+        receiver: The colony that accepted it.
+        length: The tour's length.
+    """
 
     iteration: int
     sender: int
@@ -47,37 +73,63 @@ class Migration(NamedTuple):
 
 @dataclass(frozen=True)
 class Environment:
-    """The search between two changes."""
+    """The search between two changes.
+
+    Attributes:
+        first_iteration: Its first iteration, counting from 1 over the whole run.
+        last_iteration: Its last iteration.
+        best_length: The best before change: the length of `best_tour`, and `inf` if that uses a
+            closed arc.
+        offline_performance: The mean, over its iterations, of the shortest length held.
+        best_tour: The shortest tour held at its end, as city ids.
+        cities: The ids of its cities.
+        coordinates: A point for each of `cities`; None for a matrix.
+        added: The cities added by the change that began it.
+        removed: The cities removed by that change. One that moved is also in `added`.
+        curves: For each colony, (iteration, length) whenever it came to hold a new length. A point
+            just before `first_iteration` is the tour that it repaired at the change.
+    """
 
     first_iteration: int
     last_iteration: int
     best_length: float
-    """The best before change: the length of `best_tour`, and `inf` if it uses a closed arc."""
     offline_performance: float
     best_tour: list[CityId] = field(repr=False)
     cities: tuple[CityId, ...] = field(repr=False)
     coordinates: tuple[tuple[float, ...], ...] | None = field(repr=False)
-    """In the order of `cities`; None for a matrix."""
     added: tuple[CityId, ...] = field(repr=False)
-    """By the change that began this environment. A city that moved is also in `removed`."""
     removed: tuple[CityId, ...] = field(repr=False)
     curves: tuple[Curve, ...] = field(repr=False)
-    """For each colony, the iterations after which it held a new length.
-
-    A point just before `first_iteration` is the tour that it repaired at the change.
-    """
 
 
 @dataclass(frozen=True)
 class Result:
-    """A whole run. Two results are equal if they differ only in how they were computed."""
+    """A whole run, as `run` and `orchestrate` return it.
+
+    Two results are equal if they differ only in `search_seconds`, `version` and
+    `resumed_from_iteration`.
+
+    Attributes:
+        instance: The problem's name.
+        offline_performance: The mean, over all iterations, of the shortest length held since the
+            last change; None if the run was stopped before its first iteration.
+        iterations: The iterations done, over all environments.
+        interrupted: Whether the run was stopped before its end.
+        search_seconds: The time searched, without reading and setting up.
+        settings: The settings, with the defaults that depend on the problem filled in.
+        environments: Each Environment that had at least one iteration.
+        migrations: Each Migration, in order of iteration.
+        diversity: (iteration, total diversity) for every iteration that `diversity_every` chose.
+        links: The topology, as (sender, receiver) pairs.
+        metric: How costs follow from coordinates, such as "EUC_2D"; None for a matrix.
+        instance_hash: A SHA-256 of the problem's ids and costs.
+        version: The version of pyaco that searched.
+        resumed_from_iteration: Where the run went on from a checkpoint; otherwise 0.
+        pace: "exact", or "free" if no colony waited for another.
+    """
 
     instance: str
     offline_performance: float | None
-    """The mean over all iterations of the shortest length held since the last change.
-
-    None if the run was stopped before its first iteration.
-    """
     iterations: int
     interrupted: bool
     search_seconds: float = field(compare=False)
@@ -86,9 +138,7 @@ class Result:
     migrations: tuple[Migration, ...] = field(repr=False)
     diversity: Curve = field(repr=False)
     links: tuple[tuple[int, int], ...] = field(repr=False)
-    """The topology, as (sender, receiver)."""
     metric: str | None = field(repr=False)
-    """How costs follow from coordinates; None for a matrix."""
     instance_hash: str = field(repr=False)
     version: str = field(repr=False, compare=False)
     resumed_from_iteration: int = field(default=0, repr=False, compare=False)
@@ -100,28 +150,194 @@ class Result:
         return self.pace == "exact"
 
     def to_dict(self) -> dict[str, Any]:
-        """The object that `--json` prints."""
-        from pyaco.search.result_format import summary
+        """Summarise the run as plain data, without its cities and curves.
 
-        return summary(self)
+        Returns:
+            The object that `--json` prints, with None for a best length of `inf`.
+        """
+        return {
+            "offline_performance": self.offline_performance,
+            "search_seconds": self.search_seconds,
+            "iterations": self.iterations,
+            "interrupted": self.interrupted,
+            "resumed_from_iteration": self.resumed_from_iteration,
+            "pace": self.pace,
+            "repeatable": self.repeatable,
+            "version": self.version,
+            "instance": self.instance,
+            "instance_hash": self.instance_hash,
+            "settings": asdict(self.settings),
+            "environments": [
+                {
+                    # JSON has no infinity.
+                    "best_length": each.best_length if math.isfinite(each.best_length) else None,
+                    "offline_performance": each.offline_performance,
+                    "first_iteration": each.first_iteration,
+                    "last_iteration": each.last_iteration,
+                    "best_tour": list(each.best_tour),
+                }
+                for each in self.environments
+            ],
+            "migrations": [
+                {"iteration": iteration, "from": sender, "to": receiver, "length": length}
+                for iteration, sender, receiver, length in self.migrations
+            ],
+            "diversity": [list(point) for point in self.diversity],
+        }
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the whole run, as `--out` does. The file is replaced in one step or not at all."""
-        from pyaco.search.result_format import save
+        """Write the whole run as JSON, as `--out` does.
 
-        save(self, path)
+        Args:
+            path: The file, which is replaced in one step or not at all.
+
+        Raises:
+            OSError: It cannot be written.
+        """
+        saved = {"format": FORMAT, "format_version": FORMAT_VERSION, **self.to_dict()}
+        saved.update(metric=self.metric, links=self.links)
+        for entry, environment in zip(saved["environments"], self.environments, strict=True):
+            entry.update(
+                cities=environment.cities,
+                coordinates=environment.coordinates,
+                added=environment.added,
+                removed=environment.removed,
+                curves=environment.curves,
+            )
+        write_atomically(path, json.dumps(saved, allow_nan=False, separators=(",", ":")) + "\n")
 
     @staticmethod
     def load(path: str | os.PathLike[str]) -> Result:
-        """Read a saved run. Any other file is an InputError."""
-        from pyaco.search.result_loading import load
+        """Read a run that `save` or `--out` wrote.
 
-        return load(path)
+        Args:
+            path: The file.
+
+        Returns:
+            A result equal to the one that was saved.
+
+        Raises:
+            InputError: The file is unreadable, damaged, of another format version or no saved run.
+        """
+        try:
+            saved = json.loads(Path(path).read_bytes())
+        except OSError as error:
+            raise InputError(f"cannot read {path}: {error.strerror}") from None
+        except (ValueError, RecursionError) as error:
+            raise InputError(f"{path} is not a saved run, or is damaged: {error}") from None
+        if not isinstance(saved, dict) or saved.get("format") != FORMAT:
+            raise InputError(f"{path} is not a saved run, which is what --out writes")
+        if saved.get("format_version") != FORMAT_VERSION:
+            raise InputError(
+                f"{path} has format version {saved.get('format_version')!r}, written by pyaco "
+                f"{saved.get('version')}; this pyaco reads format version {FORMAT_VERSION}"
+            )
+        try:
+            return _result(saved)
+        except KeyError as error:
+            raise InputError(f"{path} is damaged: it lacks {error}") from None
+        except (TypeError, ValueError) as error:
+            raise InputError(f"{path} is damaged: {error}") from None
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C during a search. `result` holds what was found up to then."""
+    """Ctrl-C during `run` or `solve`. It is a KeyboardInterrupt that keeps the work done.
+
+    Attributes:
+        result: What was found up to then: a Result from `run`, a Solution from `solve`.
+    """
 
     def __init__(self, result: Result) -> None:
         super().__init__(result)
         self.result = result
+
+
+def shortest_held(environment: Environment) -> Curve:
+    """The steps of the shortest length that any colony has held."""
+    steps: dict[int, float] = {}
+    shortest = math.inf
+    for iteration, length in sorted(point for curve in environment.curves for point in curve):
+        if length < shortest:
+            steps[iteration] = shortest = length
+    return tuple(steps.items())
+
+
+def _result(saved: dict[str, Any]) -> Result:
+    """Checks the shape of every value, since the file may come from anywhere."""
+    settings = Settings(**_of(saved["settings"], dict))
+
+    def colony(value: Any) -> int:
+        if _of(value, int) not in range(settings.mu):
+            raise ValueError(f"there is no colony {value}")
+        return int(value)
+
+    return Result(
+        instance=_of(saved["instance"], str),
+        offline_performance=_of(saved["offline_performance"], *_NUMBER, _NONE),
+        iterations=_of(saved["iterations"], int),
+        interrupted=_of(saved["interrupted"], bool),
+        search_seconds=_of(saved["search_seconds"], *_NUMBER),
+        settings=settings,
+        environments=tuple(map(_environment, _of(saved["environments"], list))),
+        migrations=tuple(
+            Migration(
+                _of(each["iteration"], int),
+                colony(each["from"]),
+                colony(each["to"]),
+                _of(each["length"], *_NUMBER),
+            )
+            for each in _all(saved["migrations"], dict)
+        ),
+        diversity=_curve(saved["diversity"]),
+        links=tuple((colony(sender), colony(to)) for sender, to in _all(saved["links"], list)),
+        metric=_of(saved["metric"], str, _NONE),
+        instance_hash=_of(saved["instance_hash"], str),
+        version=_of(saved["version"], str),
+        resumed_from_iteration=_of(saved["resumed_from_iteration"], int),
+        pace=_pace(saved),
+    )
+
+
+def _pace(saved: dict[str, Any]) -> str:
+    if saved.keys().isdisjoint(("pace", "repeatable")):  # Format 1 began without these keys.
+        return "exact"
+    if (saved["pace"], saved["repeatable"]) not in [("exact", True), ("free", False)]:
+        raise ValueError("its pace is neither exact and repeatable, nor free and not")
+    return str(saved["pace"])
+
+
+def _environment(entry: Any) -> Environment:
+    cities = _all(_of(entry, dict)["cities"], int, str)
+    tour = list(_all(entry["best_tour"], int, str))
+    if len(tour) != len(cities) or set(tour) != set(cities):
+        raise ValueError("a best tour does not visit the cities of its environment")
+    points = entry["coordinates"]
+    if points is not None and len(_all(points, list)) != len(cities):
+        raise ValueError("the coordinates do not match the cities")
+    length = entry["best_length"]
+    return Environment(
+        first_iteration=_of(entry["first_iteration"], int),
+        last_iteration=_of(entry["last_iteration"], int),
+        best_length=math.inf if length is None else _of(length, *_NUMBER),
+        offline_performance=_of(entry["offline_performance"], *_NUMBER),
+        best_tour=tour,
+        cities=cities,
+        coordinates=None if points is None else tuple(_all(point, *_NUMBER) for point in points),
+        added=_all(entry["added"], int, str),
+        removed=_all(entry["removed"], int, str),
+        curves=tuple(map(_curve, _of(entry["curves"], list))),
+    )
+
+
+def _curve(points: Any) -> Curve:
+    return tuple((_of(at, int), _of(value, *_NUMBER)) for at, value in _all(points, list))
+
+
+def _all(values: Any, *kinds: type) -> tuple[Any, ...]:
+    return tuple(_of(value, *kinds) for value in _of(values, list))
+
+
+def _of(value: Any, *kinds: type) -> Any:
+    if type(value) not in kinds:
+        raise TypeError(f"{value!r:.40} stands where a value of type {kinds[0].__name__} belongs")
+    return value

@@ -8,10 +8,10 @@ from functools import partial
 from typing import Any
 
 from pyaco import _core
-from pyaco.search.cores import resolve_threads
 from pyaco.search.job import Instance, Job
-from pyaco.search.memory_check import check_run
+from pyaco.search.memory import check_run
 from pyaco.search.recorder import Recorder
+from pyaco.search.resources import resolve_threads
 from pyaco.search.result import Interrupted, Progress, Result
 from pyaco.search.settings import DEFAULT_INSTANCE, Settings
 from pyaco.search.stopping import AbandonedError, deferred_interrupt, unless_stopped
@@ -31,11 +31,25 @@ def run(
     stop: threading.Event | None = None,
     **options: Any,
 ) -> Result:
-    """Search a changing problem with μ colonies in this process.
+    """Search a changing problem with μ ant colonies in this process, on threads.
 
-    `instance` is a Problem, a file, "random:N" or a TSPLIB name. `options` are fields of Settings,
-    and override `settings`. `on_progress` is called up to ten times a second. Setting `stop`
-    returns the result so far; Ctrl-C raises Interrupted, which holds it.
+    Args:
+        instance: A Problem, a file, "random:N", a TSPLIB name, or an array of points or costs.
+        settings: The Settings; by default the paper's.
+        threads: Threads to search on, from 1 to 1,024; by default the usable cores. They never
+            change the result.
+        on_progress: Called with a Progress at the start, at the end, and up to ten times a second
+            between.
+        stop: Once this is set, the call returns the result so far.
+        **options: Fields of Settings, such as `mu=8`, which override `settings`.
+
+    Returns:
+        The Result. A best tour that needs a closed arc has the length `inf`.
+
+    Raises:
+        InputError: The instance, a setting or a change is bad, or the run cannot fit in memory.
+        RunError: The problem evidently has no tour.
+        Interrupted: Ctrl-C was pressed. It holds the result so far.
     """
     threads = resolve_threads(threads)
     job = Job.prepare(instance, settings, **options)
@@ -57,14 +71,15 @@ def run(
 def _search(job: Job, threads: int, recorder: Recorder, stopped: Callable[[], bool]) -> None:
     call: Callable[[Callable[[], Any]], Any]
     call = operator.call if _is_quick(job) else partial(unless_stopped, stopped)
-    colonies: _core.Colonies = call(partial(_found_colonies, job, threads))
+    costs = job.scenario.start.costs
+    colonies: InProcessColonies = call(partial(InProcessColonies, job, costs, threads))
     iteration = 0
     for problem, edit in job.scenario.environments():
         if edit is not None:
             call(partial(colonies.change, edit))
-        recorder.begin_environment(problem, [colonies.best_length(c) for c in range(job.mu)])
+        recorder.begin_environment(problem, colonies.best_lengths())
         end = iteration + job.frequency
-        advance = partial(colonies.run_in_step, job.exchange, end, _SLICE_SECONDS)
+        advance = partial(colonies.advance, end, _SLICE_SECONDS)
         while iteration < end and not stopped():
             steps: _core.Steps = call(advance)
             iteration = steps.iteration
@@ -72,7 +87,7 @@ def _search(job: Job, threads: int, recorder: Recorder, stopped: Callable[[], bo
                 recorder.record(iteration, steps.improvements, steps.migrations, steps.diversity)
             finally:
                 # Any slice may be the last: the callback can raise, and the next be abandoned.
-                if (tour := colonies.best_tour(recorder.leader())) is not None:
+                if (tour := colonies.best_tour()) is not None:
                     recorder.end_environment(tour)
         if stopped():
             return
@@ -84,8 +99,26 @@ def _is_quick(job: Job) -> bool:
     return size <= _QUICK_CITIES and job.mu * job.settings.ants * size <= _QUICK_ANT_STEPS
 
 
-def _found_colonies(job: Job, threads: int) -> _core.Colonies:
-    colonies = _core.Colonies(job.scenario.start.costs, job.parameters, threads)
-    for colony in range(job.mu):
-        colonies.found(colony)
-    return colonies
+class InProcessColonies:
+    """All of a job's colonies, iterating in step and migrating in this process."""
+
+    def __init__(self, job: Job, costs: _core.Costs, threads: int) -> None:
+        self._job = job
+        self._colonies = _core.Colonies(costs, job.parameters, threads)
+        for colony in range(job.mu):
+            self._colonies.found(colony)
+
+    def advance(self, until: int, seconds: float) -> _core.Steps:
+        """Up to the iteration `until`, or for about `seconds`."""
+        return self._colonies.run_in_step(self._job.exchange, until, seconds)
+
+    def change(self, edit: _core.Edit) -> None:
+        self._colonies.change(edit)
+
+    def best_lengths(self) -> list[int | None]:
+        return [self._colonies.best_length(colony) for colony in range(self._job.mu)]
+
+    def best_tour(self) -> bytes | None:
+        """That of the lowest colony with the shortest length; None before the first iteration."""
+        lengths = [length or 0 for length in self.best_lengths()]
+        return self._colonies.best_tour(lengths.index(min(lengths)))

@@ -2,14 +2,15 @@
 
 # ruff: noqa: RUF009 (`_setting` only wraps `field`)
 
+import inspect
 import os
-from dataclasses import dataclass, field, fields
+import re
+from dataclasses import Field, dataclass, field, fields
 from typing import Any
 
 from pyaco.errors import InputError
 from pyaco.search.limits import ITERATIONS, SEEDS, Range, Switch
-from pyaco.search.schedules import check_schedule
-from pyaco.search.topologies import check_topology
+from pyaco.search.topology import check_schedule, check_topology
 
 DEFAULT_INSTANCE = "random:200"
 LIVE = "-"
@@ -24,9 +25,16 @@ def _setting(default: object, metavar: str, text: str, limits: Range | Switch | 
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """The options of a search. The defaults are the paper's, and a bad value is an InputError.
+    """The options of `run` and `orchestrate`: everything that determines a result.
 
-    The numbers of threads and workers are not among them, since they cannot change a result.
+    It is immutable, and takes each attribute as a keyword argument. The defaults are the paper's.
+    The numbers of threads and workers are not settings, since they cannot change a result.
+
+    Attributes:
+        {attributes}
+
+    Raises:
+        InputError: A value is of the wrong type or outside its limits.
     """
 
     mu: int = _setting(4, "N", "The number of colonies, μ.", Range(int, 1, 1024))
@@ -124,3 +132,19 @@ class Settings:
 
     def _normalise(self, name: str, value: object) -> None:
         object.__setattr__(self, name, value)
+
+
+def _describe(setting: Field[Any]) -> str:
+    """An entry of the docstring, from the explanation that `--help` shows too."""
+    text, limits = f"{setting.name}: {setting.metadata['help']}", setting.metadata["limits"]
+    if isinstance(limits, Range):
+        text += f" It is {limits}."
+    text += f" Default: {setting.default!r}."
+    # Several times as fast as textwrap, and every command pays for it.
+    return "\n    ".join(re.findall(r"\S.{0,79}(?= |$)", text))
+
+
+# Python indents docstrings differently from one version to the next.
+Settings.__doc__ = inspect.cleandoc(Settings.__doc__ or "").replace(
+    "{attributes}", "\n".join(map(_describe, fields(Settings))).replace("\n", "\n    ")
+)

@@ -4,7 +4,7 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future
+from concurrent.futures import Future, wait
 from contextlib import contextmanager
 from typing import TypeVar
 
@@ -18,8 +18,8 @@ class AbandonedError(Exception):
     """A call outlasted a request to stop. It goes on in the background, so leave its data alone."""
 
 
-def unless_stopped(stopped: Callable[[], bool], call: Callable[[], _Value]) -> _Value:
-    """Make a call that cannot be interrupted, such as one iteration on a very large problem."""
+def in_background(call: Callable[[], _Value]) -> Future[_Value]:
+    """Start a call on a thread that may be abandoned. An executor's is waited for at exit."""
     outcome: Future[_Value] = Future()
 
     def work() -> None:
@@ -28,16 +28,20 @@ def unless_stopped(stopped: Callable[[], bool], call: Callable[[], _Value]) -> _
         except BaseException as error:
             outcome.set_exception(error)
 
-    # Not an executor, whose threads Python waits for at exit.
-    thread = threading.Thread(target=work, name="pyaco-search", daemon=True)
-    thread.start()
+    threading.Thread(target=work, name="pyaco-background", daemon=True).start()
+    return outcome
+
+
+def unless_stopped(stopped: Callable[[], bool], call: Callable[[], _Value]) -> _Value:
+    """Make a call that cannot be interrupted, such as one iteration on a very large problem."""
+    outcome = in_background(call)
     deadline = None
     while not outcome.done():
         if deadline is None:
             deadline = time.monotonic() + _GRACE_SECONDS if stopped() else None
         elif time.monotonic() > deadline:
             raise AbandonedError
-        thread.join(_POLL_SECONDS)
+        wait([outcome], _POLL_SECONDS)
     return outcome.result()
 
 

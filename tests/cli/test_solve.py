@@ -10,7 +10,7 @@ import pytest
 
 import pyaco as library
 from pyaco.cli.app import invoke
-from pyaco.search.solving import solution
+from pyaco.search import solution
 
 SQUARE = "name,x,y\nhome,0,0\nfar,3,4\neast,3,0\nnorth,0,4\n"
 

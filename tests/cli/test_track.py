@@ -1,12 +1,8 @@
-import io
 import json
 import signal
 import subprocess
 
 import pytest
-
-from pyaco import InputError
-from pyaco.cli.input_lines import input_lines
 
 
 @pytest.fixture
@@ -70,19 +66,3 @@ def test_a_signal_ends_the_wait_for_input(track, tmp_path, number, status):
     assert (last["length"], last["interrupted"]) == (14, True)
     assert process.stderr.read() == "pyaco: interrupted\n"
     assert json.loads((tmp_path / "last.json").read_text())["tour"] == last["tour"]
-
-
-def lines(data, **options):
-    return list(input_lines(io.BufferedReader(io.BytesIO(data)), **options))
-
-
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
-def test_lines_in_any_unicode(encoding):
-    assert lines('{"é"}\r\n \r\n{}'.encode(encoding)) == [(1, '{"é"}'), (3, "{}")]
-
-
-def test_a_long_or_damaged_line_spoils_no_other():
-    damaged, fitting, long, after = lines(b"\xff\xfe{}\n12345\n" + b"x" * 2**21 + b"\n{}", limit=5)
-    assert (fitting, after) == ((2, "12345"), (4, "{}"))
-    assert isinstance(damaged[1], InputError)
-    assert (long[0], str(long[1])) == (3, "it is longer than the limit of 5 characters")

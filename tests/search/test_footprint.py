@@ -12,7 +12,7 @@ import math, re, numpy, pyaco
 from pathlib import Path
 from pyaco import run, solve
 from pyaco.problem.instances import load_instance
-from pyaco.search.footprint import Footprint, result_bytes, solver_bytes
+from pyaco.search.memory import Footprint, result_bytes, solver_bytes
 from pyaco.search.job import Job
 
 def status(key):

@@ -7,7 +7,7 @@ from statistics import fmean
 import pytest
 
 from pyaco import read, run
-from pyaco.search.cores import usable_cores
+from pyaco.search.resources import usable_cores
 
 
 # The seeds bring the standard error of our mean to about a sixth of the tolerance, or less.

@@ -8,8 +8,6 @@ import pytest
 from pyaco import InputError, Settings, run
 from pyaco.search.job import Job
 from pyaco.search.limits import Range
-from pyaco.search.schedules import interval
-from pyaco.search.topologies import named_receivers
 
 LIMITS = {each.name: each.metadata["limits"] for each in fields(Settings)}
 NUMERIC = [name for name, limits in LIMITS.items() if isinstance(limits, Range)]
@@ -97,17 +95,8 @@ def test_too_many_held_cities_are_refused():
         Job.prepare("random:20000", environments=1001)
 
 
-def test_topologies():
-    assert named_receivers("pir", 3) == [[], [], []]
-    assert named_receivers("ring", 3) == [[1], [2], [0]]
-    assert named_receivers("compl", 3) == [[1, 2], [0, 2], [0, 1]]
-    assert named_receivers("cube", 4) == [[1, 2], [0, 3], [0, 3], [1, 2]]
-    assert named_receivers("cube", 8)[5] == [1, 4, 7]
-    for name in ("pir", "ring", "cube", "compl"):
-        assert named_receivers(name, 1) == [[]]
-
-
-def test_schedules():
-    schedules = ("automatic", "short", "long", 7)
-    assert [interval(each, 2099) for each in schedules] == [0, 20, 209, 7]
-    assert [interval(each, 9) for each in schedules] == [0, 1, 1, 7]
+def test_the_docstring_gives_each_explanation_with_its_limits_and_default():
+    text = " ".join(Settings.__doc__.split())
+    for setting in fields(Settings):
+        assert f"{setting.name}: {setting.metadata['help']}" in text
+    assert "Ants in each colony. It is a whole number from 1 to 10,000. Default: 25." in text

@@ -94,7 +94,7 @@ def test_a_bad_change_changes_nothing(cities, true_length, change, cause):
         assert tracker.problem.ids == cities.ids
 
 
-def test_the_colonies_search_while_nobody_asks(cities):
+def test_the_search_goes_on_while_nobody_asks(cities):
     with Tracker(cities, threads=1) as tracker:
         first = tracker.best().iterations
         while tracker.best().iterations < first + 3:
@@ -102,17 +102,17 @@ def test_the_colonies_search_while_nobody_asks(cities):
         assert tracker.best().length < 0.2 * cities.length(cities.ids)
 
 
-def test_a_proven_tour_rests_until_the_problem_grows(cities):
+def test_a_proven_tour_pauses_the_search_until_the_problem_grows(cities):
     points = cities.costs.coordinates()
     with Tracker(Problem.from_coordinates(points[:3]), threads=1) as tracker:
         while not tracker.best(0.005).optimal:
             pass
-        rested = tracker.best().iterations
-        assert tracker.best(0.02).iterations == rested
+        paused = tracker.best().iterations
+        assert tracker.best(0.02).iterations == paused
         tracker.apply(
             {"add": [{"id": 3 + i, "x": x, "y": y} for i, (x, y) in enumerate(points[3:])]}
         )
-        while (best := tracker.best(0.01)).iterations < rested + 3:
+        while (best := tracker.best(0.01)).iterations < paused + 3:
             pass
     assert not best.optimal
     assert best.length < 1.1 * solve(cities, iterations=3).length

@@ -1,32 +1,13 @@
+"""`run`, and what `orchestrate` shares with it."""
+
 import json
-from dataclasses import fields
 
 import pytest
 
-from pyaco import Result, Settings, __version__, run
+from pyaco import Progress, Result, run
+from pyaco.cli.run import _pace
 
 SMALL = "random:30 --frequency 20 --environments 3"
-
-
-def test_version(pyaco):
-    assert pyaco("--version") == (0, f"pyaco {__version__}\n", "")
-
-
-@pytest.mark.parametrize("command", ["run", "orchestrate"])
-def test_help_lists_every_setting_and_imports_nothing_heavy(pyaco, command):
-    status, out, err = pyaco(f"{command} --help", env={"PYTHONPROFILEIMPORTTIME": "1"})
-    assert status == 0
-    for setting in fields(Settings):
-        assert f"--{setting.name.replace('_', '-')} " in out
-    imported = {line.rpartition("|")[2].strip() for line in err.splitlines()}
-    assert "typer" in imported
-    assert not imported & {"numpy", "rich", "zmq", "asyncio", "tsplib95", "pydantic"}
-
-
-def test_help_in_an_encoding_without_greek(pyaco):
-    status, out, _ = pyaco("run --help", env={"PYTHONIOENCODING": "latin-1"}, errors="replace")
-    assert status == 0
-    assert "--mu" in out
 
 
 @pytest.mark.parametrize("command", ["run", "orchestrate --workers 2"])
@@ -72,17 +53,6 @@ def test_a_long_table_is_cut_in_the_middle(pyaco):
     assert labels == [*map(str, range(1, 11)), "...", *map(str, range(42, 51))]
 
 
-def test_a_written_scenario_replays_to_the_last_bit(pyaco):
-    changes = "--magnitude 0.3 --environments 4 --environment-seed 2"
-    status, out, _ = pyaco(f"scenario random:30 {changes} --out there")
-    assert status == 0
-    replay = out.splitlines()[-1].removeprefix("pyaco ")
-    replayed = json.loads(pyaco(f"{replay} --json")[1])
-    generated = json.loads(pyaco(f"run random:30 {changes} --json")[1])
-    for key in ("offline_performance", "environments", "migrations"):
-        assert replayed[key] == generated[key]
-
-
 def test_names_cannot_drive_the_terminal(pyaco, tmp_path):
     name = "[red]\x1b[2J"
     (tmp_path / name).write_text("0 1")
@@ -90,3 +60,17 @@ def test_names_cannot_drive_the_terminal(pyaco, tmp_path):
         _, out, err = pyaco(line)
         assert r"[red]\x1b[2J" in out + err
         assert "\x1b" not in out + err
+
+
+@pytest.mark.parametrize(
+    ("iteration", "seconds", "text"),
+    [
+        (0, 20.0, "  0%"),
+        (1, 1.0, "  0%"),
+        (1, 10.0, "  0%  2 h 46 min left"),
+        (250, 30.0, " 25%  1 min 30 s left"),
+        (800, 2.0, " 80%  0.5 s left"),
+    ],
+)
+def test_the_time_left_is_shown_once_it_means_something(iteration, seconds, text):
+    assert _pace(Progress(1, 10, iteration, 1000, 5, 0, seconds)) == text

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pyaco import InputError, run
-from pyaco.search.links import read_receivers
+from pyaco.search.topology import named_receivers, read_receivers, send_interval
 
 
 @pytest.fixture(scope="module")
@@ -17,6 +17,22 @@ def read(tmp_path_factory):
         return read_receivers(str(path), 3)
 
     return read
+
+
+def test_topologies():
+    assert named_receivers("pir", 3) == [[], [], []]
+    assert named_receivers("ring", 3) == [[1], [2], [0]]
+    assert named_receivers("compl", 3) == [[1, 2], [0, 2], [0, 1]]
+    assert named_receivers("cube", 4) == [[1, 2], [0, 3], [0, 3], [1, 2]]
+    assert named_receivers("cube", 8)[5] == [1, 4, 7]
+    for name in ("pir", "ring", "cube", "compl"):
+        assert named_receivers(name, 1) == [[]]
+
+
+def test_schedules():
+    schedules = ("automatic", "short", "long", 7)
+    assert [send_interval(each, 2099) for each in schedules] == [0, 20, 209, 7]
+    assert [send_interval(each, 9) for each in schedules] == [0, 1, 1, 7]
 
 
 @pytest.mark.parametrize(

@@ -1,9 +1,11 @@
-"""The commands `orchestrate` and `run`."""
+"""The command `orchestrate`."""
 
-from typing import Annotated, Any
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from pyaco.cli import terminal
 from pyaco.cli.options import (
     InstanceArgument,
     JsonOption,
@@ -14,7 +16,15 @@ from pyaco.cli.options import (
     with_reading,
     with_settings,
 )
+from pyaco.cli.run import OnProgress, search_and_show
+from pyaco.cli.signals import StopSignals
+from pyaco.errors import RunError
 from pyaco.search.settings import DEFAULT_INSTANCE, LIVE, Settings
+
+if TYPE_CHECKING:
+    from pyaco.cluster.live import Answer
+    from pyaco.search.job import Instance
+    from pyaco.search.result import Result
 
 WorkersOption = Annotated[
     int | None,
@@ -89,37 +99,62 @@ def orchestrate(
 
     With '--changes -' it takes changes from standard input, and answers each as 'pyaco track' does.
     """
-    from pyaco.cli.engines import in_workers
-    from pyaco.cli.searching import search
-
     settings = Settings(**options)
     local = {"workers": workers, "threads": threads, "patience": patience}
     remote = {"listen": listen, "remote_workers": remote_workers, "secret_file": secret_file}
-    arrangement = {**local, **remote, "pace": pace, "seconds": seconds, "checkpoint": checkpoint}
+    cluster = {**local, **remote, "pace": pace, "seconds": seconds, "checkpoint": checkpoint}
+    terminal.show_log()
     if settings.changes == LIVE:
-        from pyaco.cli.following import follow_input
-
-        follow_input(instance, reading, settings, arrangement, out)
+        _answer_input(instance, reading, settings, cluster, out)
     else:
-        search(in_workers(**arrangement), instance, reading, settings, out, as_json)
+        search_and_show(_in_workers(**cluster), instance, reading, settings, out, as_json)
 
 
-@with_reading
-@with_settings()
-def run(
-    instance: InstanceArgument = DEFAULT_INSTANCE,
-    *,
-    threads: ThreadsOption = None,
-    out: OutOption = None,
-    as_json: JsonOption = False,
+def _in_workers(**arguments: Any) -> "Callable[[Instance, OnProgress, StopSignals], Result]":
+    import asyncio
+
+    from pyaco.cluster.orchestration import orchestrate
+
+    async def search(job: "Instance", on_progress: OnProgress, signals: StopSignals) -> "Result":
+        stop, loop = asyncio.Event(), asyncio.get_running_loop()
+        with signals.calling(lambda: loop.call_soon_threadsafe(stop.set)):
+            return await orchestrate(job, on_progress=on_progress, stop=stop, **arguments)
+
+    return lambda job, on_progress, signals: asyncio.run(search(job, on_progress, signals))
+
+
+def _answer_input(
+    instance: str,
     reading: dict[str, Any],
-    **options: Any,
+    settings: Settings,
+    cluster: dict[str, Any],
+    out: str | None,
 ) -> None:
-    """Search a changing problem with μ ant colonies in one process, on threads.
+    from pyaco.cli.dialogue import Dialogue
+    from pyaco.cli.output import check_run_output, save_run
+    from pyaco.problem.instances import load_instance
 
-    The result is that of 'pyaco orchestrate' with the same options, to the last bit.
-    """
-    from pyaco.cli.engines import in_process
-    from pyaco.cli.searching import search
+    check_run_output(instance, settings, out)
+    problem = load_instance(instance, **reading)
+    dialogue = Dialogue(repeatable=cluster["pace"] != "free" and cluster["seconds"] is None)
 
-    search(in_process(threads), instance, reading, Settings(**options), out, as_json)
+    def on_tour(answer: "Answer") -> None:
+        dialogue.answer(answer.length, answer.tour, answer.closed_arcs, error=answer.error)
+
+    changes = dialogue.async_changes()
+    search = _in_workers(settings=settings, changes=changes, on_tour=on_tour, **cluster)
+    with StopSignals() as signals:
+        result = search(problem, None, signals)
+        try:
+            if out is not None:
+                save_run(result, out)
+        finally:
+            if signals.status:
+                terminal.say("pyaco: interrupted")
+            if signals.status and result.environments:
+                last = result.environments[-1]
+                dialogue.answer(last.best_length, last.best_tour, interrupted=True)
+    if dialogue.closed_arcs and not signals.status:
+        origin, destination = dialogue.closed_arcs[0]
+        raise RunError(f"the last tour needs a closed arc ({origin} to {destination})")
+    raise typer.Exit(signals.status)

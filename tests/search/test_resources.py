@@ -1,8 +1,12 @@
 import math
+import os
+import subprocess
+import sys
 
 import pytest
 
-from pyaco.search import cgroups
+from pyaco.search import resources
+from pyaco.search.resources import cgroup_memory_limit, cpu_quota, usable_cores
 
 VERSION_2 = "30 23 0:26 / {}/unified rw shared:4 - cgroup2 cgroup2 rw"
 VERSION_1 = (
@@ -24,7 +28,7 @@ def lay_out(tmp_path, monkeypatch):
             (tmp_path / "c groups" / name).parent.mkdir(parents=True, exist_ok=True)
             (tmp_path / "c groups" / name).write_text(text + "\n")
 
-    monkeypatch.setattr(cgroups, "_PROCESS", tmp_path)
+    monkeypatch.setattr(resources, "_PROCESS", tmp_path)
     return lay_out
 
 
@@ -33,17 +37,17 @@ def quota(folder, microseconds):
 
 
 def test_no_control_groups(lay_out):
-    assert (cgroups.cpu_quota(), cgroups.memory_limit()) == (math.inf, math.inf)
+    assert (cpu_quota(), cgroup_memory_limit()) == (math.inf, math.inf)
 
 
 def test_version_2_without_limits(lay_out):
     lay_out("0::/", VERSION_2, {"unified/cpu.max": "max 100000", "unified/memory.max": "max"})
-    assert (cgroups.cpu_quota(), cgroups.memory_limit()) == (math.inf, math.inf)
+    assert (cpu_quota(), cgroup_memory_limit()) == (math.inf, math.inf)
 
 
 def test_version_2_in_a_container(lay_out):
     lay_out("0::/", VERSION_2, {"unified/cpu.max": "40000 100000", "unified/memory.max": "900"})
-    assert (cgroups.cpu_quota(), cgroups.memory_limit(), cgroups.memory_limit(50)) == (
+    assert (cpu_quota(), cgroup_memory_limit(), cgroup_memory_limit(50)) == (
         0.4,
         900,
         950,
@@ -60,8 +64,8 @@ def test_version_2_under_slurm(lay_out):
         "other/memory.max": "1",
     }
     lay_out("0::/job/step/task", VERSION_2, {f"unified/{k}": v for k, v in files.items()})
-    assert cgroups.cpu_quota() == 2.5
-    assert [cgroups.memory_limit(swap) for swap in (0, 10, 500)] == [2000, 2010, 2030]
+    assert cpu_quota() == 2.5
+    assert [cgroup_memory_limit(swap) for swap in (0, 10, 500)] == [2000, 2010, 2030]
 
 
 @pytest.mark.parametrize("root", ["/", "/docker/abc"])
@@ -78,10 +82,24 @@ def test_version_1_nested_on_a_host_and_in_a_container(lay_out, root):
     }
     membership = f"4:memory:{group}\n3:cpuset:/\n2:cpu,cpuacct:{group}\n0::/"
     lay_out(membership, f"{VERSION_1}\n{VERSION_2}", files, root)
-    assert cgroups.cpu_quota() == 2
-    assert [cgroups.memory_limit(swap) for swap in (0, 10, 500)] == [2000, 2010, 2100]
+    assert cpu_quota() == 2
+    assert [cgroup_memory_limit(swap) for swap in (0, 10, 500)] == [2000, 2010, 2100]
 
 
 def test_a_group_outside_the_mount_is_not_guessed(lay_out):
     lay_out("0::/../elsewhere", VERSION_2, {"unified/memory.max": "900"})
-    assert cgroups.memory_limit() == math.inf
+    assert cgroup_memory_limit() == math.inf
+
+
+def test_part_of_a_core_still_gets_a_thread(monkeypatch):
+    monkeypatch.setattr(resources, "cpu_quota", lambda: 0.4)
+    assert usable_cores() == 1
+
+
+@pytest.mark.skipif(not hasattr(os, "sched_setaffinity"), reason="no CPU affinity here")
+def test_affinity_counts():
+    code = (
+        "import os; from pyaco.search.resources import usable_cores; "
+        "os.sched_setaffinity(0, [min(os.sched_getaffinity(0))]); print(usable_cores())"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "1\n"

@@ -1,9 +1,9 @@
 import pytest
 
 from pyaco import InputError
-from pyaco.search import cgroups, memory
+from pyaco.search import resources
 from pyaco.search.job import Job
-from pyaco.search.memory_check import check_run, check_solver, check_workers
+from pyaco.search.memory import check_run, check_solver, check_workers
 from pyaco.study.cells import prepare_cells
 from pyaco.study.plan_reading import read_plan
 from pyaco.study.pools.choice import PoolChoice
@@ -12,8 +12,8 @@ from pyaco.study.pools.memory import fitted_to_memory
 
 @pytest.fixture(autouse=True)
 def _a_job_of_one_gibibyte(monkeypatch):
-    monkeypatch.setattr(cgroups, "memory_limit", lambda swap: 2**30)
-    monkeypatch.setattr(memory, "_least_used", {"own": 0})
+    monkeypatch.setattr(resources, "cgroup_memory_limit", lambda swap: 2**30)
+    monkeypatch.setattr(resources, "_least_used", {"own": 0})
 
 
 def job(**options):

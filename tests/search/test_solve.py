@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import pyaco
 from pyaco import InputError, Problem, solve
-from pyaco.search.solving.stop_rule import StopRule
+from pyaco.search.solve import StopRule
 
 COSTS = st.integers(0, 50) | st.floats(0, 50) | st.floats(0, 1e150) | st.just(math.inf)
 
@@ -70,7 +70,7 @@ def held_karp(matrix, start, end):
 @pytest.mark.parametrize("symmetric", [True, False])
 @pytest.mark.parametrize("closed_share", [0, 0.5])
 @pytest.mark.parametrize("end", [0, 1])
-def test_the_colonies_reach_the_optimum_just_past_the_exact_sizes(symmetric, closed_share, end):
+def test_the_search_reaches_the_optimum_just_past_the_exact_sizes(symmetric, closed_share, end):
     rng = np.random.default_rng(end)
     matrix = rng.integers(0, 100, (14, 14)).astype(float)
     matrix[rng.random(matrix.shape) < closed_share] = math.inf

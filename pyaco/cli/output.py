@@ -1,15 +1,34 @@
-"""The files that `solve` and `track` write their tour to."""
+"""The files that --out names: checked before a search, and written after it."""
 
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pyaco.errors import InputError, RunError
 from pyaco.problem.instances import load_instance
 from pyaco.problem.problem import Problem
 from pyaco.search.output_file import check_not_an_input, check_writable
-from pyaco.search.solving.solution import Solution
+from pyaco.search.settings import Settings
+from pyaco.search.topology import TOPOLOGIES
+
+if TYPE_CHECKING:
+    from pyaco.search.result import Result
+    from pyaco.search.solution import Solution
+
+
+def check_run_output(instance: str, settings: Settings, out: str | None) -> None:
+    if out is not None:
+        check_writable(out)
+        links = None if settings.topology in TOPOLOGIES else settings.topology
+        check_not_an_input(out, *filter(None, (instance, settings.changes, links)))
+
+
+def save_run(result: "Result", out: str) -> None:
+    try:
+        result.save(out)
+    except OSError as error:
+        raise RunError(f"cannot write {out}: {error.strerror}") from None
 
 
 def load_for_output(instance: str, outs: Sequence[str], **reading: Any) -> Problem:
@@ -29,7 +48,7 @@ def load_for_output(instance: str, outs: Sequence[str], **reading: Any) -> Probl
     return problem
 
 
-def save_tour(solution: Solution, problem: Problem, outs: Sequence[str]) -> None:
+def save_tour(solution: "Solution", problem: Problem, outs: Sequence[str]) -> None:
     """Write every file that can be written, and then raise RunError if any could not."""
     written, failures = [], []
     for out in distinct_files(outs):

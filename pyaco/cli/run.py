@@ -1,0 +1,179 @@
+"""The command `run`, and the progress and summary that `orchestrate` shows too."""
+
+import math
+import threading
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import typer
+
+from pyaco.cli import terminal
+from pyaco.cli.display import Frame, duration, length, live_display
+from pyaco.cli.options import (
+    InstanceArgument,
+    JsonOption,
+    OutOption,
+    ThreadsOption,
+    with_reading,
+    with_settings,
+)
+from pyaco.cli.signals import StopSignals
+from pyaco.search.settings import DEFAULT_INSTANCE, Settings
+
+if TYPE_CHECKING:
+    from pyaco.search.job import Job
+    from pyaco.search.result import Progress, Result
+
+OnProgress: TypeAlias = "Callable[[Progress], None] | None"
+
+_MAX_ROWS = 20
+_HEADINGS = ("environment", "cities", "best length", "offline performance", "migrations")
+
+
+@with_reading
+@with_settings()
+def run(
+    instance: InstanceArgument = DEFAULT_INSTANCE,
+    *,
+    threads: ThreadsOption = None,
+    out: OutOption = None,
+    as_json: JsonOption = False,
+    reading: dict[str, Any],
+    **options: Any,
+) -> None:
+    """Search a changing problem with μ ant colonies in one process, on threads.
+
+    The result is that of 'pyaco orchestrate' with the same options, to the last bit.
+    """
+    from pyaco.search.run import run as run_in_process
+
+    def search(job: "Job", on_progress: OnProgress, signals: StopSignals) -> "Result":
+        stop = threading.Event()
+        with signals.calling(stop.set):
+            return run_in_process(job, threads=threads, on_progress=on_progress, stop=stop)
+
+    search_and_show(search, instance, reading, Settings(**options), out, as_json)
+
+
+def search_and_show(
+    search: "Callable[[Job, OnProgress, StopSignals], Result]",
+    instance: str,
+    reading: dict[str, Any],
+    settings: Settings,
+    out: str | None,
+    as_json: bool,
+) -> None:
+    """`search` must end early on a signal."""
+    import json
+
+    from pyaco.cli.output import check_run_output, save_run
+    from pyaco.problem.instances import load_instance
+    from pyaco.search.job import Job
+
+    check_run_output(instance, settings, out)
+    job = Job.prepare(load_instance(instance, **reading) if reading else instance, settings)
+    with StopSignals() as signals:
+        with live_display(_frame) as on_progress:
+            result = search(job, on_progress, signals)
+        # Saving and printing can each fail, and neither may prevent the other.
+        try:
+            if out is not None:
+                save_run(result, out)
+        finally:
+            if result.interrupted:
+                terminal.say("pyaco: interrupted")
+            terminal.show(
+                json.dumps(result.to_dict())
+                if as_json
+                else _summary(result, job.problem.description)
+            )
+    if not signals.status:
+        job.check_tours(result)
+    raise typer.Exit(signals.status)
+
+
+def _frame(progress: "Progress") -> Frame:
+    # Environments that are timed by the clock may take any number of iterations.
+    progress = replace(progress, iterations=max(progress.iteration, progress.iterations))
+    return Frame(progress.iteration / progress.iterations, _pace(progress), _state(progress))
+
+
+def _pace(progress: "Progress") -> str:
+    left = progress.seconds_left
+    share = f"{100 * progress.iteration // progress.iterations:3}%"
+    # The first iterations are far slower than the rest, so an estimate from them would alarm.
+    too_early = 50 * progress.iteration < progress.iterations and progress.seconds < 10
+    return share if left is None or too_early else f"{share}  {duration(left)} left"
+
+
+def _state(progress: "Progress") -> str:
+    best = "-" if progress.best_length is None else length(progress.best_length)
+    return (
+        f"environment {progress.environment}/{progress.environments}  "
+        f"iteration {progress.iteration:,}/{progress.iterations:,}  "
+        f"best {best}  migrations {progress.migrations:,}"
+    )
+
+
+def _summary(result: "Result", description: str) -> str:
+    """Rounded, for a person. `--json` has the numbers in full."""
+    from pyaco.problem.values import counted
+
+    if result.offline_performance is None:
+        return f"{_title(result)}\n\nStopped before the first iteration, so there is no tour yet."
+    lines = [_title(result), "", *_table(result), ""]
+    if description:
+        lines.append(terminal.printable(f"Read                 {description}"))
+    lines.append(f"Offline performance  {length(result.offline_performance)}")
+    if result.diversity:
+        mean = math.fsum(value for _, value in result.diversity) / len(result.diversity)
+        lines.append(f"Total diversity      {mean:.4f} on average")
+    searched = f"{counted(result.iterations, 'iteration')} in {duration(result.search_seconds)}"
+    lines.append(f"Search               {searched}")
+    if result.resumed_from_iteration:
+        lines.append(f"Resumed              from iteration {result.resumed_from_iteration:,}")
+    if not result.repeatable:
+        lines.append("At free pace the result depends on timing, so it is not repeatable.")
+    if any(math.isinf(environment.best_length) for environment in result.environments):
+        lines.append("Where the best length is inf, every tour found uses a closed arc.")
+    if result.interrupted:
+        last = result.environments[-1]
+        where = f"environment {len(result.environments)} of {result.settings.environments}"
+        lines.append(f"Best so far          {length(last.best_length)} in {where}, by this tour:")
+        lines.append(terminal.printable(", ".join(map(str, last.best_tour))))
+    return "\n".join(lines)
+
+
+def _title(result: "Result") -> str:
+    settings = result.settings
+    colonies = "1 colony" if settings.mu == 1 else f"{settings.mu} colonies"
+    changes = f"magnitude {settings.magnitude:g}"
+    if settings.changes is not None:
+        changes = f"changes from {settings.changes}"
+    return terminal.printable(
+        f"{result.instance}: {colonies}, topology {settings.topology}, "
+        f"schedule {settings.schedule}, {changes}"
+    )
+
+
+def _table(result: "Result") -> list[str]:
+    from bisect import bisect_left
+
+    ends = [environment.last_iteration for environment in result.environments]
+    migrations = Counter(bisect_left(ends, each.iteration) for each in result.migrations)
+    rows = [
+        (
+            f"{index + 1}",
+            f"{len(environment.cities):,}",
+            length(environment.best_length),
+            length(environment.offline_performance),
+            f"{migrations[index]:,}",
+        )
+        for index, environment in enumerate(result.environments)
+    ]
+    if len(rows) > _MAX_ROWS:
+        rows[_MAX_ROWS // 2 : -_MAX_ROWS // 2 + 1] = [("...",) * 5]
+    widths = [max(map(len, column)) for column in zip(_HEADINGS, *rows, strict=True)]
+    return ["  ".join(map(str.rjust, row, widths)) for row in (_HEADINGS, *rows)]

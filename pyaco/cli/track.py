@@ -1,0 +1,126 @@
+"""The command `track`."""
+
+import time
+from functools import partial
+from typing import TYPE_CHECKING, Annotated, Any, NoReturn
+
+import typer
+
+from pyaco.cli import terminal
+from pyaco.cli.options import (
+    EndOption,
+    InitialOption,
+    InstanceArgument,
+    LocalSearchOption,
+    OpenPathOption,
+    SolverMuOption,
+    SolverSeedOption,
+    SolverThreadsOption,
+    StartOption,
+    TourOutOption,
+    option,
+    with_reading,
+)
+from pyaco.cli.signals import StopSignals
+from pyaco.errors import InputError, RunError
+
+if TYPE_CHECKING:
+    from pyaco.search.solution import Solution
+    from pyaco.search.track import Tracker
+
+
+@with_reading
+def track(
+    instance: InstanceArgument,
+    *,
+    seconds: Annotated[
+        float, option("--seconds", "S", "Answer this long after the start and after each change.")
+    ] = 1.0,
+    start: StartOption = None,
+    end: EndOption = None,
+    open_path: OpenPathOption = False,
+    initial: InitialOption = None,
+    out: TourOutOption = None,
+    as_json: Annotated[bool, typer.Option("--json", help="The output is always JSON.")] = False,
+    mu: SolverMuOption = None,
+    seed: SolverSeedOption = 0,
+    threads: SolverThreadsOption = None,
+    local_search: LocalSearchOption = True,
+    reading: dict[str, Any],
+) -> None:
+    """Keep the tour short while changes arrive on standard input, one JSON object a line:
+
+    \b
+    {"remove": [35], "add": [{"id": 201, "x": 3019, "y": 1063}], "costs": [[7, 12, 480]]}
+
+    Prints the length and the tour as a line of JSON at the start, and one for each change. A bad
+    line changes nothing, and its answer has an "error" too. The search is that of 'pyaco solve',
+    and goes on between changes.
+    """
+    from pyaco.cli.output import load_for_output, save_tour
+    from pyaco.search.solution import explain_closed_arcs
+    from pyaco.search.track import WAIT_SECONDS, Tracker
+
+    route = {"start": start, "end": end, "open_path": open_path, "initial": initial}
+    solver = {"mu": mu, "seed": seed, "threads": threads, "local_search": local_search}
+    options: dict[str, Any] = route | solver
+    WAIT_SECONDS.check("seconds", seconds)
+    problem = load_for_output(instance, out or [], **reading)
+    began = time.perf_counter()
+    with StopSignals() as signals, Tracker(problem, **options) as tracker:
+        # While it is held, the first change would have to copy the costs.
+        del problem
+        try:
+            last = _answer_input(tracker, began, seconds, signals)
+        finally:
+            tracker.close()
+            if out:
+                save_tour(tracker.best(), tracker.problem, out)
+    if signals.status:
+        raise typer.Exit(signals.status)
+    if last.closed_arcs:
+        raise RunError(explain_closed_arcs(last, tracker.problem, start, end))
+
+
+def _answer_input(
+    tracker: "Tracker", began: float, seconds: float, signals: StopSignals
+) -> "Solution":
+    """Gives the last answer."""
+    from pyaco.cli.dialogue import Dialogue
+
+    dialogue = Dialogue(warn_of_closed_arcs=True)
+    waiting = partial(signals.calling, _break_wait)
+
+    def best_at(due: float) -> "Solution":
+        with waiting():
+            return tracker.best(max(due - time.perf_counter(), 0))
+
+    def answer(best: "Solution", **extra: Any) -> "Solution":
+        dialogue.answer(best.length, best.tour, best.closed_arcs, **extra)
+        return best
+
+    try:
+        last = answer(best_at(began + seconds))
+        for change in dialogue.changes(waiting):
+            due = time.perf_counter() + seconds
+            try:
+                if isinstance(change, InputError):
+                    raise change
+                tracker.apply(change)
+            except InputError as error:
+                last = answer(tracker.best(), error=str(error))
+            else:
+                last = answer(best_at(due))
+    except _SignalledError:
+        tracker.close()
+        terminal.say("pyaco: interrupted")
+        last = answer(tracker.best(), interrupted=True)
+    return last
+
+
+class _SignalledError(Exception):
+    """Breaks a wait. It is raised only where nothing is half done."""
+
+
+def _break_wait() -> NoReturn:
+    raise _SignalledError

@@ -1,0 +1,158 @@
+"""The best tour at one moment."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Sequence
+from dataclasses import InitVar, dataclass, field
+from typing import Any, Literal, NamedTuple, Self
+
+import numpy as np
+
+from pyaco import _core
+from pyaco.errors import InputError, RunError
+from pyaco.problem.io.tours.itinerary import Itinerary, leg_costs
+from pyaco.problem.problem import CityId, Problem
+from pyaco.search.output_file import write_atomically
+
+StopReason = Literal["optimal", "target", "iterations", "seconds", "interrupt"]
+
+_MAX_NAMED = 5
+
+
+@dataclass(frozen=True)
+class Solution:
+    """The best tour at one moment, as `solve` and `Tracker.best` return it.
+
+    Two solutions are equal if they differ only in `search_seconds`.
+
+    Attributes:
+        length: With the way back, unless it is an open path; `inf` if it uses a closed arc.
+        tour: The ids of all cities in the order of travel, each once.
+        open_path: Whether the tour ends at its last city, and does not return to its first.
+        closed_arcs: The closed (origin, destination) arcs that the tour uses, because none was
+            found that avoids them.
+        optimal: Whether the tour is proven shortest, which happens on the smallest problems only.
+        iterations: The iterations done so far.
+        search_seconds: The time since the problem was read.
+        stopped_by: What ended `solve`: "optimal", "target", "iterations", "seconds" or
+            "interrupt". None while the search goes on, and from a Tracker.
+        snapshot: What `save` and the plots need of the problem. The search fills it in.
+    """
+
+    length: float
+    tour: list[CityId] = field(repr=False)
+    open_path: bool
+    closed_arcs: list[tuple[CityId, CityId]] = field(repr=False)
+    optimal: bool
+    iterations: int
+    search_seconds: float = field(compare=False)
+    stopped_by: StopReason | None = None
+    # For saving and drawing. It is no field, so that `asdict` still gives plain data.
+    snapshot: InitVar[Snapshot | None] = None
+
+    def __post_init__(self, snapshot: Snapshot | None) -> None:
+        object.__setattr__(self, "snapshot", snapshot)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Give the solution as plain data.
+
+        Returns:
+            The object that `pyaco solve --json` prints, with None for a length of `inf`.
+        """
+        return {
+            # JSON has no infinity.
+            "length": self.length if math.isfinite(self.length) else None,
+            "tour": list(self.tour),
+            "closed": not self.open_path,
+            "closed_arcs": [list(arc) for arc in self.closed_arcs],
+            "optimal": self.optimal,
+            "iterations": self.iterations,
+            "search_seconds": self.search_seconds,
+            "stopped_by": self.stopped_by,
+            "version": _core.__version__,
+        }
+
+    def save(self, path: str | os.PathLike[str], problem: Problem | None = None) -> None:
+        """Write the tour as `--out` does.
+
+        Args:
+            path: The file, which is replaced in one step or not at all. Its suffix names the
+                format: .tour (TSPLIB), .csv, .json, .geojson, .gpx, .svg or .html.
+            problem: The tour's problem. An unaltered solution from `solve` or a Tracker needs none.
+
+        Raises:
+            InputError: The suffix is unknown, the format needs latitudes and longitudes that the
+                problem lacks, or `problem` is needed or does not fit the tour.
+            OSError: The file cannot be written.
+        """
+        from pyaco.problem.io.tours.formats import itinerary_text
+
+        write_atomically(path, itinerary_text(path, itinerary_of(self, problem)))
+
+
+class Snapshot(NamedTuple):
+    """What a Solution keeps of its problem, in order to be saved and drawn without it.
+
+    It shares nothing with the solver's costs, since a change would then have to copy them.
+    """
+
+    name: str
+    tour: tuple[CityId, ...]
+    slots: bytes
+    costs: bytes | list[float]
+    """Packed, where coordinates give them. Of a matrix, only the tour's own legs."""
+
+    @classmethod
+    def of(
+        cls, name: str, tour: Sequence[CityId], slots: bytes, costs: _core.Costs, closed: bool
+    ) -> Self:
+        """`slots` is the core's form of `tour`."""
+        if costs.metric is not None:
+            return cls(name, tuple(tour), slots, costs.to_bytes())
+        return cls(name, tuple(tour), slots, leg_costs(costs, _unpacked(slots), closed))
+
+    def itinerary(self, tour: Sequence[CityId], length: float, closed: bool) -> Itinerary:
+        """`tour` must still be the one that was found."""
+        if tuple(tour) != self.tour:
+            raise InputError("the solution's tour was altered, so its problem must be given")
+        slots = _unpacked(self.slots)
+        if isinstance(self.costs, bytes):
+            costs = _core.Costs.from_bytes(self.costs)
+            return Itinerary.along(self.name, self.tour, slots, costs, length, closed)
+        return Itinerary(self.name, None, self.tour, slots, None, self.costs, length, closed)
+
+
+def _unpacked(slots: bytes) -> list[int]:
+    return list(np.frombuffer(slots, "<u4").tolist())
+
+
+def itinerary_of(solution: Solution, problem: Problem | None = None) -> Itinerary:
+    """The tour in `problem`, or by default in the problem as it stood when the tour was found."""
+    closed = not solution.open_path
+    if problem is not None:
+        return Itinerary.of(problem, solution.tour, solution.length, closed)
+    snapshot: Snapshot | None = vars(solution).get("snapshot")
+    if snapshot is None:
+        raise InputError("this solution does not come from a search, so its problem must be given")
+    return snapshot.itinerary(solution.tour, solution.length, closed)
+
+
+def explain_closed_arcs(
+    solution: Solution, problem: Problem, start: CityId | None, end: CityId | None
+) -> str:
+    """Why the tour has no length, for a person."""
+    count = len(solution.closed_arcs)
+    arcs = "a closed arc" if count == 1 else f"{count:,} closed arcs"
+    named = [f"{origin} to {to}" for origin, to in solution.closed_arcs[:_MAX_NAMED]]
+    listed = ", ".join(named + ["..."] * (count > _MAX_NAMED))
+    found = f"the best tour found needs {arcs} ({listed})"
+    try:
+        if solution.open_path:
+            problem.check_passable(path=True, start=start, end=end)
+        else:
+            problem.check_passable()
+    except RunError as obstacle:
+        return f"{found}; {obstacle}"
+    return found

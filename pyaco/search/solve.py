@@ -1,0 +1,182 @@
+"""The best tour of one unchanging problem."""
+
+import math
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple, Self
+
+from pyaco.problem.instances import load_instance
+from pyaco.problem.problem import CityId, Problem
+from pyaco.search.limits import ITERATIONS, Range
+from pyaco.search.recorder import PROGRESS_SECONDS
+from pyaco.search.result import Interrupted
+from pyaco.search.route import Route
+from pyaco.search.solution import Solution, StopReason
+from pyaco.search.solver import InitialTour, Solver, TourReader, start_solver
+from pyaco.search.stopping import deferred_interrupt
+
+_SLICE_SECONDS = 0.05
+# Spaces the reports on a huge problem so that they take a small share of the time.
+_SEARCH_PER_READING = 15
+
+_AMOUNT = Range(float, 0, math.inf)
+_CITIES_PER_SECOND = 1_000
+_SHORTEST_DEFAULT = 1.0
+_SHORTEST_DEFAULT_FOR_TARGET = 10.0
+_LONGEST_DEFAULT = 60.0
+
+
+class StopRule(NamedTuple):
+    """The first limit to be met ends the search."""
+
+    seconds: float
+    iterations: int | None
+    target: float | None
+
+    @classmethod
+    def of(
+        cls, size: int, seconds: float | None, iterations: int | None, target: float | None
+    ) -> Self:
+        """A target may be out of reach, so only `iterations` lifts the default time limit."""
+        if iterations is not None:
+            iterations = ITERATIONS.check("iterations", iterations)
+        if target is not None:
+            target = _AMOUNT.check("target", target)
+        if seconds is not None:
+            return cls(_AMOUNT.check("seconds", seconds), iterations, target)
+        if iterations is not None:
+            return cls(math.inf, iterations, target)
+        shortest = _SHORTEST_DEFAULT if target is None else _SHORTEST_DEFAULT_FOR_TARGET
+        return cls(min(max(size / _CITIES_PER_SECOND, shortest), _LONGEST_DEFAULT), None, target)
+
+    @property
+    def by_time_alone(self) -> bool:
+        return self.iterations is None and self.target is None
+
+
+def solve(
+    problem: Problem | str | os.PathLike[str],
+    *,
+    seconds: float | None = None,
+    iterations: int | None = None,
+    target: float | None = None,
+    start: CityId | None = None,
+    end: CityId | None = None,
+    open_path: bool = False,
+    initial: InitialTour | None = None,
+    mu: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    local_search: bool = True,
+    on_progress: Callable[[Solution], object] | None = None,
+    stop: threading.Event | None = None,
+) -> Solution:
+    """Find the shortest tour of one problem, until the first limit is met or the tour is proven.
+
+    The search is iterated Lin–Kernighan on several tours with partition crossover.
+
+    Args:
+        problem: A Problem, a file, "random:N" or a TSPLIB name.
+        seconds: The time limit, counted from when the problem has been read; `inf` is none. With
+            neither this nor `iterations`, it is a second for each thousand cities, from 1 s (10 s
+            with a target) to 60 s.
+        iterations: Stop after this many. With no time limit, one seed then gives one tour on any
+            machine.
+        target: Stop at a tour this short or shorter.
+        start: The city at which the tour begins. By default a round trip is listed from the
+            problem's first city, and a path begins wherever is shortest.
+        end: The city at which it ends. Unless that is `start`, it makes an open path.
+        open_path: Do not return to the first city.
+        initial: A known tour to improve, as ids or as a tour file.
+        mu: The number of tours searched side by side. By default 4, or one for each thread if that
+            is more and time is the only limit.
+        seed: The seed of the search's random choices.
+        threads: Threads to search on, at most `mu` of them; by default the usable cores.
+        local_search: False searches with `mu` of the paper's ant colonies instead, for comparison.
+            They find round trips only, and take no `initial`.
+        on_progress: Called with the best Solution so far, up to ten times a second and at the end.
+        stop: Once this is set, the call returns the best tour so far.
+
+    Returns:
+        The best Solution found. If it needs a closed arc, its length is `inf`.
+
+    Raises:
+        InputError: The problem or an option is bad, or the search cannot fit in memory.
+        Interrupted: Ctrl-C was pressed. It holds the best Solution so far.
+    """
+    loaded = load_instance(problem)
+    began = time.perf_counter()
+    rule = StopRule.of(loaded.size, seconds, iterations, target)
+    route = Route.of(loaded, start, end, open_path)
+    solver = start_solver(
+        loaded,
+        route,
+        initial=initial,
+        mu=mu,
+        seed=seed,
+        threads=threads,
+        local_search=local_search,
+        by_time_alone=rule.by_time_alone,
+    )
+    reader = TourReader(route, loaded.ids, began)
+    with deferred_interrupt() as pressed:
+        solution = reader.read(solver)
+        deadline = began + rule.seconds - reader.seconds_needed
+        interrupted = False
+        # With no time left for a second reading, the first is the answer.
+        if time.perf_counter() < deadline:
+            try:
+                interrupted = _search(
+                    solver,
+                    rule,
+                    deadline,
+                    reader,
+                    on_progress,
+                    lambda: bool(pressed or (stop and stop.is_set())),
+                )
+            except KeyboardInterrupt:
+                pressed.append(signal.SIGINT)
+                interrupted = True
+            solution = reader.read(solver)
+        reason = "interrupt" if interrupted else _reason(solution, rule)
+        solution = replace(solution, stopped_by=reason)
+        if on_progress is not None and not pressed:
+            on_progress(solution)
+    if pressed:
+        raise Interrupted(solution)  # type: ignore[arg-type]
+    return solution
+
+
+def _search(
+    solver: Solver,
+    rule: StopRule,
+    deadline: float,
+    reader: TourReader,
+    on_progress: Callable[[Solution], object] | None,
+    stopped: Callable[[], bool],
+) -> bool:
+    """Whether it ended because it was told to."""
+    next_report = 0.0
+    while not stopped():
+        left = max(deadline - time.perf_counter(), 0)
+        done = solver.search(min(left, _SLICE_SECONDS), rule.iterations, rule.target)
+        if done or (now := time.perf_counter()) >= deadline:
+            return False
+        if on_progress is not None and next_report <= now < deadline - reader.seconds_needed:
+            on_progress(reader.read(solver))
+            next_report = now + max(PROGRESS_SECONDS, _SEARCH_PER_READING * reader.seconds_needed)
+    return True
+
+
+def _reason(solution: Solution, rule: StopRule) -> StopReason:
+    if rule.target is not None and solution.length <= rule.target:
+        return "target"
+    if solution.optimal:
+        return "optimal"
+    if rule.iterations is not None and solution.iterations >= rule.iterations:
+        return "iterations"
+    return "seconds"
