@@ -1,8 +1,12 @@
+import logging
 import os
 import subprocess
 import sys
+import warnings
 
 import pytest
+
+from pyaco.cli.app import invoke
 
 
 @pytest.fixture
@@ -39,3 +43,25 @@ def pyaco(start):
         return process.returncode, out, err
 
     return pyaco
+
+
+@pytest.fixture
+def command(tmp_path, monkeypatch, capfd):
+    """As `pyaco`, but in this process, which spares a start-up."""
+    monkeypatch.chdir(tmp_path)
+    log = logging.getLogger("pyaco")
+    monkeypatch.setattr(log, "handlers", [])
+    level = log.level
+
+    def command(line, *words):
+        monkeypatch.setattr(sys, "argv", ["pyaco", *line.split(), *map(str, words)])
+        with warnings.catch_warnings(record=True) as caught:
+            # Python's default, under which a process would print any other warning.
+            warnings.simplefilter("ignore", DeprecationWarning)
+            warnings.simplefilter("ignore", ResourceWarning)
+            status = invoke()
+        assert not caught
+        return status, *capfd.readouterr()
+
+    yield command
+    log.setLevel(level)

@@ -18,12 +18,12 @@ def alive(process):
         return False
 
 
-def test_a_built_in_plan_is_listed_printed_run_and_found_finished(pyaco, tmp_path):
-    names = [line.split()[0] for line in pyaco("experiment --list")[1].splitlines()]
+def test_a_built_in_plan_is_listed_printed_run_and_found_finished(pyaco, command, tmp_path):
+    names = [line.split()[0] for line in command("experiment --list")[1].splitlines()]
     assert names == ["demo", "figure-7", "figures-4-6", "table-2"]
-    (tmp_path / "mine.toml").write_text(pyaco("experiment figure-7 --show")[1])
+    (tmp_path / "mine.toml").write_text(command("experiment figure-7 --show")[1])
 
-    status, out, _ = pyaco(f"experiment mine.toml {SMALL} --out out --dry-run")
+    status, out, _ = command(f"experiment mine.toml {SMALL} --out out --dry-run")
     assert (status, (tmp_path / "out").exists()) == (0, False)
     assert "3 cells × 2 seeds = 6 runs. About" in out
 
@@ -45,8 +45,8 @@ def test_a_built_in_plan_is_listed_printed_run_and_found_finished(pyaco, tmp_pat
         ("demo --out out --workers 0", "workers must be"),
     ],
 )
-def test_bad_input_is_refused_before_anything_is_written(pyaco, tmp_path, line, message):
-    status, out, err = pyaco(f"experiment {line}")
+def test_bad_input_is_refused_before_anything_is_written(command, tmp_path, line, message):
+    status, out, err = command(f"experiment {line}")
     assert (status, out, err.count("\n")) == (2, "", 1)
     assert message in err
     assert not list(tmp_path.iterdir())

@@ -31,9 +31,9 @@ BRIEF = "random:30 --frequency 5"
         ("scenario --out changes.jsonl", "not a folder"),
     ],
 )
-def test_bad_input_gets_one_line_and_status_2(pyaco, tmp_path, line, cause):
+def test_bad_input_gets_one_line_and_status_2(command, tmp_path, line, cause):
     (tmp_path / "changes.jsonl").write_text('{"remove": [999]}')
-    status, out, err = pyaco(line)
+    status, out, err = command(line)
     assert (status, out) == (2, "")
     (message,) = err.splitlines()
     assert message.startswith("pyaco: error: ")

@@ -21,8 +21,8 @@ def _files(tmp_path):
     (tmp_path / "orte.csv").write_text(lines(rows, ";"), "cp850")
 
 
-def test_the_summary_says_what_was_read(pyaco):
-    status, out, err = pyaco(
+def test_the_summary_says_what_was_read(command):
+    status, out, err = command(
         "solve orte.csv --encoding cp850 --columns lat=Breite,lon=Länge,id=Ort"
     )
     assert (status, err) == (0, "")
@@ -57,13 +57,13 @@ def test_every_search_takes_the_options(pyaco, line):
     assert "2 pairs with no road" in out or out.startswith("{")
 
 
-def test_a_scenario_and_a_plan_take_the_options(pyaco, tmp_path):
-    assert pyaco("scenario roads.csv --no-road 0 --magnitude 0 --out made")[0] == 0
-    assert json.loads(pyaco("solve made/start.tsp --json")[1])["length"] == SHORTEST
+def test_a_scenario_and_a_plan_take_the_options(pyaco, command, tmp_path):
+    assert command("scenario roads.csv --no-road 0 --magnitude 0 --out made")[0] == 0
+    assert json.loads(command("solve made/start.tsp --json")[1])["length"] == SHORTEST
     (tmp_path / "plan.toml").write_text(
         'instance = "orte.csv"\nas = "points"\nencoding = "cp850"\nmu = 1\nenvironments = 1\n'
     )
-    assert "--columns" in pyaco("experiment plan.toml --dry-run")[2]
+    assert "--columns" in command("experiment plan.toml --dry-run")[2]
     status, _, err = pyaco("experiment plan.toml --set columns=lat=2,lon=3 --workers 1 --out done")
     assert status == 0, err
     with (tmp_path / "done" / "runs.csv").open() as file:
@@ -78,8 +78,8 @@ def test_a_scenario_and_a_plan_take_the_options(pyaco, tmp_path):
         ("track roads.csv --sheet 1", "--sheet does not apply"),
     ],
 )
-def test_an_option_that_does_not_fit_is_refused(pyaco, line, cause):
-    status, out, err = pyaco(line)
+def test_an_option_that_does_not_fit_is_refused(command, line, cause):
+    status, out, err = command(line)
     assert (status, out, err.count("\n")) == (2, "", 1)
     assert cause in err
 

@@ -37,8 +37,8 @@ def test_json_and_the_saved_run_equal_the_python_result(pyaco, tmp_path, command
     assert printed["migrations"][0] == dict(zip(keys, expected.migrations[0], strict=True))
 
 
-def test_the_summary_has_a_row_for_each_environment(pyaco):
-    status, out, err = pyaco(f"run {SMALL}")
+def test_the_summary_has_a_row_for_each_environment(command):
+    status, out, err = command(f"run {SMALL}")
     expected = run("random:30", frequency=20, environments=3)
     rows = [line.split() for line in out.splitlines() if line.startswith(" ")]
     assert (status, err) == (0, "")
@@ -47,17 +47,17 @@ def test_the_summary_has_a_row_for_each_environment(pyaco):
     assert f"Offline performance  {expected.offline_performance:,.1f}" in out
 
 
-def test_a_long_table_is_cut_in_the_middle(pyaco):
-    _, out, _ = pyaco("run random:5 --environments 50 --frequency 1")
+def test_a_long_table_is_cut_in_the_middle(command):
+    _, out, _ = command("run random:5 --environments 50 --frequency 1")
     labels = [line.split()[0] for line in out.splitlines() if line.startswith(" ")]
     assert labels == [*map(str, range(1, 11)), "...", *map(str, range(42, 51))]
 
 
-def test_names_cannot_drive_the_terminal(pyaco, tmp_path):
+def test_names_cannot_drive_the_terminal(command, tmp_path):
     name = "[red]\x1b[2J"
     (tmp_path / name).write_text("0 1")
     for line in (f"run {SMALL} --topology {name}", f"run {name}x", f"run --{name}"):
-        _, out, err = pyaco(line)
+        _, out, err = command(line)
         assert r"[red]\x1b[2J" in out + err
         assert "\x1b" not in out + err
 

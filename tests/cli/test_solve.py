@@ -9,23 +9,14 @@ import sys
 import pytest
 
 import pyaco as library
-from pyaco.cli.app import invoke
 from pyaco.search import solution
 
 SQUARE = "name,x,y\nhome,0,0\nfar,3,4\neast,3,0\nnorth,0,4\n"
 
 
-@pytest.fixture
-def command(tmp_path, monkeypatch, capsys):
-    """Runs the command line in this process, which spares dozens of start-ups."""
-    monkeypatch.chdir(tmp_path)
+@pytest.fixture(autouse=True)
+def _square(tmp_path):
     (tmp_path / "square.csv").write_text(SQUARE)
-
-    def command(line, *words):
-        monkeypatch.setattr(sys, "argv", ["pyaco", *line.split(), *map(str, words)])
-        return invoke(), *capsys.readouterr()
-
-    return command
 
 
 # The messages are worded freely, so these are the words of each cause that they must hold.
