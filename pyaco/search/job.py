@@ -1,4 +1,4 @@
-"""An instance and its settings, checked and made ready to search."""
+"""An instance and its settings, checked and made ready to search, and its colonies."""
 
 import itertools
 import math
@@ -96,6 +96,31 @@ class Job:
 
 
 Instance: TypeAlias = "str | os.PathLike[str] | Problem | Job | ArrayLike"
+
+
+class InProcessColonies:
+    """All of a job's colonies, iterating in step and migrating in this process."""
+
+    def __init__(self, job: Job, costs: _core.Costs, threads: int) -> None:
+        self._job = job
+        self._colonies = _core.Colonies(costs, job.parameters, threads)
+        for colony in range(job.mu):
+            self._colonies.found(colony)
+
+    def advance(self, until: int, seconds: float) -> _core.Steps:
+        """Up to the iteration `until`, or for about `seconds`."""
+        return self._colonies.run_in_step(self._job.exchange, until, seconds)
+
+    def change(self, edit: _core.Edit) -> None:
+        self._colonies.change(edit)
+
+    def best_lengths(self) -> list[int | None]:
+        return [self._colonies.best_length(colony) for colony in range(self._job.mu)]
+
+    def best_tour(self) -> bytes | None:
+        """That of the lowest colony with the shortest length; None before the first iteration."""
+        lengths = [length or 0 for length in self.best_lengths()]
+        return self._colonies.best_tour(lengths.index(min(lengths)))
 
 
 def core_parameters(settings: Settings) -> _core.Parameters:

@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any
 
 from pyaco import _core
-from pyaco.search.job import Instance, Job
+from pyaco.search.job import InProcessColonies, Instance, Job
 from pyaco.search.memory import check_run
 from pyaco.search.recorder import Recorder
 from pyaco.search.resources import resolve_threads
@@ -34,7 +34,7 @@ def run(
     """Search a changing problem with μ ant colonies in this process, on threads.
 
     Args:
-        instance: A Problem, a file, "random:N", a TSPLIB name, or an array of points or costs.
+        instance: A Problem, a file, "random:N", a TSPLIB name, an array, a data frame or a graph.
         settings: The Settings; by default the paper's.
         threads: Threads to search on, from 1 to 1,024; by default the usable cores. They never
             change the result.
@@ -97,28 +97,3 @@ def _is_quick(job: Job) -> bool:
     """Whether an iteration is too short to be worth a thread that could be abandoned."""
     size = job.scenario.start.size
     return size <= _QUICK_CITIES and job.mu * job.settings.ants * size <= _QUICK_ANT_STEPS
-
-
-class InProcessColonies:
-    """All of a job's colonies, iterating in step and migrating in this process."""
-
-    def __init__(self, job: Job, costs: _core.Costs, threads: int) -> None:
-        self._job = job
-        self._colonies = _core.Colonies(costs, job.parameters, threads)
-        for colony in range(job.mu):
-            self._colonies.found(colony)
-
-    def advance(self, until: int, seconds: float) -> _core.Steps:
-        """Up to the iteration `until`, or for about `seconds`."""
-        return self._colonies.run_in_step(self._job.exchange, until, seconds)
-
-    def change(self, edit: _core.Edit) -> None:
-        self._colonies.change(edit)
-
-    def best_lengths(self) -> list[int | None]:
-        return [self._colonies.best_length(colony) for colony in range(self._job.mu)]
-
-    def best_tour(self) -> bytes | None:
-        """That of the lowest colony with the shortest length; None before the first iteration."""
-        lengths = [length or 0 for length in self.best_lengths()]
-        return self._colonies.best_tour(lengths.index(min(lengths)))

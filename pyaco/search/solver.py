@@ -19,12 +19,11 @@ from pyaco.problem.io.tours.numbering import without_return
 from pyaco.problem.problem import CityId, Problem
 from pyaco.problem.scenario import Scenario
 from pyaco.problem.values import located, plain, shown, truth, unpack_tour
-from pyaco.search.job import MAX_HELD_CITIES, Job
+from pyaco.search.job import MAX_HELD_CITIES, InProcessColonies, Job
 from pyaco.search.limits import ITERATIONS, SEEDS, Range
 from pyaco.search.memory import check_solver
 from pyaco.search.resources import resolve_threads
 from pyaco.search.route import Route
-from pyaco.search.run import InProcessColonies
 from pyaco.search.settings import Settings
 from pyaco.search.solution import Snapshot, Solution
 from pyaco.search.stopping import in_background
