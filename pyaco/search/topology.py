@@ -17,10 +17,11 @@ TOPOLOGY_CHOICES = f"{', '.join(TOPOLOGIES)} or a file of links"
 _SENDS_PER_ENVIRONMENT = {"short": 100, "long": 10}
 
 _MAX_CHARACTERS = 16_000_000
-_SEPARATORS = re.compile(r"""(?:->|→|[\s,;|"'])+""")
+# Not compiled here, since every command loads this module and few read links.
+_SEPARATORS = r"""(?:->|→|[\s,;|"'])+"""
 # A spreadsheet's error, such as #N/A or #REF!, is a damaged link and no comment.
-_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?]).*")
-_COLONY = re.compile(r"[-+]?\d{1,18}(?:\.0*)?")
+_COMMENT = r"#(?!N/A|[A-Z/0]+[!?]).*"
+_COLONY = r"[-+]?\d{1,18}(?:\.0*)?"
 _RECEIVER_HEADINGS = {"to", "receiver", "target", "destination"}
 
 
@@ -94,16 +95,17 @@ def _links(text: str, mu: int) -> Iterator[tuple[int, int]]:
     from pyaco.problem.io.files import numbered_lines
     from pyaco.problem.values import shown
 
+    separators, comment, numeral = map(re.compile, (_SEPARATORS, _COMMENT, _COLONY))
     started = receiver_first = False
     for number, line in numbered_lines(text):
-        words = [word for word in _SEPARATORS.split(_COMMENT.sub("", line)) if word]
+        words = [word for word in separators.split(comment.sub("", line)) if word]
         if not words:
             continue
         if not started and _is_heading(words):
             receiver_first = words[0].lower() in _RECEIVER_HEADINGS
             continue
         started = True
-        if len(words) != 2 or not all(map(_COLONY.fullmatch, words)):
+        if len(words) != 2 or not all(map(numeral.fullmatch, words)):
             raise InputError(
                 f"line {number}: a link is the numbers of a sender and a receiver, such as '0 1', "
                 f"not {shown(line)}"
@@ -122,7 +124,7 @@ def _links(text: str, mu: int) -> Iterator[tuple[int, int]]:
 
 def _is_heading(words: list[str]) -> bool:
     """A title or the columns' names. 'O 1' and 'link 0 1' are more likely mistyped links."""
-    numbers = [bool(_COLONY.fullmatch(word)) for word in words]
+    numbers = [bool(re.fullmatch(_COLONY, word)) for word in words]
     if len(words) <= 2:
         return not any(numbers) and any(letter.isalpha() for letter in words[0])
     return not all(numbers[:2]) and not all(numbers[-2:]) and not (numbers[0] and numbers[-1])
