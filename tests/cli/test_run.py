@@ -1,32 +1,13 @@
+"""`run`, and what `orchestrate` shares with it."""
+
 import json
-from dataclasses import fields
 
 import pytest
 
-from pyaco import Result, Settings, __version__, run
+from pyaco import Progress, Result, run
+from pyaco.cli.run import _pace
 
 SMALL = "random:30 --frequency 20 --environments 3"
-
-
-def test_version(pyaco):
-    assert pyaco("--version") == (0, f"pyaco {__version__}\n", "")
-
-
-@pytest.mark.parametrize("command", ["run", "orchestrate"])
-def test_help_lists_every_setting_and_imports_nothing_heavy(pyaco, command):
-    status, out, err = pyaco(f"{command} --help", env={"PYTHONPROFILEIMPORTTIME": "1"})
-    assert status == 0
-    for setting in fields(Settings):
-        assert f"--{setting.name.replace('_', '-')} " in out
-    imported = {line.rpartition("|")[2].strip() for line in err.splitlines()}
-    assert "typer" in imported
-    assert not imported & {"numpy", "rich", "zmq", "asyncio", "tsplib95", "pydantic"}
-
-
-def test_help_in_an_encoding_without_greek(pyaco):
-    status, out, _ = pyaco("run --help", env={"PYTHONIOENCODING": "latin-1"}, errors="replace")
-    assert status == 0
-    assert "--mu" in out
 
 
 @pytest.mark.parametrize("command", ["run", "orchestrate --workers 2"])
@@ -56,8 +37,8 @@ def test_json_and_the_saved_run_equal_the_python_result(pyaco, tmp_path, command
     assert printed["migrations"][0] == dict(zip(keys, expected.migrations[0], strict=True))
 
 
-def test_the_summary_has_a_row_for_each_environment(pyaco):
-    status, out, err = pyaco(f"run {SMALL}")
+def test_the_summary_has_a_row_for_each_environment(command):
+    status, out, err = command(f"run {SMALL}")
     expected = run("random:30", frequency=20, environments=3)
     rows = [line.split() for line in out.splitlines() if line.startswith(" ")]
     assert (status, err) == (0, "")
@@ -66,27 +47,30 @@ def test_the_summary_has_a_row_for_each_environment(pyaco):
     assert f"Offline performance  {expected.offline_performance:,.1f}" in out
 
 
-def test_a_long_table_is_cut_in_the_middle(pyaco):
-    _, out, _ = pyaco("run random:5 --environments 50 --frequency 1")
+def test_a_long_table_is_cut_in_the_middle(command):
+    _, out, _ = command("run random:5 --environments 50 --frequency 1")
     labels = [line.split()[0] for line in out.splitlines() if line.startswith(" ")]
     assert labels == [*map(str, range(1, 11)), "...", *map(str, range(42, 51))]
 
 
-def test_a_written_scenario_replays_to_the_last_bit(pyaco):
-    changes = "--magnitude 0.3 --environments 4 --environment-seed 2"
-    status, out, _ = pyaco(f"scenario random:30 {changes} --out there")
-    assert status == 0
-    replay = out.splitlines()[-1].removeprefix("pyaco ")
-    replayed = json.loads(pyaco(f"{replay} --json")[1])
-    generated = json.loads(pyaco(f"run random:30 {changes} --json")[1])
-    for key in ("offline_performance", "environments", "migrations"):
-        assert replayed[key] == generated[key]
-
-
-def test_names_cannot_drive_the_terminal(pyaco, tmp_path):
+def test_names_cannot_drive_the_terminal(command, tmp_path):
     name = "[red]\x1b[2J"
     (tmp_path / name).write_text("0 1")
     for line in (f"run {SMALL} --topology {name}", f"run {name}x", f"run --{name}"):
-        _, out, err = pyaco(line)
+        _, out, err = command(line)
         assert r"[red]\x1b[2J" in out + err
         assert "\x1b" not in out + err
+
+
+@pytest.mark.parametrize(
+    ("iteration", "seconds", "text"),
+    [
+        (0, 20.0, "  0%"),
+        (1, 1.0, "  0%"),
+        (1, 10.0, "  0%  2 h 46 min left"),
+        (250, 30.0, " 25%  1 min 30 s left"),
+        (800, 2.0, " 80%  0.5 s left"),
+    ],
+)
+def test_the_time_left_is_shown_once_it_means_something(iteration, seconds, text):
+    assert _pace(Progress(1, 10, iteration, 1000, 5, 0, seconds)) == text
