@@ -122,7 +122,7 @@ def _replay(result: Result) -> dict[str, Any]:
         "range": length_range(result.environments),
         "diversity": [(at, round(value, 4)) for at, value in thinned_diversity(result)],
         "links": _link_spans(result),
-        "crossings": [(*link, iterations) for link, iterations in sorted(by_link.items())],
+        "migrations": [(*link, iterations) for link, iterations in sorted(by_link.items())],
     }
 
 

@@ -91,8 +91,8 @@ function listColonies() {
   }
 }
 
-function describeStanding(environment, iteration) {
-  const held = (curve) => curve[leading(curve, ([at]) => at <= iteration) - 1]?.[1];
+function describeShortest(environment, iteration) {
+  const held = (curve) => curve[partitionPoint(curve, ([at]) => at <= iteration) - 1]?.[1];
   const shortest = held(environment.shortest), followed = byId("follow").value;
   if (shortest === undefined) return "No colony has a tour yet.";
   const holders = environment.curves.filter((curve) => held(curve) === shortest).length;

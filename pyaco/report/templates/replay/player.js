@@ -1,23 +1,23 @@
 const slider = byId("slider");
 const rows = [...byId("environments").tBodies[0].rows];
 const playSeconds = clamp(3 * run.environments.length, 6, 60);
-let shown = -1, cursors = [], closeUpCursor, frame = null;
+let shown = -1, cursors = [], environmentCursor, frame = null;
 
 function show(iteration) {
-  const index = leading(run.environments, ({ last }) => last < iteration);
+  const index = partitionPoint(run.environments, ({ last }) => last < iteration);
   const environment = run.environments[index];
   if (index !== shown) {
     shown = index;
     drawMap(index);
-    closeUpCursor = lengthChart(byId("close-up"), [environment], environment.range);
+    environmentCursor = lengthChart(byId("close-up"), [environment], environment.range);
     rows.forEach((row, at) => row.classList.toggle("current", at === index));
     byId("previous").disabled = index === 0;
     byId("next").disabled = index === rows.length - 1;
   }
   slider.value = iteration;
-  for (const move of [closeUpCursor, ...cursors]) move(iteration);
+  for (const move of [environmentCursor, ...cursors]) move(iteration);
   showMigrations(iteration);
-  byId("standing").textContent = describeStanding(environment, iteration);
+  byId("standing").textContent = describeShortest(environment, iteration);
   byId("position").textContent = `Environment ${whole(index + 1)} of ${whole(rows.length)}`
     + ` · iteration ${whole(iteration)} of ${whole(lastIteration)}`;
 }

@@ -15,7 +15,7 @@ function draw(parent, tag, attributes, text = "") {
 }
 
 // How many of the items pass, given that those which pass come first.
-function leading(items, passes) {
+function partitionPoint(items, passes) {
   let low = 0, high = items.length;
   while (low < high) {
     const middle = (low + high) >> 1;

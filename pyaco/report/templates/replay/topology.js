@@ -1,4 +1,4 @@
-const busiest = largest(run.crossings.map(([, , iterations]) => iterations.length));
+const busiest = largest(run.migrations.map(([, , iterations]) => iterations.length));
 
 // Each of these two draws the links, and returns a function that shows their counts.
 function circleTopology(svg) {
@@ -50,9 +50,9 @@ function circleTopology(svg) {
 
 function gridTopology(svg) {
   const corner = 40, side = 352, shades = 6, unit = side / run.colonies;
-  const cells = (sender, receiver, count = 1) => `M${receiver} ${sender}h${count}v1h${-count}z`;
+  const squares = (sender, receiver, count = 1) => `M${receiver} ${sender}h${count}v1h${-count}z`;
   const grid = draw(svg, "g", { transform: `translate(${corner} ${corner}) scale(${unit})` });
-  const d = run.links.map((span) => cells(...span)).join("");
+  const d = run.links.map((span) => squares(...span)).join("");
   draw(svg, "path", { class: "grid", d: `M${corner} ${corner}h${side}v${side}h${-side}z` });
   draw(grid, "path", { class: "cells unused", d });
   const layers = Array.from({ length: shades }, (_, shade) =>
@@ -68,7 +68,7 @@ function gridTopology(svg) {
     const paths = layers.map(() => []);
     for (const [link, count] of counts) {
       const shade = Math.ceil((count / busiest) * shades) - 1;
-      if (count) paths[shade].push(cells(Math.floor(link / run.colonies), link % run.colonies));
+      if (count) paths[shade].push(squares(Math.floor(link / run.colonies), link % run.colonies));
     }
     layers.forEach((layer, shade) => layer.setAttribute("d", paths[shade].join("")));
   };
@@ -77,8 +77,8 @@ function gridTopology(svg) {
 const showCounts = (run.onCircle ? circleTopology : gridTopology)(byId("topology"));
 
 function showMigrations(iteration) {
-  const counts = new Map(run.crossings.map(([sender, receiver, iterations]) =>
-    [sender * run.colonies + receiver, leading(iterations, (at) => at <= iteration)]));
+  const counts = new Map(run.migrations.map(([sender, receiver, iterations]) =>
+    [sender * run.colonies + receiver, partitionPoint(iterations, (at) => at <= iteration)]));
   showCounts(counts);
   if (run.links.length) {
     const most = largest([...counts.values()]);
