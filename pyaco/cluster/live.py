@@ -7,7 +7,7 @@ from collections.abc import AsyncIterable, Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
-from pyaco.cluster.controlling.course import Course
+from pyaco.cluster.controller.feed import EnvironmentFeed
 from pyaco.errors import InputError
 from pyaco.problem.changes import Change
 from pyaco.problem.problem import CityId
@@ -20,9 +20,15 @@ Changes = AsyncIterable[Change | str | InputError]
 
 @dataclass(frozen=True)
 class Answer:
-    """The best tour after the start (`number` 0), or after the change of that number.
+    """The best tour after a live change, as `orchestrate` gives it to `on_tour`.
 
-    A bad change alters nothing, and its answer has an `error` beside the last tour.
+    Attributes:
+        number: Of the change, from 1, counting bad ones. The answer for the start has 0.
+        length: Of the tour; `inf` if it uses a closed arc.
+        tour: The ids of the cities, in the order of their visits.
+        closed_arcs: The closed arcs that the tour uses, each as (from, to). Usually none.
+        error: Why the change was refused, or None. A bad change alters nothing, and its answer
+            repeats the last tour.
     """
 
     number: int
@@ -33,7 +39,7 @@ class Answer:
 
 
 def live_job(instance: Instance, settings: Settings | None, options: dict[str, Any]) -> Job:
-    """A job whose scenario is the instance alone, until a LiveCourse adds to it."""
+    """A job whose scenario is the instance alone, until a LiveFeed adds to it."""
     given = replace(settings or Settings(), changes=LIVE, **options)
     if given.environments is not None:
         raise InputError("with live changes the run ends with its input, so leave out environments")
@@ -42,7 +48,7 @@ def live_job(instance: Instance, settings: Settings | None, options: dict[str, A
     return replace(job, settings=settings, scenario=Scenario(job.problem, []))
 
 
-class LiveCourse(Course):
+class LiveFeed(EnvironmentFeed):
     """Takes the next change only after it has answered the last."""
 
     def __init__(
@@ -60,7 +66,7 @@ class LiveCourse(Course):
         self.concluded = True
         self._tours.put_nowait(tour)
 
-    async def follow(self, wake: Callable[[], None]) -> None:
+    async def consume(self, wake: Callable[[], None]) -> None:
         """Returns when the changes end. `wake` tells the controller of each."""
         self._on_tour(answer := self._answer(0, await self._tours.get()))
         number = 0

@@ -4,13 +4,13 @@ import random
 from collections import Counter
 from contextlib import contextmanager
 
-from pyaco.cluster.controlling.course import Course
-from pyaco.cluster.controlling.staffing import Staffing
-from pyaco.cluster.exact.controller import ExactController
+from pyaco.cluster.controller.capacity import Capacity
+from pyaco.cluster.controller.exact.controller import ExactController
+from pyaco.cluster.controller.feed import EnvironmentFeed
+from pyaco.cluster.protocol.channel import DisconnectCode, read_disconnect
 from pyaco.cluster.protocol.codec import topic
-from pyaco.cluster.protocol.farewell import Ending, read_farewell
-from pyaco.cluster.protocol.messages import Ability, Wire
-from pyaco.cluster.working.worker import UNMEASURED, Worker
+from pyaco.cluster.protocol.messages import SpeedReport, Subscribe
+from pyaco.cluster.worker.worker import UNMEASURED, Worker
 from pyaco.search.recorder import Recorder
 
 
@@ -20,19 +20,19 @@ def publisher(name):
 
 class Links:
     def __init__(self, simulation, name):
-        self.simulation, self.name, self.wired = simulation, name, Wire((), ())
+        self.simulation, self.name, self.subscription = simulation, name, Subscribe((), ())
 
     def send(self, frame):
-        self.simulation.post("news", self.name, frame)
+        self.simulation.post("report", self.name, frame)
 
     def publish(self, frame):
         for name, links in self.simulation.links.items():
-            topics = tuple(map(topic, links.wired.senders))
-            if publisher(self.name) in links.wired.publishers and frame.startswith(topics):
+            topics = tuple(map(topic, links.subscription.senders))
+            if publisher(self.name) in links.subscription.publishers and frame.startswith(topics):
                 self.simulation.post("tour", name, frame)
 
-    def wire(self, wire):
-        self.wired = wire
+    def subscribe(self, wanted):
+        self.subscription = wanted
 
     def warn(self, text):
         self.simulation.warnings.append(text)
@@ -52,16 +52,18 @@ class Simulation:
         ticks=0.0,
         deaths=0.0,
         pace=ExactController,
-        staffing=None,
+        capacity=None,
     ):
         self.random = random.Random(seed)
         self.loss, self.repeats, self.ticks, self.deaths = loss, repeats, ticks, deaths
-        self.controller = pace(job, Course(job), Recorder(job), staffing or Staffing(workers))
+        self.controller = pace(
+            job, EnvironmentFeed(job), Recorder(job), capacity or Capacity(workers)
+        )
         self.workers, self.links, self.in_flight, self.warnings = {}, {}, [], []
         self.runnable, self.frozen = set(), set()
         self.workers_may_fail = False
-        self.counts, self.farewells = Counter(), []
-        self.fill_vacancies()
+        self.counts, self.disconnects = Counter(), []
+        self.start_local_workers()
 
     def alter(self, kind, name, frame):
         """Tests replace this. None loses the frame."""
@@ -73,24 +75,24 @@ class Simulation:
         if frame is not None and self.random.random() >= self.loss:
             self.in_flight.append((kind, name, frame))
 
-    def fill_vacancies(self):
-        while self.controller.vacancies:
-            self.controller.vacancies -= 1
-            self.controller.crew.expect(name := str(self.counts["started"]))
+    def start_local_workers(self):
+        while self.controller.to_start:
+            self.controller.to_start -= 1
+            self.controller.registry.expect(name := str(self.counts["started"]))
             self.start_worker(name)
 
     def join(self, cores=1.0):
-        self.start_worker(name := f"host/{self.counts['started']}", Ability(cores, 0.0, 0.0))
+        self.start_worker(name := f"host/{self.counts['started']}", SpeedReport(cores, 0.0, 0.0))
         return name
 
     def remove_worker(self, name):
         del self.workers[name], self.links[name]
         self.runnable.discard(name)
 
-    def start_worker(self, name, ability=UNMEASURED):
+    def start_worker(self, name, measured=UNMEASURED):
         self.counts["started"] += 1
         self.links[name] = Links(self, name)
-        self.workers[name] = Worker(self.links[name], publisher(name), ability)
+        self.workers[name] = Worker(self.links[name], publisher(name), measured)
 
     def run(self, until=lambda: False):
         self.step_until(lambda: self.controller.finished or until())
@@ -118,9 +120,9 @@ class Simulation:
             self.deliver(choice - len(runnable))
         for name, frame in self.controller.flush():
             self.post("order", name, frame)
-        while self.controller.dismissed:
-            self.remove_worker(self.controller.dismissed.pop())
-        self.fill_vacancies()
+        while self.controller.to_stop:
+            self.remove_worker(self.controller.to_stop.pop())
+        self.start_local_workers()
 
     @contextmanager
     def failing(self, name):
@@ -136,25 +138,25 @@ class Simulation:
         kind, name, frame = self.in_flight[index]
         if self.random.random() >= self.repeats:
             del self.in_flight[index]
-        if kind == "news":
+        if kind == "report":
             self.controller.receive(name, frame)
-        elif kind == "order" and read_farewell(frame):
+        elif kind == "order" and read_disconnect(frame):
             if name in self.workers:
-                self.farewells.append(read_farewell(frame))
+                self.disconnects.append(read_disconnect(frame))
                 self.remove_worker(name)
-                if self.farewells[-1].ending is Ending.REJOIN:
+                if self.disconnects[-1].code is DisconnectCode.REJOIN:
                     self.join()
         elif name in self.workers and name not in self.frozen:
             worker = self.workers[name]
             with self.failing(name):
-                (worker.receive if kind == "order" else worker.overhear)(frame)
+                (worker.receive if kind == "order" else worker.receive_migrant)(frame)
             self.runnable.add(name)
 
     def tick(self):
         self.counts["tick"] += 1
         for name, worker in self.workers.items():
             if name not in self.frozen:
-                self.controller.pulse(name)
-                worker.ask()
+                self.controller.heartbeat(name)
+                worker.request_relay()
                 worker.tick()
         self.controller.tick()

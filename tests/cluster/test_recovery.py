@@ -14,15 +14,15 @@ SETTINGS = {"mu": 6, "ants": 5, "frequency": 1500, "environments": 3, "diversity
 
 @pytest.fixture
 def survive(address, caplog):
-    """Calls `blow` in the second environment, and gives the controller's log."""
+    """Calls `fault` in the second environment, and gives the controller's log."""
     caplog.set_level(logging.INFO, "pyaco")
 
-    def survive(blow, **options):
-        blows = [blow]
+    def survive(fault, **options):
+        faults = [fault]
 
         def watch(progress):
-            if progress.iteration > 1500 and blows:
-                blows.pop()()
+            if progress.iteration > 1500 and faults:
+                faults.pop()()
 
         search = orchestrate("random:40", listen=address, on_progress=watch, **options, **SETTINGS)
         assert asyncio.run(search) == run("random:40", **SETTINGS)
@@ -40,12 +40,12 @@ def test_a_killed_worker_is_replaced_by_those_left(survive, worker):
 def test_a_worker_that_is_told_to_stop_says_so(survive, worker):
     leaver, stayer = worker(), worker()
 
-    def dismiss():
+    def stop_worker():
         leaver.send_signal(signal.SIGTERM)
         leaver.finish(128 + signal.SIGTERM)
 
-    # With this patience, only its farewell can free its colonies.
-    assert " left." in survive(dismiss, remote_workers=2, patience=1000)
+    # With this patience, only its disconnect frame can free its colonies.
+    assert " left." in survive(stop_worker, remote_workers=2, patience=1000)
     stayer.finish()
 
 

@@ -1,8 +1,10 @@
-"""One end of a link that delivers messages once and in order, whatever befalls its frames."""
+"""The control link's frames: a channel that delivers messages once and in order, and its end."""
 
 import struct
 from collections import deque
+from enum import IntEnum
 from itertools import islice
+from typing import NamedTuple
 
 from pyaco.cluster.protocol.codec import decode, encode
 from pyaco.cluster.protocol.messages import Message, ProtocolError
@@ -16,17 +18,21 @@ MAX_FRAME_BYTES = _HEADER.size + _CHUNK_BYTES
 _MAX_BATCH_BYTES = 1 << 32
 _MAX_IN_FLIGHT = 32
 _RESEND_TICKS = 2
+_DISCONNECT_MARK = b"\xff" * 8
+"""Stands where a channel's frame has its number."""
+_MAX_REASON = 1024
 
 
-def peek(frame: bytes) -> tuple[int, int]:
-    """A frame's number, and how many frames its sender has received."""
+def read_header(frame: bytes) -> tuple[int, int, bool]:
+    """A frame's number, how many frames its sender has received, and whether it ends a batch."""
     if not _HEADER.size <= len(frame) <= MAX_FRAME_BYTES:
         raise ProtocolError(f"a frame has {len(frame)} bytes")
-    number, received, _ = _HEADER.unpack_from(frame)
-    return number, received
+    return _HEADER.unpack_from(frame)
 
 
 class Channel:
+    """One end of the link. Its frames may be lost, repeated or reordered."""
+
     def __init__(self) -> None:
         self.outbox: list[Message] = []
         """The messages that the next `flush` sends as one batch."""
@@ -66,9 +72,7 @@ class Channel:
 
     def receive(self, frame: bytes) -> list[Message]:
         """The messages that this frame completes."""
-        if not _HEADER.size <= len(frame) <= MAX_FRAME_BYTES:
-            raise ProtocolError(f"a frame has {len(frame)} bytes")
-        number, confirmed, last = _HEADER.unpack_from(frame)
+        number, confirmed, last = read_header(frame)
         if number > self._received + _MAX_IN_FLIGHT:
             raise ProtocolError("a frame is numbered too far ahead")
         self._confirm(confirmed)
@@ -90,7 +94,7 @@ class Channel:
             self._receipt_due = True
         return messages
 
-    def greet(self) -> None:
+    def keep_alive(self) -> None:
         """Have the next `flush` give a frame, as a sign of life."""
         self._receipt_due = True
 
@@ -112,3 +116,30 @@ class Channel:
             self._confirmed += 1
             self._ticks_unconfirmed = 0
         self._sent = max(self._sent, self._confirmed)
+
+
+class DisconnectCode(IntEnum):
+    DONE = 0
+    """The run is over; from a worker, that it leaves."""
+    FAILED = 1
+    REJOIN = 2
+    """The controller does not know this session, or no longer."""
+
+
+class Disconnect(NamedTuple):
+    """The frame that ends a session. It needs no channel, and has one form in every version."""
+
+    code: DisconnectCode
+    reason: str = ""
+
+    def frame(self) -> bytes:
+        reason = self.reason.encode(errors="replace")[:_MAX_REASON]
+        return _DISCONNECT_MARK + bytes([self.code]) + reason
+
+
+def read_disconnect(frame: bytes) -> Disconnect | None:
+    if not frame.startswith(_DISCONNECT_MARK) or len(frame) == len(_DISCONNECT_MARK):
+        return None
+    code, reason = frame[len(_DISCONNECT_MARK)], frame[len(_DISCONNECT_MARK) + 1 :][:_MAX_REASON]
+    known = DisconnectCode(code) if code <= max(DisconnectCode) else DisconnectCode.FAILED
+    return Disconnect(known, reason.decode(errors="replace"))

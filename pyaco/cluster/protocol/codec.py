@@ -1,46 +1,16 @@
 """Messages to and from msgpack, checked for size and shape."""
 
-from collections.abc import Callable, Iterable
-from typing import Any, get_args
+from collections.abc import Iterable
 
 import msgpack
 
 from pyaco.cluster.protocol.messages import KINDS, Message, Migrant, Offer, ProtocolError
+from pyaco.schema import checker
 
 MAX_TEXT = 4096
 _TOPIC_BYTES = 4
-
-
-def _checker(shape: Any) -> Callable[[Any], bool]:
-    parts = get_args(shape)
-    if not parts:
-        return lambda value: type(value) is shape
-    if parts[-1] is Ellipsis:
-        item = _checker(parts[0])
-        return lambda value: type(value) is tuple and all(map(item, value))
-    return _record_checker(parts)
-
-
-def _record_checker(shapes: tuple[Any, ...]) -> Callable[[Any], bool]:
-    # One comparison covers all plain fields, since this runs for every message.
-    types = tuple(tuple if get_args(shape) else shape for shape in shapes)
-    nested = [(place, _checker(shape)) for place, shape in enumerate(shapes) if get_args(shape)]
-
-    def check(value: Any) -> bool:
-        if type(value) is not tuple or tuple(map(type, value)) != types:
-            return False
-        return not nested or all(inner(value[place]) for place, inner in nested)
-
-    return check
-
-
-def fits(kind: type, fields: Any) -> bool:
-    """Whether decoded values have the shape of a named tuple."""
-    return _record_checker(tuple(kind.__annotations__.values()))(fields)
-
-
 _TAGS = {kind: tag for tag, kind in enumerate(KINDS)}
-_CHECKS = [_record_checker(tuple(kind.__annotations__.values())) for kind in KINDS]
+_CHECKS = [checker(kind) for kind in KINDS]
 
 
 def encode(messages: Iterable[Message]) -> bytes:

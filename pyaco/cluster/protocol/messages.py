@@ -5,11 +5,11 @@ The annotations are the schema: the codec checks each field against them.
 
 from typing import NamedTuple
 
-Find = tuple[int, int, bytes]
+Discovery = tuple[int, int, bytes]
 """(iteration, length, tour) of an improvement by a colony's own ants."""
 Publisher = tuple[str, str]
 """(address, password) of the socket where a worker publishes tours. No password means CURVE."""
-Gain = tuple[int, int, int, bytes]
+BestUpdate = tuple[int, int, int, bytes]
 """(colony, source, length, tour) of a better tour. The source is the colony itself, or a sender."""
 
 
@@ -29,7 +29,7 @@ class Failed(NamedTuple):
     reason: str
 
 
-class Ability(NamedTuple):
+class SpeedReport(NamedTuple):
     """`cores` is the CPU that it gets. `speed` is in iterations a second, and 0 until measured."""
 
     cores: float
@@ -51,7 +51,7 @@ class Report(NamedTuple):
     colony: int
     revision: int
     reached: int
-    finds: tuple[Find, ...]
+    discoveries: tuple[Discovery, ...]
 
 
 class Repaired(NamedTuple):
@@ -78,12 +78,12 @@ class Missing(NamedTuple):
     iteration: int
 
 
-class Stride(NamedTuple):
-    """Work at free pace since the last stride, summed over the worker's colonies."""
+class FreeReport(NamedTuple):
+    """Work at free pace since the last report, summed over the worker's colonies."""
 
     environment: int
     iterations: int
-    gains: tuple[Gain, ...]
+    updates: tuple[BestUpdate, ...]
 
 
 # From the controller to a worker. Each order's `iteration` is final.
@@ -110,7 +110,7 @@ class FreeSetup(NamedTuple):
     tours: tuple[tuple[int, int, bytes], ...]
     links: tuple[tuple[int, tuple[int, ...]], ...]
     interval: int
-    stride: int
+    report_every: int
 
 
 class Advance(NamedTuple):
@@ -146,7 +146,7 @@ class Save(NamedTuple):
     number: int
 
 
-class Wire(NamedTuple):
+class Subscribe(NamedTuple):
     """The publishers to connect to, and the colonies to subscribe to."""
 
     publishers: tuple[Publisher, ...]
@@ -172,7 +172,7 @@ class Offer(NamedTuple):
 
 
 Order = Advance | Publish | Accept | Change | Save
-News = (
+WorkerMessage = (
     Hello
     | Failed
     | Report
@@ -180,16 +180,16 @@ News = (
     | Counts
     | Snapshot
     | Missing
-    | Ability
+    | SpeedReport
     | Notice
     | Ready
-    | Stride
+    | FreeReport
 )
-Message = News | Order | Setup | FreeSetup | Wire | Migrant | Offer
+Message = WorkerMessage | Order | Setup | FreeSetup | Subscribe | Migrant | Offer
 
 KINDS: tuple[type[Message], ...] = (
     *(Hello, Failed, Report, Repaired, Counts, Snapshot, Missing),
-    *(Setup, Advance, Publish, Accept, Change, Save, Wire, Migrant),
-    *(Ability, Notice, Ready, FreeSetup, Stride, Offer),
+    *(Setup, Advance, Publish, Accept, Change, Save, Subscribe, Migrant),
+    *(SpeedReport, Notice, Ready, FreeSetup, FreeReport, Offer),
 )
 """A message's tag is its place here. Hello and Failed keep tag and shape in every version."""

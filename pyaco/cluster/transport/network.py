@@ -1,4 +1,4 @@
-"""One process's ZeroMQ context. No socket of it is open to a stranger."""
+"""One process's ZeroMQ context. Each of its listening sockets authenticates its peers."""
 
 import os
 import sys
@@ -12,7 +12,7 @@ from pyaco._core import MAX_CITIES
 from pyaco.cluster.protocol.channel import MAX_FRAME_BYTES
 from pyaco.cluster.transport.addresses import Address, parse
 
-PULSE_PREFIX = "~"
+HEARTBEAT_PREFIX = "~"
 """Before a worker's name, it names the socket of its heartbeats."""
 _MAX_BYTES = max(MAX_FRAME_BYTES, 4 * MAX_CITIES) + 128  # With room for a topic and for CURVE.
 _BACKLOG = 1024
@@ -43,9 +43,9 @@ class Network:
         self._context = zmq.Context()
         self._sockets: list[Socket] = []
         # Without a handler at this address, a CURVE server admits any key.
-        gate = self._context.socket(zmq.REP)
-        gate.bind("inproc://zeromq.zap.01")
-        threading.Thread(target=self._keep_gate, args=(gate,), daemon=True).start()
+        zap = self._context.socket(zmq.REP)
+        zap.bind("inproc://zeromq.zap.01")
+        threading.Thread(target=self._authenticate, args=(zap,), daemon=True).start()
 
     def router(self, address: Address) -> tuple[Socket, Address]:
         """A bound socket, and its address with the port filled in."""
@@ -79,7 +79,7 @@ class Network:
         reader.connect(address)
         return reader
 
-    def disown(self, socket: Socket) -> Socket:
+    def detach(self, socket: Socket) -> Socket:
         """For a thread that will close it, at the latest when the context ends."""
         self._sockets.remove(socket)
         return socket
@@ -107,16 +107,16 @@ class Network:
         socket.curve_publickey = socket.curve_serverkey = self._public
         return socket
 
-    def _keep_gate(self, gate: Socket) -> None:
+    def _authenticate(self, zap: Socket) -> None:
         """Answer libzmq's authentication requests (ZAP, RFC 27) until the context ends."""
         proofs = {b"CURVE": z85.decode(self._public), b"PLAIN": self.password.encode()}
         try:
             while True:
-                version, request, _, _, _, mechanism, *credentials = gate.recv_multipart()
+                version, request, _, _, _, mechanism, *credentials = zap.recv_multipart()
                 known = mechanism in proofs and compare_digest(credentials[-1], proofs[mechanism])
-                gate.send_multipart([version, request, b"200" if known else b"400", b"", b"", b""])
+                zap.send_multipart([version, request, b"200" if known else b"400", b"", b"", b""])
         except zmq.ContextTerminated:
-            gate.close(linger=0)
+            zap.close(linger=0)
 
 
 def connect(socket: Socket, address: Address, password: str = "") -> None:

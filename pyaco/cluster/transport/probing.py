@@ -24,9 +24,9 @@ class Contact(NamedTuple):
 
 
 def probe(address: Address, *, listen: bool = False) -> Contact:
-    """Connect, send nothing and hang up. A failure is an OSError."""
-    family, target = _resolve(address)
-    with socket.socket(family) as link:
+    """Connect, send nothing and close. A failure is an OSError."""
+    local_processes, target = _resolve(address)
+    with socket.socket(local_processes) as link:
         link.settimeout(_TIMEOUT_SECONDS)
         began = time.perf_counter()
         link.connect(target)
@@ -71,5 +71,5 @@ def has_only_ipv6(name: str) -> bool:
 def _resolve(address: Address) -> tuple[int, tuple[Any, ...]]:
     """IPv4 wherever a name has it, so that both ends of a link choose alike."""
     found = socket.getaddrinfo(address.host.encode(), address.port, type=socket.SOCK_STREAM)
-    family, *_, target = min(found, key=lambda entry: entry[0] != socket.AF_INET)
-    return family, target
+    local_processes, *_, target = min(found, key=lambda entry: entry[0] != socket.AF_INET)
+    return local_processes, target

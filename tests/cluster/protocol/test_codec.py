@@ -15,7 +15,7 @@ ANYTHING = st.recursive(PLAIN, lambda inner: st.lists(inner, max_size=5), max_le
 def test_messages_survive_the_round_trip():
     batch = [
         m.Report(1, 0, 9, ((3, 2**62, b"tour"),)),
-        m.Wire((("tcp://127.0.0.1:1", "password"),), (0, 2)),
+        m.Subscribe((("tcp://127.0.0.1:1", "password"),), (0, 2)),
         m.Setup(0, b"costs", b"parameters", 1, ((4, b""),)),
     ]
     decoded = decode(encode(batch))

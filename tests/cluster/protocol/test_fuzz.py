@@ -6,8 +6,8 @@ from contextlib import suppress
 import pytest
 
 from pyaco import RunError
-from pyaco.cluster.exact.controller import ExactController
-from pyaco.cluster.free.controller import FreeController
+from pyaco.cluster.controller.exact.controller import ExactController
+from pyaco.cluster.controller.free import FreeController
 from pyaco.cluster.protocol import messages as m
 from pyaco.cluster.protocol.channel import Channel
 from pyaco.cluster.protocol.codec import decode, encode
@@ -70,7 +70,7 @@ def test_well_formed_nonsense_never_crashes_the_controller(pace, job, caplog):
         simulation, choices = Simulation(job, 2, seed, pace=pace, ticks=0.05), random.Random(seed)
 
         def alter(kind, name, frame, choices=choices):
-            if kind != "news" or len(frame) == HEADER_BYTES or choices.random() > 0.15:
+            if kind != "report" or len(frame) == HEADER_BYTES or choices.random() > 0.15:
                 return frame
             batch = decode(frame[HEADER_BYTES:])
             at = choices.randrange(len(batch))

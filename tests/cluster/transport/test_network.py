@@ -44,9 +44,9 @@ def test_only_the_password_reads_tours(networks):
         client.subscribe(b"")
     while not rightful.poll(20):
         server.send(b"tour")
-    for stranger in (wrong_password, no_password):
+    for client in (wrong_password, no_password):
         server.send(b"tour")
-        assert not stranger.poll(100)
+        assert not client.poll(100)
 
 
 def test_only_the_key_reads_tours_between_machines(networks):
@@ -56,12 +56,12 @@ def test_only_the_key_reads_tours_between_machines(networks):
     wrong_key, public_half = (theirs.subscriber(encrypted=True) for _ in range(2))
     public_half.curve_serverkey = zmq.curve_public(KEY.encode())
     no_key, password = (ours.subscriber(encrypted=False) for _ in range(2))
-    strangers = [wrong_key, public_half, no_key, password]
-    for client in [*strangers, rightful]:
+    unauthenticated = [wrong_key, public_half, no_key, password]
+    for client in [*unauthenticated, rightful]:
         connect(client, address, host.password if client is password else "")
         client.subscribe(b"")
     while not rightful.poll(20):
         server.send(b"tour")
-    for stranger in strangers:
+    for client in unauthenticated:
         server.send(b"tour")
-        assert not stranger.poll(50)
+        assert not client.poll(50)

@@ -1,0 +1,1 @@
+"""What runs in the controller's process. It never imports `worker`."""

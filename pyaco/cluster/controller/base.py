@@ -1,0 +1,157 @@
+"""A controller, as a state machine: frames and ticks in, frames out.
+
+This part keeps each colony on a worker. What they are told to do is up to the pace.
+"""
+
+import logging
+from abc import ABC, abstractmethod
+
+from pyaco._core import Costs
+from pyaco.cluster.controller.capacity import Capacity
+from pyaco.cluster.controller.feed import EnvironmentFeed
+from pyaco.cluster.controller.membership import Member, Membership
+from pyaco.cluster.controller.placement import Placement
+from pyaco.cluster.protocol import messages as m
+from pyaco.cluster.protocol.channel import TICK_SECONDS
+from pyaco.errors import RunError
+from pyaco.search.job import Job
+from pyaco.search.result import Result
+
+_log = logging.getLogger(__name__)
+_MIN_REBALANCE_TICKS = 4
+_MAX_REBALANCE_TICKS = 120
+_REMINDER_TICKS = 120
+_STUCK_PATIENCES = 6
+_NO_WORKER_SECONDS = 60.0
+
+
+class Controller(Membership, ABC):
+    def __init__(self, job: Job, feed: EnvironmentFeed, capacity: Capacity) -> None:
+        super().__init__(job, capacity)
+        self.started = False
+        self.resumed = False
+        self._job, self._feed = job, feed
+        self._ticks = self._unowned_ticks = 0
+        self._rebalance_gap = self._next_rebalance = _MIN_REBALANCE_TICKS
+        self._stuck_seconds = _STUCK_PATIENCES * capacity.patience
+
+    @property
+    def finished(self) -> bool:
+        return self._feed.ended
+
+    @property
+    def deadline(self) -> float | None:
+        """When, by the monotonic clock, `flush` is due even if nothing has come."""
+        return None
+
+    def tick(self) -> None:
+        super().tick()
+        self._ticks += 1
+        if self.started:
+            self._drop_stuck_workers()
+            due = self.capacity.allows_remote and self._ticks >= self._next_rebalance
+            if due and self.registry.propose():
+                self._request_rebalance()
+        unowned = len(self.registry.owner_of) < self._job.mu
+        self._unowned_ticks = self._unowned_ticks + 1 if unowned else 0
+        if unowned and self.capacity.allows_remote:
+            self._wait_for_workers()
+
+    def flush(self) -> list[tuple[str, bytes]]:
+        """Act on all that was received, and give the frames to send, each with its worker."""
+        if len(self.registry.owner_of) < self._job.mu and self._can_place():
+            if not self.started:
+                self.started, self._ticks = True, 0
+                self._start()
+            self._move(self.registry.propose())
+        if self.started and not self.finished:
+            self._proceed()
+        return super().flush()
+
+    @abstractmethod
+    def result(self) -> Result: ...
+
+    @abstractmethod
+    def _start(self) -> None: ...
+
+    @abstractmethod
+    def _send_setups(self, moved: list[Member]) -> None:
+        """Send each the setup that makes it the owner of its colonies."""
+
+    @abstractmethod
+    def _proceed(self) -> None: ...
+
+    @abstractmethod
+    def _owes_work(self, member: Member) -> bool: ...
+
+    @abstractmethod
+    def _request_rebalance(self) -> None:
+        """See to it that `_rebalance` is called soon."""
+
+    def _rebalance(self) -> None:
+        movable = self.capacity.allows_remote and self._can_place()
+        if movable and (placement := self.registry.propose()):
+            self._move(placement)
+            self._rebalance_gap = min(2 * self._rebalance_gap, _MAX_REBALANCE_TICKS)
+            self._next_rebalance = self._ticks + self._rebalance_gap
+
+    def _on_join(self) -> None:
+        self._rebalance_gap, self._next_rebalance = _MIN_REBALANCE_TICKS, self._ticks * self.started
+        self._next_rebalance = max(self._next_rebalance, _MIN_REBALANCE_TICKS)
+
+    def _move(self, placement: Placement | None) -> None:
+        moved = self.registry.assign(placement or [])
+        for member in moved:
+            member.unanswered_setups += 1
+            member.idle_ticks = 0
+        self._send_setups(moved)
+        if self.capacity.allows_remote:
+            shares = ", ".join(f"{len(one.colonies)} on {one.name}" for one in self.registry.joined)
+            _log.info("Colonies: %s.", shares)
+
+    def _can_place(self) -> bool:
+        joined = self.registry.joined
+        local = sum(member.local for member in self.registry.members.values()) + self.to_start
+        if not joined or sum(member.local for member in joined) < local:
+            return False
+        # Some workers of a resumed run may be gone for good.
+        overdue = self.resumed and self._unowned_ticks * TICK_SECONDS > self.capacity.patience
+        return self.started or overdue or len(joined) - local >= self.capacity.remote
+
+    def _wait_for_workers(self) -> None:
+        waited, capacity = self._unowned_ticks * TICK_SECONDS, self.capacity
+        if not (self.started or self.resumed):
+            if self._unowned_ticks % _REMINDER_TICKS == 0:
+                remote = sum(not member.local for member in self.registry.joined)
+                _log.info(
+                    "Still waiting: %d of %d remote workers are here.", remote, capacity.remote
+                )
+        elif self.registry.members or self.to_start:
+            return
+        elif capacity.local_fallback and waited > 2 * capacity.patience:
+            _log.warning("No remote worker is left, so a local one takes over.")
+            self.to_start += 1
+        elif waited > (limit := max(_NO_WORKER_SECONDS, 3 * capacity.patience)):
+            raise RunError(f"no worker is left, and none has joined for {limit:g} s")
+        elif self._unowned_ticks == 1 and self.started:
+            _log.warning("No worker is left. Waiting for one to join.")
+
+    def _drop_stuck_workers(self) -> None:
+        """A heartbeat proves only that a process lives. But if all are slow, so is the problem."""
+        owners = self.registry.owners
+        for member in owners:
+            member.idle_ticks = member.idle_ticks + 1 if self._owes_work(member) else 0
+        if any(member.idle_ticks * TICK_SECONDS < self.capacity.patience for member in owners):
+            for member in owners:
+                if member.idle_ticks * TICK_SECONDS > self._stuck_seconds:
+                    self.lose(member.name, f"did no work for {self._stuck_seconds:g} s")
+                    self._stuck_seconds *= 2  # In case it was only slow.
+
+
+def check_tour(costs: Costs, length: int, tour: bytes) -> None:
+    if not 0 <= length < 1 << 63:
+        raise m.ProtocolError("a reported length is out of range")
+    try:
+        costs.length(tour)
+    except ValueError as error:
+        raise m.ProtocolError(f"a reported tour is none: {error}") from error

@@ -1,0 +1,228 @@
+"""A folder from which a killed controller resumes. docs/recovery.md describes the format."""
+
+import asyncio
+import hashlib
+import json
+import logging
+import os
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import asdict, fields, replace
+from pathlib import Path
+from typing import Any, TypedDict
+
+import msgpack
+
+from pyaco._core import __version__
+from pyaco.cluster.controller.exact.controller import ExactController
+from pyaco.cluster.controller.exact.replay import State
+from pyaco.errors import InputError, RunError
+from pyaco.problem.fingerprint import fingerprint
+from pyaco.problem.io.writing import replace_files
+from pyaco.problem.problem import Problem
+from pyaco.problem.scenario import Scenario
+from pyaco.schema import require
+from pyaco.search.folder_lock import lock_folder
+from pyaco.search.job import Job
+from pyaco.search.settings import Settings
+
+FORMAT_VERSION = 1
+FILE_NAME = "checkpoint.pyaco"
+
+_log = logging.getLogger(__name__)
+_MARK = b"pyaco-checkpoint"
+_MAX_FIRST_LINE = 200
+_REST_PER_WRITE = 20
+"""Writing takes at most one part in this many of the controller's time."""
+_BY_CONTENT = {"instance": "the instance", "links": "the topology", "changes": "the changes"}
+_FIXED_POINT_VERSION = "0.1.0"
+"""It held every length in fixed point, and otherwise its ants draw as this version's do."""
+_PATHS = ("topology", "changes")
+
+
+class _Head(TypedDict):
+    """The keys that the second line must have."""
+
+    version: Any
+    settings: dict  # type: ignore[type-arg]
+    instance: Any
+    links: Any
+    changes: Any
+
+
+class Checkpoint:
+    """Holds the folder's lock until it is closed."""
+
+    def __init__(self, folder: str | os.PathLike[str], job: Job) -> None:
+        self.path = Path(os.path.expanduser(folder), FILE_NAME)  # noqa: PTH111 (it never raises)
+        self.version = __version__
+        """Of the pyaco whose result the run has."""
+        self.job = job
+        """After `load`, the job as the version that began the run holds its lengths."""
+        self._identity = _identity(job)
+        self._written = 0
+        self._next_write = 0.0
+        self._failing = False
+        self._begun_by = __version__
+        self._lock = lock_folder(
+            self.path.with_name("lock"),
+            busy=f"another controller is using the checkpoint folder {self.path.parent}",
+            unwritable=f"cannot keep checkpoints in {self.path.parent}",
+        )
+
+    def close(self) -> None:
+        os.close(self._lock)
+
+    def load(self) -> State | None:
+        """None if there is none yet. One that cannot be used is an InputError."""
+        if not os.path.lexists(self.path):
+            return None
+        head, state = self._read()
+        if differences := self._differences(head):
+            raise self._refusal(f"belongs to another run ({'; '.join(differences)})")
+        self.version, self._written = str(head["version"]), state.iteration
+        self._begun_by = str(head.get("begun_by", self.version))
+        if not _is_coherent(state, self.job):
+            raise self._refusal("is damaged (its parts do not fit together)")
+        finished = state.iteration == self.job.iterations
+        if self._adopt_version(finished) and not finished:
+            self.version = __version__
+        return state
+
+    def save(self, state: State) -> None:
+        """A failure is logged and keeps the last checkpoint: the run itself is still sound."""
+        if state.iteration <= self._written:
+            return
+        began = time.monotonic()
+        head = json.dumps({"version": self.version, "begun_by": self._begun_by, **self._identity})
+        body = head.encode() + b"\n" + msgpack.packb(state)
+        digest = hashlib.sha256(body).hexdigest().encode()
+        try:
+            replace_files({self.path: b"%s %d %s\n%s" % (_MARK, FORMAT_VERSION, digest, body)})
+            self._written, self._failing = state.iteration, False
+        except OSError as error:
+            if not self._failing:
+                _log.warning("Cannot write %s: %s. The run goes on.", self.path, error.strerror)
+            self._failing = True
+        self._next_write = began + _REST_PER_WRITE * (time.monotonic() - began)
+
+    @contextmanager
+    def attached(self, controller: ExactController, state: State | None) -> Iterator[None]:
+        """Resume the controller from `state`, and save it as it runs and when it ends."""
+
+        def save_if_due() -> None:
+            if time.monotonic() >= self._next_write:
+                self.save(controller.state())
+
+        if state:
+            controller.resume(state)
+            if controller.finished:
+                _log.info("The run in %s is complete. Here is its result.", self.path)
+            else:
+                _log.info("Resuming from iteration %d of %s.", state.iteration, self.path)
+        controller.on_base = save_if_due
+        try:
+            yield
+        except (RunError, asyncio.CancelledError):
+            self.save(controller.state())
+            raise
+        # Any other exception may have struck halfway through a step, so the last checkpoint stays.
+        self.save(controller.state())
+
+    def _adopt_version(self, finished: bool) -> bool:
+        """Whether the run will end as a fresh one would. If not, the user is told."""
+        if self._begun_by == _FIXED_POINT_VERSION:
+            sound = all(each.costs.lengths().unit for each, _ in self.job.scenario.environments())
+            self.job = _in_fixed_point(self.job)
+            if not sound:
+                _log.warning(
+                    "pyaco 0.1.0 began this run, and its lengths cannot tell these costs apart. "
+                    "The run keeps them, so its tours and figures may be poor: start afresh, in "
+                    "another folder, for the right ones."
+                )
+            return sound
+        if self._begun_by != __version__ and not finished:
+            _log.warning(
+                "pyaco %.40s began this run, and the ants of %s may choose otherwise. It goes on, "
+                "but its result may differ from that of a fresh run.",
+                self._begun_by,
+                __version__,
+            )
+        return self._begun_by == __version__
+
+    def _read(self) -> tuple[dict[str, Any], State]:
+        if not self.path.is_file():
+            raise self._refusal("is not a file")
+        try:
+            with self.path.open("rb") as file:
+                words = file.readline(_MAX_FIRST_LINE).split()
+                if len(words) < 2 or words[0] != _MARK or not words[1].isdigit():
+                    raise self._refusal("is damaged, or is no checkpoint of pyaco")
+                if int(words[1]) != FORMAT_VERSION:
+                    raise self._refusal(
+                        f"has format {int(words[1])}, and pyaco {__version__} reads format "
+                        f"{FORMAT_VERSION}"
+                    )
+                body = file.read()
+        except OSError as error:
+            raise self._refusal(f"cannot be read ({error.strerror})") from None
+        if words[2:] != [hashlib.sha256(body).hexdigest().encode()]:
+            raise self._refusal("is damaged (its checksum is wrong)")
+        text, _, packed = body.partition(b"\n")
+        with suppress(ValueError, TypeError, RecursionError, msgpack.UnpackException):
+            head, values = json.loads(text), msgpack.unpackb(packed, use_list=False)
+            return require(_Head, head), State(*require(State, values))
+        raise self._refusal("is damaged (its content has the wrong shape)")
+
+    def _differences(self, head: dict[str, Any]) -> list[str]:
+        # A setting that is younger than the checkpoint had its default there.
+        theirs = {setting.name: setting.default for setting in fields(Settings)} | head["settings"]
+        settings = [
+            f"{name} is {theirs[name]!r:.40} there and {value!r} here"
+            for name, value in self._identity["settings"].items()
+            if theirs[name] != value
+        ]
+        return settings or [
+            f"it differs in {what}"
+            for key, what in _BY_CONTENT.items()
+            if head[key] != self._identity[key]
+        ]
+
+    def _refusal(self, fault: str) -> InputError:
+        return InputError(
+            f"the checkpoint {self.path} {fault}. It was left as it is: to start afresh, remove "
+            "it or name another folder"
+        )
+
+
+def _identity(job: Job) -> dict[str, Any]:
+    """Files count by their content, so a run may move to another folder or machine."""
+    changes = hashlib.sha256(fingerprint(job.scenario.start).encode())
+    for change in job.scenario.changes:
+        changes.update(f"{change.to_json()}\n".encode())
+    return {
+        "settings": {k: v for k, v in asdict(job.settings).items() if k not in _PATHS},
+        "instance": fingerprint(job.problem),
+        "links": hashlib.sha256(json.dumps(job.receivers).encode()).hexdigest(),
+        "changes": changes.hexdigest(),
+    }
+
+
+def _in_fixed_point(job: Job) -> Job:
+    start = job.scenario.start
+    costs = start.costs
+    costs.keep_to_fixed_point()
+    return replace(
+        job, scenario=Scenario(Problem(start.name, start.ids, costs), job.scenario.changes)
+    )
+
+
+def _is_coherent(state: State, job: Job) -> bool:
+    ends = [*range(job.frequency, min(state.iteration, job.iterations), job.frequency)]
+    return (
+        0 <= state.base_iteration <= state.iteration <= job.iterations
+        and [record[0] for record in state.environments] == [*ends, state.iteration]
+        and len(state.held) == job.mu
+        and sorted(dict(state.snapshots)) == list(range(job.mu if state.base_iteration else 0))
+    )

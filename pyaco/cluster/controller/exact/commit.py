@@ -1,0 +1,164 @@
+"""Holds final facts back until their iterations' diversity is known, then records them."""
+
+from collections import deque
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import TypeVar
+
+from pyaco._core import total_diversity
+from pyaco.cluster.controller.exact.frontier import Improvement
+from pyaco.cluster.controller.exact.replay import EnvironmentRecord
+from pyaco.cluster.protocol.messages import Accept, Counts, ProtocolError
+from pyaco.problem.problem import Problem
+from pyaco.search.job import Job
+from pyaco.search.recorder import Recorder
+from pyaco.search.result import Result
+
+_Fact = TypeVar("_Fact", Improvement, Accept, tuple[int, float])
+
+
+@dataclass
+class _OpenRecord:
+    """What the recorder was told of one environment, kept for checkpoints."""
+
+    end: int
+    lengths: Sequence[int]
+    improvements: list[tuple[int, int, int]] = field(default_factory=list)
+    migrations: list[tuple[int, int, int, int]] = field(default_factory=list)
+    diversity: list[tuple[int, float]] = field(default_factory=list)
+    tour: bytes = b""
+
+
+class CommitBuffer:
+    def __init__(self, job: Job, recorder: Recorder) -> None:
+        self.recorded = 0
+        self._recorder = recorder
+        self._mu = job.mu
+        self._every = job.settings.diversity_every or 0
+        self._next_measured = self._every or 1 << 63
+        self._counts: dict[int, dict[int, bytes]] = {}
+        self._diversity: deque[tuple[int, float]] = deque()
+        self._improvements: deque[Improvement] = deque()
+        self._accepts: deque[Accept] = deque()
+        self._held: list[tuple[int, int, bytes]] = [(0, 0, b"")] * job.mu
+        """Each colony's length and tour at `recorded`, after the iteration that brought them."""
+        self._opening: tuple[Problem, list[int], list[bytes]] | None = None
+        self._records: list[_OpenRecord] = []
+        self._closed_at = 0
+        self._earlier_seconds = 0.0
+
+    @property
+    def seconds(self) -> float:
+        return self._recorder.seconds
+
+    def start(self, problem: Problem) -> None:
+        if self._records:
+            self._recorder.set_clock(self._earlier_seconds)
+        else:
+            self._begin(problem, ())
+
+    def open_environment(self, problem: Problem, lengths: list[int], tours: list[bytes]) -> None:
+        """It enters the record with its first iteration, so an interruption leaves none empty."""
+        self._opening = (problem, list(lengths), list(tours))
+
+    def close_environment(self) -> bytes:
+        """Gives the best tour. The environment may still go on, and be closed again."""
+        if self.recorded > self._closed_at:
+            self._closed_at = self.recorded
+            self._records[-1].tour = self._held[self._recorder.leader()][2]
+            self._recorder.end_environment(self._records[-1].tour)
+        return self._records[-1].tour if self._records else b""
+
+    def records(self) -> tuple[EnvironmentRecord, ...]:
+        self.close_environment()
+        return tuple(
+            (x.end, (*x.lengths,), (*x.improvements,), (*x.migrations,), (*x.diversity,), x.tour)
+            for x in self._records
+        )
+
+    def held(self) -> tuple[tuple[int, bytes], ...]:
+        return tuple((length, tour) for _, length, tour in self._held)
+
+    def replay(self, problem: Problem, record: EnvironmentRecord) -> None:
+        end, lengths, improvements, migrations, diversity, tour = record
+        self._begin(problem, lengths)
+        self._enter(end, improvements, migrations, diversity)
+        self._records[-1].tour, self._closed_at = tour, end
+        self._recorder.end_environment(tour)
+
+    def resume(self, held: Sequence[tuple[int, bytes]], seconds: float) -> None:
+        """After all environments are replayed."""
+        self._held = [(self.recorded, length, tour) for length, tour in held]
+        self._earlier_seconds = seconds
+        self._recorder.set_clock(seconds)
+        if self._every:
+            self._next_measured = (self.recorded // self._every + 1) * self._every
+
+    def add(self, improvements: Sequence[Improvement], accepts: Sequence[Accept]) -> None:
+        self._improvements += improvements
+        self._accepts += accepts
+
+    def note_counts(self, counts: Counts, final: int) -> None:
+        colony, iteration, arcs = counts
+        if not self._every or iteration % self._every or iteration > final:
+            raise ProtocolError(f"arc counts of iteration {iteration} were not ordered")
+        if iteration >= self._next_measured:
+            self._counts.setdefault(iteration, {})[colony] = arcs
+        while len(self._counts.get(self._next_measured, ())) == self._mu:
+            try:
+                value = total_diversity(list(self._counts[self._next_measured].values()))
+            except ValueError as error:
+                raise ProtocolError(f"bad arc counts: {error}") from error
+            del self._counts[self._next_measured]
+            self._diversity.append((self._next_measured, value))
+            self._next_measured += self._every
+
+    def record(self, final: int) -> None:
+        through = min(final, self._next_measured - 1)
+        if through == self.recorded:
+            return
+        if self._opening:
+            (problem, lengths, tours), self._opening = self._opening, None
+            self._held = [(self.recorded, *held) for held in zip(lengths, tours, strict=True)]
+            self._begin(problem, lengths)
+        improvements, accepts = _take(self._improvements, through), _take(self._accepts, through)
+        for iteration, colony, length, tour in improvements:
+            self._held[colony] = (iteration, length, tour)
+        for iteration, colony, _, length, tour in accepts:
+            if iteration >= self._held[colony][0]:
+                self._held[colony] = (iteration, length, tour)
+        self._enter(
+            through,
+            [improvement[:3] for improvement in improvements],
+            [(when, sender, receiver, length) for when, receiver, sender, length, _ in accepts],
+            _take(self._diversity, through),
+        )
+
+    def result(self) -> Result:
+        self.close_environment()
+        return self._recorder.result()
+
+    def _begin(self, problem: Problem, lengths: Sequence[int]) -> None:
+        self._records.append(_OpenRecord(self.recorded, lengths))
+        self._recorder.begin_environment(problem, lengths or [None] * self._mu)
+
+    def _enter(
+        self,
+        through: int,
+        improvements: Sequence[tuple[int, int, int]],
+        migrations: Sequence[tuple[int, int, int, int]],
+        diversity: Sequence[tuple[int, float]],
+    ) -> None:
+        record = self._records[-1]
+        self.recorded = record.end = through
+        record.improvements += improvements
+        record.migrations += migrations
+        record.diversity += diversity
+        self._recorder.record(through, improvements, migrations, diversity)
+
+
+def _take(facts: deque[_Fact], through: int) -> list[_Fact]:
+    taken = []
+    while facts and facts[0][0] <= through:
+        taken.append(facts.popleft())
+    return taken

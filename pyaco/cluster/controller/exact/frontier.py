@@ -1,0 +1,151 @@
+"""The line between final and provisional work, and each colony's state on both sides of it."""
+
+from collections import deque
+from collections.abc import Iterable, Sequence
+from itertools import groupby
+from operator import itemgetter
+from typing import NamedTuple
+
+from pyaco._core import Costs, Exchange
+from pyaco.cluster.controller.base import check_tour
+from pyaco.cluster.protocol.messages import Accept, Discovery, ProtocolError, Repaired, Report
+from pyaco.search.job import Job
+
+Improvement = tuple[int, int, int, bytes]
+"""(iteration, colony, length, tour)."""
+
+
+class FinalPrefix(NamedTuple):
+    """All up to `iteration` is final, and there the (sender, receiver) `pairs` migrate."""
+
+    iteration: int
+    improvements: list[Improvement]
+    pairs: list[tuple[int, int]]
+
+
+def final_prefix(
+    exchange: Exchange,
+    interval: int,
+    lengths: Sequence[int],
+    discoveries: Sequence[Iterable[Discovery]],
+    final: int,
+    reached: int,
+) -> FinalPrefix:
+    """Go from `final` to the first iteration with an accepted migrant, or else to `reached`.
+
+    `lengths` are held at `final`, and `discoveries` are each colony's since then, in order.
+    """
+    known: list[Improvement] = []
+    for colony, own in enumerate(discoveries):
+        for iteration, length, tour in own:
+            if iteration > reached:
+                break
+            known.append((iteration, colony, length, tour))
+    known.sort()
+
+    def next_send(iteration: int) -> int:
+        return iteration + -iteration % interval if interval else iteration
+
+    # A send that moves nothing is followed by more of the same until some colony improves.
+    sends: dict[int, list[Improvement]] = {next_send(final + 1): []} if interval else {}
+    for iteration, group in groupby(known, itemgetter(0)):
+        sends.setdefault(next_send(iteration), []).extend(group)
+
+    held, taken = list(lengths), 0
+    for iteration, improvements in sends.items():
+        if iteration > reached:
+            break
+        for _, colony, length, _ in improvements:
+            held[colony] = length
+        taken += len(improvements)
+        discoverers = [colony for when, colony, _, _ in improvements if when == iteration]
+        if pairs := exchange.migrations(iteration, held, discoverers):
+            return FinalPrefix(iteration, known[:taken], pairs)
+    return FinalPrefix(reached, known, [])
+
+
+class Frontier:
+    def __init__(self, job: Job, costs: Costs) -> None:
+        self.final = 0
+        self.end = job.frequency
+        """The environment's last iteration."""
+        self.costs = costs
+        self.lengths = [0] * job.mu
+        self.tours = [b""] * job.mu
+        """Held at `final`. Empty before the first iteration, and from a change to its repair."""
+        self._job = job
+        self._reached = [0] * job.mu
+        self._discoveries: list[deque[Discovery]] = [deque() for _ in range(job.mu)]
+        self._accepted_at = [0] * job.mu
+
+    def resume(self, final: int, held: Sequence[tuple[int, bytes]]) -> None:
+        self.final, self.end = final, final + -final % self._job.frequency
+        self._reached = [final] * self._job.mu
+        self.lengths, self.tours = [length for length, _ in held], [tour for _, tour in held]
+
+    def holds_up(self, colony: int) -> bool:
+        return self._reached[colony] == self.final < self.end
+
+    def note_report(self, report: Report) -> None:
+        colony, revision, reached, discoveries = report
+        known = self._reached[colony]
+        if revision < self._accepted_at[colony] or reached <= known:
+            return
+        if reached > self.end or revision > self.final:
+            raise ProtocolError(f"colony {colony} reports work that was not ordered")
+        # A rebuilt colony repeats what its predecessor reported.
+        fresh = [found for found in discoveries if found[0] > known]
+        earlier = self._discoveries[colony]
+        held = earlier[-1][1] if earlier else self.lengths[colony] if known else None
+        if not known and not (fresh and fresh[0][0] == 1):
+            raise ProtocolError(f"colony {colony} reports no first tour")
+        if known and not earlier and not self.tours[colony]:
+            raise ProtocolError(f"colony {colony} reports work before its repair")
+        for iteration, length, tour in fresh:
+            if not known < iteration <= reached or (held is not None and length >= held):
+                raise ProtocolError(f"colony {colony} reports an impossible improvement")
+            check_tour(self.costs, length, tour)
+            known, held = iteration, length
+        earlier.extend(fresh)
+        self._reached[colony] = reached
+
+    def note_repair(self, repair: Repaired) -> None:
+        colony, iteration, length, tour = repair
+        if iteration == self.final > 0 and not self.tours[colony]:
+            check_tour(self.costs, length, tour)
+            self.lengths[colony], self.tours[colony] = length, tour
+
+    def advance(self) -> tuple[list[Improvement], list[Accept]] | None:
+        """Move `final` as far as the reports allow, and give what happened on the way."""
+        reached, job = min(self._reached), self._job
+        if reached == self.final:
+            return None
+        self.final, improvements, pairs = final_prefix(
+            job.exchange, job.interval, self.lengths, self._discoveries, self.final, reached
+        )
+        for _, colony, length, tour in improvements:
+            self._discoveries[colony].popleft()
+            self.lengths[colony], self.tours[colony] = length, tour
+        accepts = [
+            Accept(self.final, receiver, sender, self.lengths[sender], self.tours[sender])
+            for sender, receiver in pairs
+        ]
+        for _, receiver, _, length, tour in accepts:
+            self.lengths[receiver], self.tours[receiver] = length, tour
+            self._discoveries[receiver].clear()
+            self._reached[receiver] = self._accepted_at[receiver] = self.final
+        return improvements, accepts
+
+    def predict(self, colonies: Sequence[int] = ()) -> FinalPrefix:
+        """What `advance` would do if only these counted: by default, those that are ahead."""
+        reached = [self._reached[colony] for colony in colonies]
+        horizon = min(reached or (x for x in self._reached if x > self.final), default=self.final)
+        job = self._job
+        return final_prefix(
+            job.exchange, job.interval, self.lengths, self._discoveries, self.final, horizon
+        )
+
+    def change(self, costs: Costs) -> None:
+        self.costs = costs
+        self.end += self._job.frequency
+        self.tours = [b""] * self._job.mu

@@ -1,1 +1,0 @@
-"""Workers that the controller starts on its own machine."""

@@ -1,0 +1,136 @@
+"""A worker at free pace: iterates without pause, and takes tours as they come."""
+
+from pyaco._core import Edit
+from pyaco.cluster.protocol import messages as m
+from pyaco.cluster.protocol.codec import encode_migrant
+from pyaco.cluster.worker.mode import Links, WorkerMode, restore_colonies
+
+_SLICE_SECONDS = 0.005
+_SNAPSHOT_TICKS = 12
+_NEVER = 1 << 62
+
+
+class FreeWorker(WorkerMode):
+    eager = True
+
+    def __init__(self, setup: m.FreeSetup, links: Links, outbox: list[m.Message]) -> None:
+        self._links, self._outbox = links, outbox
+        self._colonies = restore_colonies(setup)
+        self._environment = setup.environment
+        self._interval, self._report_every = setup.interval, setup.report_every
+        self._receivers = dict(setup.links)
+        self._reached = {colony: self._colonies.iteration(colony) for colony, _ in setup.snapshots}
+        self._inherited = setup.tours
+        self._lengths: dict[int, int] = {}
+        self._offered: dict[int, int] = {}
+        self._offers: list[m.Offer] = []
+        self._unreported_offers: dict[int, m.Offer] = {}
+        self._updates: list[m.BestUpdate] = []
+        self._iterations = self._reported = self._ticks = 0
+        self._seconds = 0.0
+        """Of a slice. The first after a change is one iteration, so that its tours go out soon."""
+
+    @property
+    def iterations(self) -> int:
+        return self._iterations
+
+    def take(self, message: m.Message) -> None:
+        if isinstance(message, m.Offer):
+            self.receive_migrant(message)
+        elif isinstance(message, m.Change) and message.iteration == self._environment + 1:
+            self._change(message)
+        else:
+            super().take(message)
+
+    def receive_migrant(self, migrant: m.Migrant | m.Offer) -> None:
+        # A neighbour may hear of a change first.
+        if isinstance(migrant, m.Offer) and 0 <= migrant.environment - self._environment <= 1:
+            self._offers.append(migrant)
+
+    def tick(self) -> None:
+        self._ticks += 1
+        self._report()
+        if self._ticks % _SNAPSHOT_TICKS == 0:
+            self._send_snapshots()
+
+    def work(self) -> bool:
+        if not self._reached:
+            return False
+        first, before = not self._seconds, self._iterations
+        for colony, reached, improvements in self._colonies.run_ahead(_NEVER, self._seconds):
+            earlier, self._reached[colony] = self._reached[colony], reached
+            self._iterations += reached - earlier
+            if improvements or colony not in self._lengths:
+                self._note_own(colony)
+            interval = self._interval
+            if reached // interval > earlier // interval if interval else improvements:
+                self._publish(colony)
+        inherited, self._inherited = self._inherited, ()
+        for colony, length, tour in inherited:
+            self._accept(colony, m.Offer(self._environment, colony, length, tour))
+        if self._offers:
+            self._take_offers()
+        self._colonies.forget(_NEVER)
+        # On a small problem a whole slice could outlast the environment.
+        per_report = self._report_every * len(self._reached)
+        fitting = self._seconds * min(2, per_report / (self._iterations - before))
+        self._seconds = min(_SLICE_SECONDS, max(fitting, _SLICE_SECONDS / 64))
+        if first or self._iterations - self._reported >= per_report:
+            self._report()
+        return True
+
+    def _best(self, colony: int) -> tuple[int, bytes]:
+        length, tour = self._colonies.best_length(colony), self._colonies.best_tour(colony)
+        assert length is not None
+        assert tour is not None
+        return length, tour
+
+    def _note_own(self, colony: int) -> None:
+        length, tour = self._best(colony)
+        self._lengths[colony] = length
+        self._updates.append((colony, colony, length, tour))
+
+    def _publish(self, colony: int) -> None:
+        if self._offered.get(colony) != self._lengths[colony]:
+            offer = m.Offer(self._environment, colony, *self._best(colony))
+            self._offered[colony] = offer.length
+            self._unreported_offers[colony] = offer
+            self._offers.append(offer)
+            self._links.publish(encode_migrant(offer))
+
+    def _take_offers(self) -> None:
+        offers, now = sorted(self._offers, key=lambda offer: offer.length), self._environment
+        self._offers = [offer for offer in offers if offer.environment > now]
+        for offer in offers:
+            if offer.environment == now:
+                for colony in self._receivers.get(offer.sender, ()):
+                    self._accept(colony, offer)
+
+    def _accept(self, colony: int, offer: m.Offer) -> None:
+        if offer.length >= self._lengths.get(colony, 0):
+            return
+        try:
+            self._colonies.accept(colony, self._reached[colony], offer.tour, offer.length)
+        except (ValueError, OverflowError) as error:
+            self._links.warn(f"dropped a tour of colony {offer.sender}: {error}")
+        else:
+            self._lengths[colony] = offer.length
+            self._updates.append((colony, offer.sender, offer.length, offer.tour))
+
+    def _change(self, change: m.Change) -> None:
+        self._colonies.change(Edit.from_bytes(change.edit))
+        self._environment, self._reported, self._seconds = change.iteration, self._iterations, 0.0
+        self._inherited, self._updates = (), []
+        self._lengths, self._offered, self._unreported_offers = {}, {}, {}
+        self._send_snapshots()
+
+    def _report(self) -> None:
+        if done := self._iterations - self._reported:
+            self._outbox.append(m.FreeReport(self._environment, done, tuple(self._updates)))
+            self._outbox += self._unreported_offers.values()
+            self._reported, self._updates, self._unreported_offers = self._iterations, [], {}
+
+    def _send_snapshots(self) -> None:
+        for colony, reached in self._reached.items():
+            state = self._colonies.snapshot(colony, reached)
+            self._outbox.append(m.Snapshot(colony, self._environment, state))

@@ -1,1 +1,0 @@
-"""A worker at either pace, and its sockets and clock."""

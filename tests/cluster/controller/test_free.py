@@ -1,0 +1,74 @@
+import asyncio
+import json
+import signal
+
+import pytest
+
+from pyaco import InputError, Result, orchestrate
+from pyaco.cluster.controller.free import FreeController
+from pyaco.search.job import Job
+from tests.cluster.replay import CHANGES, LIVE
+from tests.cluster.simulation import Simulation
+
+
+def assert_sound(result, job):
+    assert (result.interrupted, result.repeatable) == (False, False)
+    assert result.iterations == job.iterations
+    for found, (problem, _) in zip(result.environments, job.scenario.environments(), strict=True):
+        assert problem.length(found.best_tour) == found.best_length
+        assert found.best_length == min(curve[-1][1] for curve in found.curves if curve)
+        assert found.offline_performance >= found.best_length
+    assert {(x.sender, x.receiver) for x in result.migrations} <= set(result.links)
+
+
+@pytest.mark.parametrize("schedule", ["automatic", "short"])
+@pytest.mark.parametrize("topology", ["pir", "ring", "compl"])
+def test_lost_messages_and_dying_workers_leave_a_sound_result(topology, schedule):
+    job = Job.prepare(
+        "random:40", ants=3, frequency=1000, environments=3, topology=topology, schedule=schedule
+    )
+    simulation = Simulation(job, 3, pace=FreeController, loss=0.05, ticks=0.05, deaths=0.003)
+    assert_sound(simulation.run(), job)
+    assert not simulation.warnings
+
+
+def test_real_workers_exchange_tours_and_the_output_admits_the_pace(command):
+    job = Job.prepare("random:100", frequency=500, environments=4)
+    result = asyncio.run(orchestrate(job, pace="free", workers=2))
+    assert_sound(result, job)
+    assert result.migrations
+    assert "not repeatable" in command("orchestrate random:20 --pace free").finish()
+    printed = json.loads(command("orchestrate random:20 --seconds 0.01 --json").finish())
+    assert (printed["pace"], printed["repeatable"]) == ("free", False)
+    assert printed["search_seconds"] >= 0.1
+
+
+def test_workers_join_and_leave(command, worker, address, tmp_path):
+    controller = command(f"{LIVE} --pace free --listen {address} --remote-workers 1 --workers 0")
+    founder = worker()
+    controller.answer()
+    newcomer = worker()
+    controller.says("Colonies: ", 2)
+    assert f"/{newcomer.pid}/" in controller.log.rpartition("Colonies: ")[2]
+    assert 100 in controller.ask(CHANGES[0])["tour"]
+    founder.send_signal(signal.SIGTERM)
+    founder.finish(128 + signal.SIGTERM)
+    assert {100, 101} <= set(controller.ask(CHANGES[1])["tour"])
+    controller.finish()
+    newcomer.finish()
+    last = Result.load(tmp_path / "run.json").environments[-1]
+    assert all(last.curves), "every colony is at work again"
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"pace": "fast"}, "exact or free"),
+        ({"pace": "exact", "seconds": 1}, "not --seconds"),
+        ({"pace": "free", "checkpoint": "folder"}, "can be repeated"),
+        ({"pace": "free", "diversity_every": 5}, "needs exact pace"),
+    ],
+)
+def test_options_that_contradict_the_pace(options, cause):
+    with pytest.raises(InputError, match=cause):
+        asyncio.run(orchestrate(**options))
