@@ -1,7 +1,7 @@
 """From users' arrays to checked ids and the core's costs."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,9 +12,14 @@ from pyaco.problem.metrics import AXES, check_on_globe
 from pyaco.problem.values import CityId, bounded_number, check_size, city_id, located, shown
 
 
-def coordinate_costs(
-    array: ArrayLike, metric: str, ids: Iterable[CityId] | None
-) -> tuple[tuple[CityId, ...], _core.Costs]:
+class ProblemData(NamedTuple):
+    """What a reader gives, and a Problem is made of."""
+
+    ids: tuple[CityId, ...]
+    costs: _core.Costs
+
+
+def coordinate_costs(array: ArrayLike, metric: str, ids: Iterable[CityId] | None) -> ProblemData:
     if metric not in AXES:
         raise InputError(f"unknown metric {shown(metric)}; choose from {', '.join(AXES)}")
     axes = AXES[metric]
@@ -32,12 +37,12 @@ def coordinate_costs(
         for row in np.abs(points).argmax(axis=0):
             with located(f"city {shown(names[row])}"):
                 check_on_globe(points[row].tolist())
-    return names, _core.Costs.from_coordinates(points, metric)
+    return ProblemData(names, _core.Costs.from_coordinates(points, metric))
 
 
 def matrix_costs(
     array: ArrayLike, symmetric: bool | None, ids: Iterable[CityId] | None
-) -> tuple[tuple[CityId, ...], _core.Costs]:
+) -> ProblemData:
     matrix = number_table(array, "the costs")
     size, columns = matrix.shape
     if size != columns:
@@ -63,7 +68,7 @@ def matrix_costs(
         symmetric = not one_way.any()
     elif symmetric and one_way.any():
         raise InputError(f"declared symmetric, but {first_cost(one_way)} and the way back differs")
-    return names, _core.Costs.from_matrix(matrix, symmetric)
+    return ProblemData(names, _core.Costs.from_matrix(matrix, symmetric))
 
 
 def is_frame(value: Any) -> bool:

@@ -31,11 +31,27 @@ class City(NamedTuple):
 
 @dataclass(frozen=True, init=False)
 class Change:
-    """Cities to remove, then cities to add, then arcs whose costs to set (None closes one).
+    """Cities to remove, then cities to add, then arcs whose costs to set. Immutable.
 
     The arguments are shaped as in a changes file:
 
         Change(remove=[35], add=[{"id": 201, "x": 3019, "y": 1063}], costs=[(7, 12, 480)])
+
+    Args:
+        remove: The ids of the cities to remove. To move a city, remove and add it.
+        add: A dict for each new city: "id", with "x" and "y" (and "z") or "lat" and "lon". In a
+            matrix problem it has only "id", and its arcs are in `costs`.
+        costs: (from, to, cost) for each arc, both ways if the problem is symmetric. A cost of
+            None closes the arc.
+
+    Attributes:
+        remove: The ids.
+        add: A named tuple (id, axes, point) for each city.
+        costs: The (from, to, cost) triples.
+
+    Raises:
+        InputError: An argument has the wrong shape, or an id, coordinate or cost is invalid.
+            Whether the change fits a problem is checked when it is applied.
     """
 
     remove: tuple[CityId, ...]
@@ -61,6 +77,17 @@ class Change:
 
     @classmethod
     def from_json(cls, line: str) -> Self:
+        """Read one line of a changes file.
+
+        Args:
+            line: A JSON object with any of "remove", "add", "costs" and "version".
+
+        Returns:
+            The change.
+
+        Raises:
+            InputError: The JSON is broken or of another version, or is no valid change.
+        """
         try:
             fields = json.loads(line, object_pairs_hook=without_repeated_keys)
         except InputError:
@@ -83,7 +110,11 @@ class Change:
         return cls(**fields)
 
     def to_json(self) -> str:
-        """One line, without its newline, from which `from_json` gives this change back exactly."""
+        """Write the change as one line of a changes file.
+
+        Returns:
+            The line, without its newline. `from_json` gives this change back exactly.
+        """
         added = [
             {"id": city.id, **dict(zip(city.axes, map(plain, city.point), strict=True))}
             for city in self.add

@@ -9,19 +9,62 @@ from typing import TYPE_CHECKING, Any
 
 from pyaco.errors import InputError
 from pyaco.problem.generator import random_problem
+from pyaco.problem.io.detection import read_content
+from pyaco.problem.io.files import read_bytes, unpack
 from pyaco.problem.io.interpretation import Interpretation
-from pyaco.problem.io.options import ReadOptions
-from pyaco.problem.io.reading import read_file
+from pyaco.problem.io.options import ColumnChoice, ReadOptions
 from pyaco.problem.problem import Problem
 from pyaco.problem.values import located, shown
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
+    from pyaco.problem.arrays import ProblemData
+
 _SUFFIXES = (".tsp", ".tsp.gz", ".atsp", ".atsp.gz")
 _BARE_NAME = re.compile(r"[\w-]+")
 # Only names shaped like TSPLIB's go to its server, so that a mistyped file name stays here.
 _TSPLIB_NAME = re.compile(r"[A-Za-z]{1,10}[0-9]{1,6}p?")
+
+
+def read(
+    path: str | os.PathLike[str],
+    *,
+    as_: str | None = None,
+    columns: ColumnChoice | None = None,
+    no_road: float | str | None = None,
+    encoding: str | None = None,
+    sheet: str | int | None = None,
+    skip_lines: int | None = None,
+    **spellings: Any,
+) -> Problem:
+    """Read TSPLIB, a table, a workbook, JSON, GeoJSON, GPX, KML or a .npy array, gzipped or not.
+
+    The content decides the format, never the name. An InputWarning tells of a skipped row or a
+    doubtful reading.
+
+    Args:
+        path: The file.
+        as_: What it holds: "points", "matrix" or "pairs". By default the content decides.
+        columns: The heading, or number from 1, for each role, as "lat=Breite,lon=3" or a dict.
+            The roles are id, x, y, z, lat, lon, from, to and cost.
+        no_road: A number or a word that stands for a closed arc.
+        encoding: A text file's. By default it is detected.
+        sheet: A workbook's sheet, by name or number from 1, or the key of a list in JSON.
+        skip_lines: How many of a table's first lines to pass over.
+        **spellings: Only "as", for options that come as a dict: `**{"as": "matrix"}`.
+
+    Returns:
+        The problem. Its `description` says what was read.
+
+    Raises:
+        InputError: The file is missing, broken or ambiguous, or an option does not fit it. The
+            message has the file's name, the line and the cause.
+    """
+    table = {"as_": as_, "columns": columns, "no_road": no_road, "skip_lines": skip_lines}
+    return _read_file(
+        path, ReadOptions.of(table | {"encoding": encoding, "sheet": sheet} | spellings)
+    )
 
 
 def load_instance(
@@ -41,31 +84,51 @@ def load_instance(
         options.expect("points", "generated cities")
         return _generated(text)
     if not _BARE_NAME.fullmatch(text) or os.path.isfile(text):  # noqa: PTH113 (it never raises)
-        return read_file(text, options)
+        return _read_file(text, options)
 
     cache = _cache_folder()
     own = os.environ.get("PYACO_INSTANCES")
     for folder in [Path(own).expanduser(), cache] if own else [cache]:
         if path := _find(text, folder):
-            return read_file(path, options)
+            return _read_file(path, options)
     if not _TSPLIB_NAME.fullmatch(text):
         raise InputError(f"{text}: no such file, and not random:N or a TSPLIB name such as kroA200")
 
-    from pyaco.problem.io.download import download
+    from pyaco.problem.download import download
 
-    return read_file(text, options, download(text, cache))
+    content, problem, interpretation = download(text, cache)
+    if options != interpretation.options:
+        return _read_file(text, options, content)
+    return _described(problem, interpretation, text, "pyaco.read")
+
+
+def _read_file(
+    path: str | os.PathLike[str], options: ReadOptions, data: bytes | None = None
+) -> Problem:
+    """With `data`, the path only names it."""
+    reading = Interpretation(Path(Path(path).name.removesuffix(".gz")).stem, options)
+    with located(os.fspath(path)):
+        problem = read_content(lambda: read_bytes(path) if data is None else unpack(data), reading)
+        reading.check_options_fit(problem.costs)
+    return _described(problem, reading, os.fspath(path), "pyaco.read")
+
+
+def _described(problem: ProblemData, reading: Interpretation, place: str, function: str) -> Problem:
+    reading.warn(place, function)
+    return Problem(reading.name, *problem, reading.description(len(problem.ids)))
 
 
 def _from_memory(instance: Any) -> Problem:
     from pyaco.problem.arrays import is_frame
-    from pyaco.problem.io.frames import read_frame
-    from pyaco.problem.io.graphs import is_graph, read_graph
-    from pyaco.problem.io.npy import read_array
+    from pyaco.problem.io.formats.frames import read_frame
+    from pyaco.problem.io.formats.graphs import is_graph
+    from pyaco.problem.io.formats.npy import read_array
 
     if is_graph(instance):
-        return read_graph(instance, None, "graph")
+        return Problem.from_graph(instance)
     if is_frame(instance):
-        return read_frame(instance, "array", {}, labels=False)
+        problem, description = read_frame(instance, {}, labels=False)
+        return Problem("array", *problem, description)
     if not isinstance(instance, list | tuple) and not hasattr(instance, "__array__"):
         raise InputError(
             "an instance is a file, random:N, a TSPLIB name, an array, a data frame, a graph or a "
@@ -73,8 +136,7 @@ def _from_memory(instance: Any) -> Problem:
         )
     reading = Interpretation("array")
     problem = read_array(instance, reading, in_file=False)
-    reading.warn("the array", "Problem.from_frame")
-    return reading.described(problem)
+    return _described(problem, reading, "the array", "Problem.from_frame")
 
 
 def _generated(text: str) -> Problem:

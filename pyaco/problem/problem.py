@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
-import math
 import struct
 from collections.abc import Callable, Iterable
 from functools import cached_property
@@ -11,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from pyaco import _core
 from pyaco.errors import InputError, RunError
-from pyaco.problem.roster import Roster
+from pyaco.problem.slots import SlotMap
 from pyaco.problem.values import (
     CityId,
     named,
@@ -36,11 +34,28 @@ class Problem:
     """Cities under the user's own ids, and the cost of every arc between them. Immutable.
 
     Make one with `pyaco.read`, `from_coordinates`, `from_matrix`, `from_frame` or `from_graph`.
+    An id is a name, or a whole number of up to 18 digits. A closed arc costs `inf`.
+
+    Attributes:
+        name: What results, files and pictures call the problem.
+        description: One line on how the input was understood.
+        ids: The cities' ids. A city's index here is its slot, by which the core knows it.
+        costs: The costs between slots, as the core holds them.
+        size: The number of cities.
+        symmetric: Whether every arc costs the same both ways.
     """
 
     def __init__(
         self, name: str, ids: tuple[CityId, ...], costs: _core.Costs, description: str = ""
     ) -> None:
+        """Wrap parts that are already checked. The `from_` methods check them.
+
+        Args:
+            name: The problem's name. Unprintable characters become spaces.
+            ids: The id of the city in each slot.
+            costs: The core's costs between those slots.
+            description: How the input was understood.
+        """
         self._name = "".join(letter if letter.isprintable() else " " for letter in name).strip()
         self._ids = ids
         self._costs = costs
@@ -55,16 +70,28 @@ class Problem:
         ids: Iterable[CityId] | None = None,
         name: str = "coordinates",
     ) -> Problem:
-        """A problem with one row of coordinates for each city. Ids default to 0, 1, 2, ...
+        """Make a problem from a row of coordinates for each city.
 
-        `metric` is "plane" (x, y; not rounded), "space" (x, y, z), "sphere" (latitude, longitude;
-        kilometres), or a TSPLIB type such as "EUC_2D". By default it is "plane". A data frame's
-        headings say which column is which, and `lat` and `lon` make the default "sphere".
+        Args:
+            array: The rows, or a data frame whose headings say which column is which.
+            metric: "plane" (x, y; not rounded), "space" (x, y, z), "sphere" (latitude,
+                longitude; kilometres), or a TSPLIB type such as "EUC_2D". By default "plane",
+                or "sphere" for a frame with `lat` and `lon` and without `x` and `y`.
+            ids: An id for each row. By default 0, 1, 2, ..., or the column of ids or names in a
+                frame whose headings name the coordinates.
+            name: The problem's name.
+
+        Returns:
+            The problem.
+
+        Raises:
+            InputError: The metric is unknown, the rows do not fit it, a coordinate is out of
+                range, the ids are invalid or repeated, or there are no cities or too many.
         """
         from pyaco.problem.arrays import coordinate_costs, is_frame
 
         if is_frame(array):
-            from pyaco.problem.io.frames import named_coordinates
+            from pyaco.problem.io.formats.frames import named_coordinates
 
             array, metric, ids = named_coordinates(array, metric, ids)
         return cls(name, *coordinate_costs(array, metric or "plane", ids))
@@ -78,18 +105,30 @@ class Problem:
         ids: Iterable[CityId] | None = None,
         name: str = "matrix",
     ) -> Problem:
-        """A problem where `array[i][j]` is the cost from i to j. Ids default to 0, 1, 2, ...
+        """Make a problem from a square matrix of costs.
 
-        `inf`, NaN, None or a masked entry closes an arc, and the diagonal is ignored. Unless told,
-        the problem is symmetric if the matrix is. With `symmetric=True`, half a matrix is enough.
-        A data frame's columns are matched to its rows by their labels.
+        Args:
+            array: `array[i][j]` is the cost from i to j. `inf`, NaN, None or a masked entry
+                closes an arc, and the diagonal is ignored. A data frame's columns are matched
+                to its rows by their labels.
+            symmetric: By default, whether the matrix is. Unless this is False, a half that is
+                all NaN is filled in from the other; if True, so is a half of zeros or `inf`.
+            ids: An id for each row. By default 0, 1, 2, ...
+            name: The problem's name.
+
+        Returns:
+            The problem.
+
+        Raises:
+            InputError: The matrix is not square, a cost is negative or too large, `symmetric`
+                is wrongly True, the ids are invalid or repeated, or the cities are too many.
         """
         from pyaco.problem.arrays import is_frame, matrix_costs
         from pyaco.problem.io.matrices import declared_matrix
 
         symmetric = None if symmetric is None else truth(symmetric, "symmetric")
         if is_frame(array):
-            from pyaco.problem.io.frames import aligned_costs
+            from pyaco.problem.io.formats.frames import aligned_costs
 
             array, ids = aligned_costs(array, ids)
         return cls(name, *matrix_costs(declared_matrix(array, symmetric), symmetric, ids))
@@ -104,28 +143,52 @@ class Problem:
         no_road: float | None = None,
         name: str = "frame",
     ) -> Problem:
-        """A problem from a table of points, of costs or of pairs, with its labels as the ids.
+        """Make a problem from a table of points, of costs or of pairs (from, to, cost).
 
-        `frame` is a data frame, a dict of columns or a list of dicts. The options are those of
-        `pyaco.read`.
+        Args:
+            frame: A data frame, a dict of columns or a list of dicts.
+            as_: "points", "matrix" or "pairs". By default the headings and the shape decide.
+            columns: The heading, or number from 1, for each role, as in `pyaco.read`.
+            no_road: A cost that closes an arc.
+            name: The problem's name.
+
+        Returns:
+            The problem, with the table's labels as its ids.
+
+        Raises:
+            InputError: The table is broken or ambiguous, or an option does not fit it.
         """
-        from pyaco.problem.io.frames import read_frame
+        from pyaco.problem.io.formats.frames import read_frame
 
         options = {"as": as_, "columns": columns, "no_road": no_road}
-        return read_frame(frame, name, options, labels=True)
+        data, description = read_frame(frame, options, labels=True)
+        return cls(name, *data, description)
 
     @classmethod
     def from_graph(cls, graph: Any, *, weight: str | None = None, name: str = "graph") -> Problem:
-        """A problem from a networkx graph, with its nodes as the ids. Other arcs are closed.
+        """Make a problem from a networkx graph. Arcs without an edge are closed.
 
-        The costs are the edges' attribute `weight`: by default "weight", or else their only number.
+        Args:
+            graph: Directed or not. Of parallel edges the cheapest counts.
+            weight: The edges' attribute that holds the costs. By default "weight", or else
+                their only number. With no number at all, each edge costs 1.
+            name: The problem's name.
+
+        Returns:
+            The problem, with the nodes as its ids.
+
+        Raises:
+            InputError: This is no graph, several attributes could be the cost, a cost is
+                missing or negative, or there are no nodes or too many.
         """
-        from pyaco.problem.io.graphs import read_graph
+        from pyaco.problem.io.formats.graphs import read_graph
 
-        return read_graph(graph, weight, name)
+        data, description = read_graph(graph, weight)
+        return cls(name, *data, description)
 
     @property
     def name(self) -> str:
+        """What results, files and pictures call the problem."""
         return self._name
 
     @property
@@ -140,23 +203,46 @@ class Problem:
 
     @property
     def costs(self) -> _core.Costs:
-        """A cheap copy, so that editing it leaves this problem as it is."""
+        """The core's costs: a cheap copy, so that editing it leaves this problem as it is."""
         return self._costs.copy()
 
     @property
     def size(self) -> int:
+        """The number of cities."""
         return len(self._ids)
 
     @property
     def symmetric(self) -> bool:
+        """Whether every arc costs the same both ways."""
         return self._costs.symmetric
 
     def length(self, tour: Iterable[CityId]) -> int | float:
-        """The length of a tour of ids, the way back included; `inf` if it uses a closed arc."""
+        """Measure a round trip.
+
+        Args:
+            tour: Every city's id once, in the order of the visits.
+
+        Returns:
+            The length with the way back, as an int if it is whole; `inf` with a closed arc.
+
+        Raises:
+            InputError: The tour repeats or leaves out a city, or has an unknown one.
+        """
         return plain(self._costs.length(self.tour_bytes(tour)))
 
     def find_city(self, text: str | int) -> CityId:
-        """The id that a word means: "7" is the number 7, unless a city has that very name."""
+        """Find the city that a user's text means.
+
+        Args:
+            text: An id as typed. "7" is the number 7, unless a city has that very name. Extra
+                spaces, and how accents are coded, do not matter.
+
+        Returns:
+            The id as `ids` has it.
+
+        Raises:
+            InputError: No city matches. The message suggests a similar name if there is one.
+        """
         for city in (text, other_spelling(text.strip() if isinstance(text, str) else text)):
             if city in self._slots:
                 return city
@@ -172,37 +258,82 @@ class Problem:
     def check_passable(
         self, *, path: bool = False, start: CityId | None = None, end: CityId | None = None
     ) -> None:
-        """Raise RunError if closed arcs evidently leave no tour, or no open `path`."""
-        from pyaco.problem.passability import obstacle
+        """Check that closed arcs do not evidently rule out a tour. Passing does not prove one.
+
+        Args:
+            path: Check for an open path instead of a round trip.
+            start: The path's first city, if it is fixed.
+            end: The path's last city, if it is fixed.
+
+        Raises:
+            RunError: A city has no way in or out or only one neighbour, or cannot be reached.
+            InputError: `start` or `end` is no city of the problem.
+        """
+        from pyaco.problem.feasibility import infeasibility
 
         first, last = (
             None if city is None else self._slots[self.find_city(city)] for city in (start, end)
         )
-        if cause := obstacle(self._costs, self._ids, path=path, start=first, end=last):
+        if cause := infeasibility(self._costs, self._ids, path=path, start=first, end=last):
             raise RunError(f"{self._name} has no {'such path' if path else 'tour'}: {cause}")
 
     def check_open(self, tour: Iterable[CityId]) -> None:
-        """Raise RunError if the best tour found uses a closed arc, saying why or which."""
-        slots = self.tour_slots(tour)
-        for arc in itertools.pairwise([*slots, slots[0]] if len(slots) > 1 else []):
-            if self._costs.cost(*arc) == math.inf:
-                self.check_passable()
-                origin, destination = (named(self._ids[slot]) for slot in arc)
-                raise RunError(
-                    f"the best tour found needs the closed arc from {origin} to {destination}; "
-                    "there may be no tour without one"
-                )
+        """Check that the best round trip that a search found uses no closed arc.
+
+        Args:
+            tour: Every city's id once, in the order of the visits.
+
+        Raises:
+            RunError: It uses one. The message says why no tour exists, or else names the arc.
+            InputError: The tour repeats or leaves out a city, or has an unknown one.
+        """
+        from pyaco.problem.feasibility import closed_arcs
+
+        if arcs := closed_arcs(self._costs, self._ids, self.tour_bytes(tour)):
+            self.check_passable()
+            origin, destination = map(named, arcs[0])
+            raise RunError(
+                f"the best tour found needs the closed arc from {origin} to {destination}; "
+                "there may be no tour without one"
+            )
 
     def tour_ids(self, tour: bytes) -> list[CityId]:
-        """The ids along one of the core's tours."""
+        """Decode one of the core's tours.
+
+        Args:
+            tour: The slots, as little-endian 32-bit integers.
+
+        Returns:
+            The ids, in the order of the visits.
+        """
         return unpack_tour(tour, self._ids)
 
     def tour_bytes(self, ids: Iterable[CityId]) -> bytes:
-        """The core's form of a tour, which must name every city once."""
+        """Encode a tour for the core.
+
+        Args:
+            ids: Every city's id once, in the order of the visits.
+
+        Returns:
+            The slots, as little-endian 32-bit integers.
+
+        Raises:
+            InputError: The tour repeats or leaves out a city, or has an unknown one.
+        """
         return struct.pack(f"<{self.size}I", *self.tour_slots(ids))
 
     def tour_slots(self, ids: Iterable[CityId]) -> list[int]:
-        """Each city's place in `self.ids`, along a tour that must name every city once."""
+        """Translate a tour from ids to slots.
+
+        Args:
+            ids: Every city's id once, in the order of the visits.
+
+        Returns:
+            Each city's index in `self.ids`.
+
+        Raises:
+            InputError: The tour repeats or leaves out a city, or has an unknown one.
+        """
         unvisited = dict(self._slots)
         slots = []
         for city in ids:
@@ -215,15 +346,26 @@ class Problem:
         return slots
 
     def changed(self, change: Change) -> tuple[Problem, _core.Edit]:
-        """The problem after a change, and the edit that takes the core there."""
-        costs, roster = self.costs, Roster(self)
-        edit = roster.plan(change)
+        """Apply a change to a copy of the problem.
+
+        Args:
+            change: The cities to remove and to add, and the costs to set.
+
+        Returns:
+            The new problem, and the edit that takes the core from this one to it.
+
+        Raises:
+            InputError: The change does not fit: it names an unknown city, adds one that is
+                there or lacks its coordinates or arcs, or leaves no cities or too many.
+        """
+        costs, slots = self.costs, SlotMap(self)
+        edit = slots.plan(change)
         try:
             costs.apply(edit)
         except ValueError as error:
             raise InputError(str(error)) from None
-        roster.commit()
-        return Problem(self._name, tuple(roster.ids), costs), edit
+        slots.commit()
+        return Problem(self._name, tuple(slots.ids), costs), edit
 
     @cached_property
     def _slots(self) -> dict[CityId, int]:

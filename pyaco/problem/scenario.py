@@ -12,7 +12,6 @@ from pyaco.errors import InputError
 from pyaco.problem.changes import Change
 from pyaco.problem.generator import SEED_LIMIT, swap_count, swaps
 from pyaco.problem.io.files import numbered_lines, read_text
-from pyaco.problem.io.tsplib.writer import tsplib_text
 from pyaco.problem.io.writing import write_into
 from pyaco.problem.problem import Problem
 from pyaco.problem.values import located, shown
@@ -24,7 +23,18 @@ MAX_NOISY_ARCS = 3_000_000
 
 @dataclass(frozen=True)
 class Scenario:
-    """`start` is environment 1, and each change leads to the next."""
+    """The environments of a run: a starting problem, and the changes that follow. Immutable.
+
+    `len(scenario)` is the number of environments. `generate` and `replay` make checked ones.
+
+    Args:
+        start: Environment 1.
+        changes: The change that leads to each later environment.
+
+    Attributes:
+        start: Environment 1.
+        changes: One fewer than there are environments.
+    """
 
     start: Problem
     changes: Sequence[Change]
@@ -39,10 +49,22 @@ class Scenario:
         seed: int,
         vary: str | None = None,
     ) -> Self:
-        """Environment T is the problem after T changes.
+        """Draw random changes. Environment T is the problem after T of them.
 
-        `vary` is "cities", of which a change swaps the share `magnitude`, or "costs", where it
-        puts noise on that share of the arcs. By default it is "costs" only for a matrix.
+        Args:
+            problem: The problem to change.
+            magnitude: The share of the cities or of the arcs that a change affects, from 0 to 1.
+            environments: How many to make, from 1 to 10,000.
+            seed: From 0 to 2^64 - 1. It gives the same changes on every platform.
+            vary: "cities" swaps cities with spare ones, and "costs" puts noise on arcs. By
+                default "costs" for a matrix, and otherwise "cities".
+
+        Returns:
+            The scenario.
+
+        Raises:
+            InputError: An argument is out of range, the cities of a matrix are to vary, or the
+                problem or its changes would be too large to hold.
         """
         _check_count(environments)
         if not 0 <= magnitude <= 1:
@@ -54,9 +76,9 @@ class Scenario:
         elif changes := _noise(problem, float(magnitude), environments, int(seed)):
             problem = _as_matrix(problem)
         if changes is None:
-            return cls(_afresh(problem), (Change(),) * (environments - 1))
+            return cls(_as_reloaded(problem), (Change(),) * (environments - 1))
         first, *later = itertools.islice(changes, environments)
-        return cls(_afresh(problem.changed(first)[0]), tuple(later))
+        return cls(_as_reloaded(problem.changed(first)[0]), tuple(later))
 
     @classmethod
     def replay(
@@ -65,7 +87,21 @@ class Scenario:
         changes: str | os.PathLike[str] | Sequence[Change],
         environments: int | None = None,
     ) -> Self:
-        """Environment 1 is the problem itself. All changes are checked now, even unused ones."""
+        """Take given changes. Environment 1 is the problem itself.
+
+        Args:
+            problem: Environment 1.
+            changes: The changes, or the path of a file with one in JSON on each line. All are
+                checked, even unused ones.
+            environments: How many to keep. By default one more than there are changes.
+
+        Returns:
+            The scenario.
+
+        Raises:
+            InputError: The file cannot be read, a change is invalid or does not fit, or the
+                environments are not from 1 to 10,000, or more than the changes make.
+        """
         checked = []
         current = problem
         for place, given in _placed(changes):
@@ -88,7 +124,14 @@ class Scenario:
         return len(self.changes) + 1
 
     def environments(self) -> Iterator[tuple[Problem, _core.Edit | None]]:
-        """Each environment's problem, with the edit that led to it."""
+        """Go through the environments in order.
+
+        Yields:
+            Each one's problem, and the core's edit that led to it (None for the first).
+
+        Raises:
+            InputError: A change does not fit, in a scenario that was constructed directly.
+        """
         problem = self.start
         yield problem, None
         for change in self.changes:
@@ -96,7 +139,17 @@ class Scenario:
             yield problem, edit
 
     def write(self, directory: str | os.PathLike[str]) -> None:
-        """Write start.tsp and changes.jsonl, whose replay is this scenario to the last bit."""
+        """Write start.tsp and changes.jsonl, whose replay is this scenario to the last bit.
+
+        Args:
+            directory: It is made if need be. Files of those names are replaced.
+
+        Raises:
+            InputError: The files cannot be written, or the starting problem has both
+                coordinates and set costs, which TSPLIB cannot hold.
+        """
+        from pyaco.problem.io.formats.tsplib import tsplib_text
+
         lines = "".join(f"{change.to_json()}\n" for change in self.changes)
         files = {"start.tsp": tsplib_text(self.start).encode(), "changes.jsonl": lines.encode()}
         write_into(Path(directory), files)
@@ -160,7 +213,7 @@ def _placed(
     return ((f"{path}: line {number}", line) for number, line in numbered_lines(text))
 
 
-def _afresh(problem: Problem) -> Problem:
+def _as_reloaded(problem: Problem) -> Problem:
     """The problem as start.tsp will give it: the fixed-point unit may remember earlier edits."""
     costs = problem.costs
     points = costs.coordinates()

@@ -8,6 +8,7 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from numbers import Integral, Real
+from typing import Protocol
 
 from pyaco import _core
 from pyaco.errors import InputError
@@ -17,6 +18,17 @@ CityId = int | str
 _ID_LIMIT = 10**18
 _WHOLE_NUMBER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 _LARGEST_EXACT_INTEGER = 2**53
+
+
+class ProblemLike(Protocol):
+    """A Problem, for the modules that it imports."""
+
+    @property
+    def name(self) -> str: ...
+    @property
+    def ids(self) -> tuple[CityId, ...]: ...
+    @property
+    def costs(self) -> _core.Costs: ...
 
 
 def shown(value: object) -> str:

@@ -4,18 +4,18 @@ import os
 import socket
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from unittest.mock import Mock
 
 import pytest
 
 from pyaco.errors import InputError
+from pyaco.problem import download
+from pyaco.problem.download import MIRRORS, KnownProblem, Mirror, known_problem
 from pyaco.problem.fingerprint import fingerprint
 from pyaco.problem.generator import random_problem
-from pyaco.problem.instances import load_instance
-from pyaco.problem.io import download
-from pyaco.problem.io.reading import read
-from pyaco.problem.io.tsplib.writer import tsplib_text
-from pyaco.problem.io.tsplib_hashes import KnownProblem, known_problem
-from pyaco.problem.io.tsplib_mirrors import MIRRORS, Mirror
+from pyaco.problem.instances import load_instance, read
+from pyaco.problem.io.formats import tsplib
+from pyaco.problem.io.formats.tsplib import tsplib_text
 
 
 def problem_file(size):
@@ -100,6 +100,24 @@ def test_downloads_once(kind, folder, suffix, served, cache):
     assert (cache / file).read_bytes() == data
     served.clear()
     assert load_instance("abc5").size == 5
+
+
+def test_a_download_is_parsed_once_and_read_as_its_cached_copy_is(served, monkeypatch):
+    text = b"COMMENT : caf\xe9\n" + gzip.decompress(problem_file(5)).partition(b"\n")[2]
+    served["/abc5.tsp"] = (text, None, False)
+    monkeypatch.setattr(tsplib, "scan", scan := Mock(wraps=tsplib.scan))
+    fresh = load_instance("abc5")
+    assert scan.call_count == 1
+    cached = load_instance("abc5")
+    assert (fresh.name, fresh.description) == ("abc5", cached.description)
+    assert fingerprint(fresh) == fingerprint(cached)
+
+
+def test_options_apply_to_a_download_and_are_no_fault_of_the_mirror(served, cache):
+    served["/abc5.tsp.gz"] = (problem_file(5), None, False)
+    with pytest.raises(InputError, match=r"^abc5: --sheet does not apply"):
+        load_instance("abc5", sheet=1)
+    assert (cache / "abc5.tsp.gz").exists()
 
 
 def test_downloads_without_a_usable_cache(served, cache):

@@ -4,7 +4,7 @@ import pytest
 from pyaco.errors import InputError
 from pyaco.problem.changes import Change
 from pyaco.problem.generator import random_problem
-from pyaco.problem.io.reading import read
+from pyaco.problem.instances import read
 from pyaco.problem.metrics import AXES
 from pyaco.problem.problem import Problem
 from pyaco.problem.scenario import Scenario

@@ -1,14 +1,13 @@
-"""From a matrix of costs, however it was written, to a problem."""
+"""What the readers of costs share: from a matrix or a list of arcs to a problem."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pyaco.errors import InputError
-from pyaco.problem.arrays import matrix_costs, number_table
+from pyaco.problem.arrays import ProblemData, matrix_costs, number_table
 from pyaco.problem.io.interpretation import Interpretation
-from pyaco.problem.problem import Problem
 from pyaco.problem.values import CityId, counted, plain, shown
 
 Matrix = NDArray[np.float64]
@@ -22,7 +21,7 @@ _ZEROS_EXAMINED = 200
 
 def matrix_problem(
     matrix: Matrix, ids: Sequence[CityId], reading: Interpretation, *, whole: bool = False
-) -> Problem:
+) -> ProblemData:
     """NaN closes an arc. Unless the matrix is known to be `whole`, an empty half is filled in.
 
     The matrix is altered.
@@ -45,10 +44,11 @@ def matrix_problem(
         _doubt_zeros(matrix, ids, reading)
     closed = int(np.count_nonzero(matrix == np.inf)) - len(ids)
     np.fill_diagonal(matrix, 0)
-    problem = Problem(reading.name, *matrix_costs(matrix, None, ids))
-    reading.facts.append("the same both ways" if problem.symmetric else "not the same both ways")
+    problem = matrix_costs(matrix, None, ids)
+    symmetric = problem.costs.symmetric
+    reading.facts.append("the same both ways" if symmetric else "not the same both ways")
     if closed:
-        pairs = counted(closed // 2, "pair") if problem.symmetric else counted(closed, "arc")
+        pairs = counted(closed // 2, "pair") if symmetric else counted(closed, "arc")
         reading.facts.append(f"{pairs} with no road")
     return problem
 
@@ -144,3 +144,48 @@ def _doubt_zeros(matrix: Matrix, ids: Sequence[CityId], reading: Interpretation)
                 "roads, and --no-road inf confirms that they are free"
             )
             return
+
+
+def arc_problem(
+    ids: Sequence[CityId],
+    ends: Sequence[int],
+    costs: ArrayLike,
+    place: Callable[[int], str],
+    reading: Interpretation,
+) -> ProblemData:
+    """`ends` has each arc's origin and destination in turn, as places in `ids`.
+
+    `place` says where in the input the arc with an index stands.
+    """
+    origins, destinations = np.array(ends, dtype=np.intp).reshape(-1, 2).T
+    given = np.array(costs, dtype=np.float64)
+    given[np.isnan(given)] = np.inf
+    matrix = np.full((len(ids), len(ids)), np.nan)
+    matrix[origins, destinations] = given
+    clashes = (matrix[origins, destinations] != given) & (origins != destinations)
+    if clashes.any():
+        first = int(clashes.argmax())
+        origin, destination = origins[first], destinations[first]
+        same = (origins == origin) & (destinations == destination) & (given != given[first])
+        raise InputError(
+            f"{place(int(same.argmax()))}: the road from {shown(ids[origin])} to "
+            f"{shown(ids[destination])} has another cost in {place(first)}; keep one of them"
+        )
+    listed = ~np.isnan(matrix)
+    np.fill_diagonal(listed, False)
+    one_way = listed & ~listed.T
+    singles = int(np.count_nonzero(one_way))
+    doubles = (int(np.count_nonzero(listed)) - singles) // 2
+    # A list that gives most roads in both directions leaves one out on purpose.
+    directed = doubles >= singles
+    if not directed:
+        matrix[one_way.T] = matrix.T[one_way.T]
+    if singles and doubles:
+        origin, destination = divmod(int(one_way.argmax()), len(ids))
+        reading.doubt(
+            f"some roads are listed both ways, and the {counted(singles, 'other')} (such as "
+            f"{shown(ids[origin])} to {shown(ids[destination])}) taken as "
+            f"{'one-way' if directed else 'the same both ways'}; list the way back, as NA if it "
+            "is closed, or confirm this with --as pairs"
+        )
+    return matrix_problem(matrix, ids, reading, whole=True)

@@ -1,7 +1,7 @@
 """Numbers as people write them: with either decimal mark, and with grouped thousands."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from pyaco.errors import InputError
 from pyaco.problem.values import shown
@@ -42,7 +42,12 @@ def is_numeral(cell: str) -> bool:
     return to_number(cell, ".") is not None or to_number(cell, ",") is not None
 
 
-def decimal_mark(rows: Iterable[tuple[int, list[str]]], *, semicolons: bool) -> str:
+def decimal_mark(
+    rows: Iterable[tuple[int, list[str]]],
+    *,
+    semicolons: bool,
+    place: Callable[[int], str] = "line {}".format,
+) -> str:
     """The mark of the first number that can be read one way only.
 
     Without one, "1.234" is a decimal and "1,234" is refused. In a file with `semicolons` either is
@@ -65,7 +70,7 @@ def decimal_mark(rows: Iterable[tuple[int, list[str]]], *, semicolons: bool) -> 
     doubt = doubts.get(",") or (doubts.get(".") if semicolons else None)
     if doubt:
         raise InputError(
-            f"line {doubt[0]}: {shown(doubt[1])} may have a decimal mark or a thousands "
+            f"{place(doubt[0])}: {shown(doubt[1])} may have a decimal mark or a thousands "
             "separator; write numbers with no thousands separator, or with a fourth decimal"
         )
     return "."

@@ -58,6 +58,14 @@ class ReadOptions:
             if name not in names and getattr(self, name) not in (None, {}):
                 raise InputError(f"--{name.replace('_', '-')} does not apply to {what}")
 
+    def check_fit_table(self) -> None:
+        """Only a routing service's reply has matrices for cost= to choose among."""
+        if self.layout == "matrix" and self.columns:
+            raise InputError(
+                "--columns cost=COLUMN is for a table of pairs, and --as matrix reads every column "
+                "as costs; leave one of them out"
+            )
+
     def expect(self, layout: str, what: str) -> None:
         if self.layout not in (None, layout):
             given = "--columns" if self.columns else f"--as {self.layout}"

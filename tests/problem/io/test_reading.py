@@ -11,12 +11,11 @@ from hypothesis import strategies as st
 
 from pyaco import solve
 from pyaco.errors import InputError, RunError
-from pyaco.problem.instances import load_instance
-from pyaco.problem.io.reading import read
-from pyaco.problem.io.tours.formats import read_tour
-from pyaco.problem.io.tsplib.writer import tsplib_text
+from pyaco.problem.instances import load_instance, read
+from pyaco.problem.io.formats.tsplib import tsplib_text
 from pyaco.problem.problem import Problem
-from tests.problem.io.tour_texts import tour_file_text
+from pyaco.problem.tours.formats import read_tour
+from tests.problem.tours.tour_texts import tour_file_text
 
 PLACES = Problem.from_coordinates([(1, 2), (3.5, 4), (5, 7)], metric="sphere", ids=["a", "b", 3])
 

@@ -1,15 +1,24 @@
-"""Split a table's text into rows of cells."""
+"""Split a table's text into rows of cells, and read the ids and costs in them."""
 
 import csv
 import itertools
+import math
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import Literal, NamedTuple, Self
 
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pyaco import _core
 from pyaco.errors import InputError
+from pyaco.problem.io.numerals import decimal_mark, is_numeral, is_plain, to_number
+from pyaco.problem.values import CityId, other_spelling, shown
 
 Row = tuple[int, list[str]]
 """A line's number and its cells, which may still have spaces around them."""
+Noun = Literal["line", "row", "record"]
 
 MAX_LINES = 1_000_000
 MAX_LINE_CHARACTERS = 2**20
@@ -19,10 +28,16 @@ SAMPLE_ROWS = 100
 
 # A space stands for any run of white space. Rarer separators come first, being surer signs.
 _SEPARATORS = "\t;|, "
+_WHOLE_AS_DECIMAL = re.compile(r"(-?[0-9]{1,18})[.,]0+")
 _EXCEL_HINT = re.compile(r'\s*"?sep=([^\n])"?[,;]*\n', re.IGNORECASE)
 _COMMENT = re.compile(r"\s*#+(?: +|$)")
 # Only separators, the rules and fences of Markdown, or the last line of TSPLIB.
 _EMPTY = re.compile(r'[\s,;|"]*+|[\s|:+]*+[-=]{3}[-=\s|:+]*+|```\w*+\s*+|EOF\s*+')
+
+CLOSED = {
+    *("", "inf", "+inf", "infinity", "∞", "-", "–", "—"),
+    *("na", "n/a", "#n/a", "<na>", "nan", "null", "none"),
+}
 
 
 @dataclass(frozen=True)
@@ -33,6 +48,21 @@ class Table:
     """The empty columns at the left, which rows leave out."""
     literal: bool = False
     """Whether it was made from cells, so that it has no comments, rules or quotation marks."""
+    noun: Noun = "line"
+    """What messages call a line. Records count from the second, since the first has their keys."""
+
+    def place(self, number: int) -> str:
+        """A line, in the words of a message."""
+        if self.noun != "record":
+            return f"{self.noun} {number}"
+        return f"record {number - 1}" if number > 1 else "the keys"
+
+    def places(self, first: int, last: int) -> str:
+        if first == last:
+            return self.place(first)
+        if self.noun == "record":
+            return f"{self.place(first)} to {self.place(last)}"
+        return f"{self.noun}s {first} to {last}"
 
     def rows(
         self, *, after: int = 0, most: int = -1, comments: bool | Callable[[Row], bool] = False
@@ -59,7 +89,7 @@ class Table:
             if number <= after:
                 continue
             if self.margin and any(map(str.strip, cells[: self.margin])):
-                raise InputError(f"line {number}: there is a cell to the left of the table")
+                raise InputError(f"{self.place(number)}: there is a cell to the left of the table")
             yield number, cells[self.margin :]
 
     def count(self, after: int, limit: int | None = None) -> int:
@@ -84,13 +114,17 @@ class Table:
             pass
         return rows
 
+    def decimal_mark(self, rows: Iterable[Row]) -> str:
+        return decimal_mark(rows, semicolons=self.separator == ";", place=self.place)
+
     def _lines(self) -> Iterator[tuple[int, str]]:
         text, start = self.text, 0
         for number in itertools.count(1):
             end = found if (found := text.find("\n", start)) >= 0 else len(text)
             if end - start > MAX_LINE_CHARACTERS:
                 raise InputError(
-                    f"line {number}: a table's line has at most {MAX_LINE_CHARACTERS:,} characters"
+                    f"{self.place(number)}: a table's line has at most {MAX_LINE_CHARACTERS:,} "
+                    "characters"
                 )
             yield number, text[start:end]
             if found < 0:
@@ -116,14 +150,14 @@ class Table:
         try:
             return next(csv.reader(source(), delimiter=self.separator, skipinitialspace=True))
         except csv.Error:
-            raise _QuotingError(f"line {number}: a quotation mark is never closed") from None
+            raise _QuotingError(f"{self.place(number)}: a quotation mark is never closed") from None
 
 
 class _QuotingError(InputError):
     pass
 
 
-def readings(text: str) -> list[Table]:
+def candidate_tables(text: str) -> list[Table]:
     """The text under each separator that it might have."""
     if text.count("\n") > MAX_LINES:
         raise InputError(f"a table has at most {MAX_LINES:,} lines")
@@ -133,12 +167,12 @@ def readings(text: str) -> list[Table]:
     return [Table(text, mark) for mark in _SEPARATORS if mark in head or mark == " "]
 
 
-def table_of(rows: Iterable[Iterable[object]]) -> Table:
+def table_of(rows: Iterable[Iterable[object]], noun: Noun) -> Table:
     """From the values of a sheet or of JSON, with a line for each row."""
     lines = ["\t".join(map(_cell, row)) for row in itertools.islice(rows, MAX_LINES + 1)]
     if len(lines) > MAX_LINES:
         raise InputError(f"a table has at most {MAX_LINES:,} rows")
-    return Table("\n".join(lines), "\t", literal=True)
+    return Table("\n".join(lines), "\t", literal=True, noun=noun)
 
 
 def _cell(value: object) -> str:
@@ -158,3 +192,117 @@ def width(cells: list[str]) -> int:
     while end and not cells[end - 1].strip():
         end -= 1
     return end
+
+
+def label_ids(table: Table, labels: Sequence[tuple[int, str]]) -> list[CityId]:
+    """Each label comes with its line. "7" is a number, and "007" a name."""
+    for number, label in labels:
+        if not label:
+            raise InputError(f"{table.place(number)}: a city has no id or name")
+    if all(_WHOLE_AS_DECIMAL.fullmatch(label) for _, label in labels):
+        return [other_spelling(label.rstrip("0")[:-1]) for _, label in labels]
+    return [other_spelling(label) for _, label in labels]
+
+
+def distinct_ids(table: Table, labels: Sequence[tuple[int, str]]) -> list[CityId]:
+    lines: dict[CityId, int] = {}
+    for (number, _), city in zip(labels, label_ids(table, labels), strict=True):
+        if city in lines:
+            raise InputError(
+                f"{table.place(number)}: id {shown(city)} is used twice, "
+                f"first on {table.place(lines[city])}"
+            )
+        lines[city] = number
+    return list(lines)
+
+
+def is_closed(cell: str, no_road: float | str | None = None) -> bool:
+    return (word := cell.lower()) in CLOSED or word == no_road
+
+
+def is_cost(cell: str, no_road: float | str | None = None) -> bool:
+    return is_numeral(cell) or is_closed(cell, no_road)
+
+
+def diagonal_mark(cell: str) -> str:
+    """The cell as it counts on a diagonal, where any 0 and any mark are alike."""
+    number = to_number(cell, ".") or to_number(cell, ",")
+    return str(number) if number else "0"
+
+
+def off_diagonal(cells: list[str], size: int, column: int) -> list[str]:
+    """The row's `size` cells, with 0 for whatever is on the diagonal."""
+    if len(cells) < size or width(cells) > size:
+        found = len(cells) if len(cells) < size else width(cells)
+        raise InputError(f"there are {found:,} costs for {size:,} cities")
+    return [*cells[:column], "0", *cells[column + 1 : size]]
+
+
+def _may_have_other_marks(table: Table) -> bool:
+    """Whether the numbers may be spelt otherwise than in Python."""
+    if table.separator == ",":
+        return '"' in table.text
+    return "," in table.text or (table.separator == ";" and "." in table.text)
+
+
+class CostSpelling(NamedTuple):
+    mark: str
+    """The decimal mark."""
+    no_road: float | str | None
+
+    @classmethod
+    def of(cls, table: Table, costs: Iterable[Row], no_road: float | str | None) -> Self:
+        """`costs` are gone through only if the text leaves the mark in doubt."""
+        if not _may_have_other_marks(table):
+            return cls(".", no_road)
+        return cls(table.decimal_mark(costs), no_road)
+
+    def row(self, cells: list[str], ids: list[CityId]) -> ArrayLike:
+        costs = self.whole_row("\t".join(cells), "\t", len(cells))
+        if costs is not None:
+            return costs
+        return [self.cost(cell.strip(), city) for cell, city in zip(cells, ids, strict=True)]
+
+    def whole_row(self, text: str, separator: str, size: int) -> ArrayLike | None:
+        """The quick way. None unless the text is just `size` sound costs."""
+        spaced = separator == " "
+        if not spaced:
+            text = f"\t{text}\t".replace(separator, "\t")
+            # Two rounds fill neighbouring empty cells.
+            text = text.replace("\t\t", "\tinf\t").replace("\t\t", "\tinf\t")[1:-1]
+        if self.mark == ",":
+            text = text.replace(".", "?").replace(",", ".")
+        if "a" in text or "A" in text:
+            text = text.replace("NaN", "inf").replace("nan", "inf").replace("NA", "inf")
+        if not is_plain(text) or "\n" in text or not text.strip():
+            return None
+        try:
+            costs = np.loadtxt([text], delimiter=None if spaced else "\t", ndmin=1)
+        except ValueError:
+            return None
+        closed = np.count_nonzero(costs > _core.MAX_MAGNITUDE)
+        if len(costs) != size or (closed and closed != text.count("inf")):
+            return None
+        if isinstance(self.no_road, float):
+            costs[costs == self.no_road] = math.inf
+        return costs if costs.min() >= 0 else None
+
+    def cost(self, cell: str, destination: CityId) -> float:
+        cost = to_number(cell, self.mark)
+        if cost is None and is_closed(cell, self.no_road):
+            return math.inf
+        if cost is not None and cost == self.no_road:
+            return math.inf
+        if cost is not None and 0 <= cost <= _core.MAX_MAGNITUDE:
+            return cost
+        what = f"the cost to {shown(destination)}, {shown(cell)},"
+        if cost is None and is_numeral(cell):
+            raise InputError(f"{what} has another decimal mark than the other numbers")
+        value = shown(cell) if cost is None else f"{cost:.17g}"
+        raise InputError(
+            f"{what} is not a number from 0 to {_core.MAX_MAGNITUDE:g}; if it stands for no road, "
+            f"give --no-road {value}"
+        )
+
+
+from pyaco.problem.io.tables.cells import candidate_tables as readings  # noqa  # moved

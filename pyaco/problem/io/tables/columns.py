@@ -1,16 +1,54 @@
-"""Where in a table the columns of points or of pairs are."""
+"""A table with a row for each point or each arc: where its columns are, and reading them."""
 
+import contextlib
+import math
 import re
+import unicodedata
 from typing import NamedTuple
 
+import numpy as np
+
+from pyaco import _core
 from pyaco.errors import InputError
-from pyaco.problem.io.numerals import is_numeral, is_plain
-from pyaco.problem.io.options import ReadOptions
-from pyaco.problem.io.tables.cells import Row, Table, cell_at, width
-from pyaco.problem.io.tables.costs import is_closed, is_cost
-from pyaco.problem.io.tables.headings import Roles, are_generated, chosen_roles, find_roles
-from pyaco.problem.io.tables.labels import counts_up
-from pyaco.problem.values import located
+from pyaco.problem.arrays import ProblemData, coordinate_costs
+from pyaco.problem.io.headings import (
+    NO_IDS,
+    Roles,
+    are_generated,
+    chosen_roles,
+    cost_column,
+    counts_up,
+    describe_roles,
+    find_roles,
+    heading,
+    id_columns,
+    label_key,
+)
+from pyaco.problem.io.interpretation import Interpretation
+from pyaco.problem.io.matrices import arc_problem
+from pyaco.problem.io.numerals import is_numeral, is_plain, to_number
+from pyaco.problem.io.options import PAIR, ReadOptions
+from pyaco.problem.io.points import doubt_degrees, doubt_height, metric_of, unique_ids
+from pyaco.problem.io.tables.cells import (
+    CostSpelling,
+    Row,
+    Table,
+    cell_at,
+    distinct_ids,
+    is_closed,
+    is_cost,
+    label_ids,
+    width,
+)
+from pyaco.problem.metrics import AXES, check_on_globe
+from pyaco.problem.values import CityId, check_size, counted, located, shown, tidy
+
+_ANGLE = re.compile(
+    r"(-?)([0-9.,]++) ?(?:[°º] ?(?:([0-9.,]++) ?['\u2032] ?(?:([0-9.,]++) ?(?:[\"\u2033]|''))?)?)?"
+    r" ?([NSEW]?)"
+)
+_TOTAL = re.compile(r"(grand )?total|sum|gesamt|somme", re.IGNORECASE)
+_HEMISPHERES = {"lat": ("N", "S"), "lon": ("E", "W")}
 
 
 class Columns(NamedTuple):
@@ -31,15 +69,15 @@ class Columns(NamedTuple):
         number, cells = row
         if len(cells) > self.width and width(cells) > self.width:
             raise InputError(
-                f"line {number}: there are {width(cells)} cells for {self.width} columns; a "
-                "name or a number that holds the separator needs quotation marks"
+                f"{table.place(number)}: there are {width(cells)} cells for {self.width} columns; "
+                "a name or a number that holds the separator needs quotation marks"
             )
         if len(cells) >= self.width:
             return cells
         if table.separator == " ":
             raise InputError(
-                f"line {number}: a cell is missing, and spaces do not show which; if headings "
-                "hold spaces, give the columns by number, as in --columns x=2,y=3"
+                f"{table.place(number)}: a cell is missing, and spaces do not show which; if "
+                "headings hold spaces, give the columns by number, as in --columns x=2,y=3"
             )
         return cells + [""] * (self.width - len(cells))
 
@@ -54,7 +92,7 @@ def headed_columns(
         if not by_number and is_plain(" ".join(row[1][1:])) and is_numeral(row[1][-1]):
             continue
         headings = headings_of(table, row, [cells for _, cells in sample[index + 1 :]])
-        with located(f"line {row[0]}"):
+        with located(table.place(row[0])):
             roles = find_roles(
                 headings, options.columns, options.layout, rarer=rarer, margin=table.margin
             )
@@ -131,3 +169,300 @@ def has_generated_headings(cells: list[str], below: list[list[str]]) -> bool:
 def _has_number(cell: str) -> bool:
     """Also an angle, or a position in one cell."""
     return is_numeral(cell) or re.match(r"(?i)(?:point\s*)?[(\[]?\s*-?[0-9]", cell) is not None
+
+
+def read_points(table: Table, columns: Columns, reading: Interpretation) -> ProblemData:
+    metric = metric_of(columns.roles)
+    axes = AXES[metric]
+    rows = _point_rows(table, columns, reading)
+    positions = _positions(table, rows, columns, axes)
+    if metric == "sphere":
+        # No angle reaches a thousand, so either mark is a decimal one.
+        positions = [(line, [cell.replace(",", ".") for cell in row]) for line, row in positions]
+        mark = "."
+    else:
+        mark = table.decimal_mark(positions)
+    points = []
+    for number, cells in positions:
+        try:
+            point = [_coordinate(cell, axis, mark) for cell, axis in zip(cells, axes, strict=True)]
+            if metric == "sphere":
+                check_on_globe(point)
+        except InputError:
+            with located(table.place(number)):
+                raise
+        points.append(point)
+    _check_not_a_total(table, rows[-1], points)
+    id_column, ids = _point_ids(table, rows, columns, reading)
+    roles = columns.roles | {"id": id_column}
+    reading.facts += describe_roles(columns.headings, roles, table.margin)
+    if id_column == NO_IDS:
+        reading.facts.append("numbered from 1")
+    array = np.array(points)
+    if metric == "plane" and not {"x", "y"} & {*reading.options.columns}:
+        numbers = [roles[axis] + table.margin + 1 for axis in axes]
+        doubt_degrees(array, numbers, "x" in map(heading, columns.header), reading)
+        _doubt_height(rows, columns, reading)
+    return coordinate_costs(array, metric, ids)
+
+
+def split_position(cell: str) -> list[str]:
+    """The numbers in "60.1, 10.2", "(60.1 10.2)" or "POINT (10.2 60.1)"."""
+    bare = re.sub(r"(?i)^point\s*z?\s*", "", cell).strip("()[] ")
+    for separator in (r"\s*;\s*", r",\s+", r"\s+", ","):
+        if len(parts := re.split(separator, bare)) > 1:
+            return parts
+    return [bare]
+
+
+def _point_rows(table: Table, columns: Columns, reading: Interpretation) -> list[Row]:
+    rows: list[Row] = []
+    comments: list[int] = []
+    # A name may begin with "# ", but only the user can tell it from a stop that was struck out.
+    names_first = "id" in reading.options.columns and columns.roles["id"] == 0
+
+    def is_stop(comment: Row) -> bool:
+        number, cells = comment
+        if table.separator == " " and len(cells) > columns.width:
+            cells = cells[-columns.width :]
+        if fits := _fits(cells, columns):
+            comments.append(number)
+        return fits and names_first
+
+    header = columns.headings
+    for number, cells in table.rows(after=columns.after, comments=is_stop):
+        if table.separator == " " and len(cells) > columns.width:
+            cells = _with_name_joined(table, (number, cells), columns, reading)
+        if not table.literal and "\n" in (joined := table.separator.join(cells)):
+            _check_no_rows_inside(table, number, joined, columns)
+        cells = [cell.strip() for cell in columns.cells(table, (number, cells))[: columns.width]]
+        # Files joined together repeat their header.
+        if cells != header:
+            rows.append((number, cells))
+        if len(rows) > _core.MAX_CITIES:
+            raise InputError(f"too many cities: the limit with coordinates is {_core.MAX_CITIES:,}")
+    if not rows:
+        raise InputError(f"there are no cities below the headings of {table.place(columns.after)}")
+    if comments:
+        others = f" (like {counted(len(comments) - 1, 'other line')})" * (len(comments) > 1)
+        reading.notes.append(
+            f"{table.place(comments[0])} begins with '#'{others}, and was "
+            + (
+                "taken as a stop because --columns has the ids there; remove it if it is a comment"
+                if names_first
+                else "skipped as a comment, though it could be a stop; to keep it, put its first "
+                "cell in quotation marks, or give --columns id=1"
+            )
+        )
+    return rows
+
+
+def _fits(cells: list[str], columns: Columns) -> bool:
+    """Whether there are numbers where the coordinates are."""
+    wanted = [column for role, column in columns.roles.items() if role != "id"]
+    return len(cells) > max(wanted) and all(
+        is_numeral(cell := cells[column].strip()) or _ANGLE.fullmatch(cell) for column in wanted
+    )
+
+
+def _with_name_joined(
+    table: Table, row: Row, columns: Columns, reading: Interpretation
+) -> list[str]:
+    """Between spaces, the surplus cells are the words of the name."""
+    number, cells = row
+    first = columns.roles.get("id", [*id_columns(columns.header), NO_IDS][0])
+    if first == NO_IDS:
+        return cells
+    end = first + len(cells) - columns.width + 1
+    words = cells[first:end]
+    if all(map(is_numeral, words)):
+        return cells
+    if is_numeral(words[-1]) and reading.options.layout is None:
+        raise InputError(
+            f"{table.place(number)}: {shown(words[-1])} may be a number too many or the end of the "
+            f"name {shown(' '.join(words))}; --as points takes it for the name"
+        )
+    return [*cells[:first], " ".join(words), *cells[end:]]
+
+
+def _check_no_rows_inside(table: Table, number: int, text: str, columns: Columns) -> None:
+    """Two stray quotation marks would hide all the stops between them in one cell."""
+    if sum(_fits(table.split(line), columns) for line in text.split("\n")) > 1:
+        raise InputError(
+            f"{table.place(number)}: a quotation mark stays open over the stops on the next lines; "
+            "close it or remove it"
+        )
+
+
+def _positions(table: Table, rows: list[Row], columns: Columns, axes: tuple[str, ...]) -> list[Row]:
+    places = [columns.roles[axis] for axis in axes]
+    if len({*places}) > 1:
+        if len({*places}) < len(places):
+            raise InputError("--columns names one column for two of the three coordinates")
+        return [(number, [cells[column] for column in places]) for number, cells in rows]
+    # One cell holds them all, in the order in which the user named them.
+    order = [role for role in columns.roles if role in axes]
+    positions = []
+    for number, cells in rows:
+        if len(parts := split_position(cells[places[0]])) != len(axes):
+            raise InputError(
+                f"{table.place(number)}: {shown(cells[places[0]])} is not {' and '.join(order)} in "
+                "one cell"
+            )
+        positions.append((number, [parts[order.index(axis)] for axis in axes]))
+    return positions
+
+
+def _doubt_height(rows: list[Row], columns: Columns, reading: Interpretation) -> None:
+    for column, title in enumerate(columns.header):
+        if heading(title) == "z" and len({cells[column] for _, cells in rows}) > 1:
+            doubt_height(columns.header, columns.roles, column, reading)
+            return
+
+
+def _check_not_a_total(table: Table, last: Row, points: list[list[float]]) -> None:
+    """A stop may be called Total too, but it does not lie at the sum of the others."""
+    number, cells = last
+    if len(points) > 2 and any(map(_TOTAL.match, cells)):
+        *others, total = (x for x, _ in points)
+        if math.isclose(total, math.fsum(others), rel_tol=1e-3):
+            raise InputError(
+                f"{table.place(number)}: this row holds totals, and is no city; remove it"
+            )
+
+
+def _coordinate(cell: str, axis: str, mark: str) -> float:
+    value = to_number(cell, mark)
+    if value is None and axis in _HEMISPHERES:
+        value = _angle(cell, *_HEMISPHERES[axis])
+    if value is None and is_numeral(cell):
+        raise InputError(f"{shown(cell)} has another decimal mark than the other numbers")
+    if value is None or abs(value) > _core.MAX_MAGNITUDE:
+        raise InputError(
+            f"there is no valid {axis}: {shown(cell)} is not a number within "
+            f"±{_core.MAX_MAGNITUDE:g}"
+        )
+    return value
+
+
+def _angle(cell: str, positive: str, negative: str) -> float | None:
+    """Degrees with a degree sign or a hemisphere, and perhaps minutes and seconds."""
+    if not (match := _ANGLE.fullmatch(cell.upper().replace("\N{MINUS SIGN}", "-"))):
+        return None
+    minus, *parts, hemisphere = match.groups()
+    if hemisphere not in ("", positive, negative) or (minus and hemisphere):
+        return None
+    degrees, minutes, seconds = (to_number(part or "0", ".") for part in parts)
+    if degrees is None or minutes is None or seconds is None or max(minutes, seconds) >= 60:
+        return None
+    return (degrees + minutes / 60 + seconds / 3600) * (
+        -1 if minus or hemisphere == negative else 1
+    )
+
+
+def _point_ids(
+    table: Table, rows: list[Row], columns: Columns, reading: Interpretation
+) -> tuple[int, list[CityId]]:
+    """The column that holds them, and the ids."""
+
+    def labels(column: int) -> list[tuple[int, str]]:
+        return [(number, cells[column]) for number, cells in rows]
+
+    advice = "--columns id=COLUMN takes other ids, and id=none numbers the stops"
+    candidates = id_columns(columns.header)
+    titles = [heading(columns.header[column]) for column in candidates]
+    column = columns.roles.get("id", candidates[0] if {"id", "name"} & {*titles} else NO_IDS)
+    if column != NO_IDS and any(cells[column] for _, cells in rows):
+        strict = "id" in reading.options.columns or titles[:1] == ["id"]
+        try:
+            if strict or all(is_numeral(cells[column]) for _, cells in rows):
+                return column, distinct_ids(table, labels(column))
+            ids, repeat = unique_ids(label_ids(table, labels(column)))
+        except InputError as error:
+            raise InputError(f"{error}; {advice}") from None
+        reading.notes += [f"{repeat}; {advice}"] if repeat else []
+        return column, ids
+    if "id" not in reading.options.columns:
+        # Under other headings than the common ones, the names have another too.
+        headed = [heading(title) for title in columns.header]
+        if not {*columns.roles} <= {*headed}:
+            candidates += [k for k, cell in enumerate(rows[0][1]) if not is_numeral(cell)]
+        for column in candidates:
+            if column not in columns.roles.values():
+                with contextlib.suppress(InputError):
+                    return column, distinct_ids(table, labels(column))
+    return NO_IDS, list(range(1, len(rows) + 1))
+
+
+def read_pairs(table: Table, columns: Columns, reading: Interpretation) -> ProblemData:
+    sample = [cells for number, cells in table.sample() if number > columns.after]
+
+    def is_numeric(column: int) -> bool:
+        return any(is_numeral(cell_at(cells, column)) for cells in sample)
+
+    with located(table.place(columns.after)):
+        roles = columns.roles | {"cost": cost_column(columns.header, columns.roles, is_numeric)}
+    if len({*roles.values()}) < len(roles):
+        raise InputError("--columns needs three different columns for from, to and cost")
+    origin, destination, cost = (roles[role] for role in PAIR)
+    places: dict[str, int] = {}
+    labels: list[tuple[int, str]] = []
+    ends: list[int] = []
+    lines: list[int] = []
+    cells_of_costs: list[str] = []
+    comments: list[int] = []
+
+    def is_road(comment: Row) -> bool:
+        if len(comment[1]) == columns.width and is_numeral(comment[1][cost].strip()):
+            comments.append(comment[0])
+        return False
+
+    for row in table.rows(after=columns.after, comments=is_road):
+        number, cells = row[0], columns.cells(table, row)
+        if tuple(cells[: columns.width]) == columns.header:
+            continue
+        for label in (cells[origin].strip(), cells[destination].strip()):
+            if label not in places:
+                places[label] = places.setdefault(tidy(label), len(labels))
+                if places[label] == len(labels):
+                    labels.append((number, label))
+                    check_size(len(labels), matrix=True)
+            ends.append(places[label])
+        lines.append(number)
+        cells_of_costs.append(cells[cost].strip())
+    if not lines:
+        raise InputError(f"there are no roads below the headings of {table.place(columns.after)}")
+    if comments:
+        reading.doubt(
+            f"{table.place(comments[0])} begins with '#', and was skipped as a comment, though it "
+            "could be a road; to keep it, put its first cell in quotation marks; --as pairs "
+            "confirms it"
+        )
+    ids = _pair_ids(table, labels, reading)
+    rows = ((number, [cell]) for number, cell in zip(lines, cells_of_costs, strict=True))
+    spelling = CostSpelling.of(table, rows, reading.options.no_road)
+    costs = []
+    for number, cell, end in zip(lines, cells_of_costs, ends[1::2], strict=True):
+        try:
+            costs.append(spelling.cost(cell, ids[end]))
+        except InputError as error:
+            raise InputError(f"{table.place(number)}: {error}") from None
+    reading.facts += describe_roles(columns.headings, roles, table.margin)
+    return arc_problem(ids, ends, costs, lambda index: table.place(lines[index]), reading)
+
+
+def _pair_ids(table: Table, labels: list[tuple[int, str]], reading: Interpretation) -> list[CityId]:
+    """A slip in a name would make a stop of its own."""
+    ids = label_ids(table, labels)
+    if reading.options.layout is not None:
+        return ids
+    first: dict[str, str] = {}
+    for (number, label), city in zip(labels, ids, strict=True):
+        key = label_key(unicodedata.normalize("NFKC", str(city))).removesuffix(".0").rstrip(".")
+        # Codes such as "a" and "A" differ on purpose.
+        if (other := first.setdefault(key, label)) != label and (len(key) > 2 or key.isdigit()):
+            raise InputError(
+                f"{table.place(number)}: {shown(label)} and {shown(other)} may be one stop; spell "
+                "them alike, or give --as pairs if they are two"
+            )
+    return ids

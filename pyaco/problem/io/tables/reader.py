@@ -4,48 +4,60 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from pyaco.errors import InputError
+from pyaco.problem.arrays import ProblemData
+from pyaco.problem.io.headings import column_number
 from pyaco.problem.io.interpretation import Interpretation
 from pyaco.problem.io.numerals import is_numeral
 from pyaco.problem.io.options import ReadOptions
 from pyaco.problem.io.tables.cells import Row, Table, width
-from pyaco.problem.io.tables.columns import Columns, headed_columns, numbered_columns
-from pyaco.problem.io.tables.headings import column_number
-from pyaco.problem.io.tables.matrix import Frame, diagonal_of, labelled_frame, read_matrix
-from pyaco.problem.io.tables.pairs import read_pairs
-from pyaco.problem.io.tables.points import read_points
-from pyaco.problem.io.tables.shapes import (
+from pyaco.problem.io.tables.columns import (
+    Columns,
+    headed_columns,
+    numbered_columns,
+    read_pairs,
+    read_points,
+)
+from pyaco.problem.io.tables.headerless import (
     ADVICE,
     bare_columns,
     find_body,
-    matrix_frame,
+    headerless_matrix,
     missing_columns,
     share_of_data,
     sizes_in,
 )
-from pyaco.problem.io.tables.triangle import Triangle, find_triangle, read_triangle
-from pyaco.problem.problem import Problem
+from pyaco.problem.io.tables.matrix import (
+    MatrixLayout,
+    Triangle,
+    diagonal_of,
+    find_triangle,
+    labelled_matrix,
+    read_matrix,
+    read_triangle,
+)
 from pyaco.problem.values import counted, shown
 
 Sampled = tuple[Table, list[Row]]
-Layout = Frame | Triangle | Columns
+TableLayout = MatrixLayout | Triangle | Columns
 
 
-def read_table(tables: Sequence[Table], reading: Interpretation) -> Problem:
+def read_table(tables: Sequence[Table], reading: Interpretation) -> ProblemData:
     """`tables` is one text under each separator that it might have."""
+    reading.options.check_fit_table()
     skipped = reading.options.skip_lines or 0
     samples = [_sampled(table, skipped) for table in tables]
     (table, sample), layout = _find_layout(samples, reading)
     if isinstance(layout, Triangle):
         problem = read_triangle(table, layout, reading)
         first, headed = (layout.top[0], True) if layout.top else (layout.start, False)
-    elif isinstance(layout, Frame):
+    elif isinstance(layout, MatrixLayout):
         problem = read_matrix(table, layout, reading)
         first, headed = layout.after + (not layout.top), bool(layout.top)
     else:
         problem = (read_pairs if "from" in layout.roles else read_points)(table, layout, reading)
         first, headed = layout.after + (not layout.header), bool(layout.header)
     above = [row for row in sample if row[0] < first]
-    _account_for(above, table, first, headed, problem.size, reading)
+    _check_rows_above(above, table, first, headed, len(problem.ids), reading)
     return problem
 
 
@@ -60,7 +72,7 @@ def _sampled(table: Table, skipped: int) -> Sampled:
     return replace(table, margin=margin), [(number, cells[margin:]) for number, cells in sample]
 
 
-def _find_layout(samples: list[Sampled], reading: Interpretation) -> tuple[Sampled, Layout]:
+def _find_layout(samples: list[Sampled], reading: Interpretation) -> tuple[Sampled, TableLayout]:
     """The surer signs come first: labels that match, common headings, shape, rarer headings."""
     options = reading.options
     may_be_matrix = options.layout in (None, "matrix")
@@ -70,16 +82,16 @@ def _find_layout(samples: list[Sampled], reading: Interpretation) -> tuple[Sampl
             if columns := numbered_columns(*sampled, options):
                 return sampled, columns
     for sampled in samples if may_be_matrix else ():
-        if frame := labelled_frame(*sampled, reading):
-            return sampled, _triangle_in(frame, sampled[1]) or frame
+        if matrix := labelled_matrix(*sampled, reading):
+            return sampled, _triangle_in(matrix, sampled[1]) or matrix
     if found := _by_headings(samples, options, rarer=False):
         return found
     for sampled in samples if may_be_matrix else ():
         if triangle := find_triangle(sampled[1]):
             return sampled, triangle
     body = find_body(*likeliest, reading)
-    if body and may_be_matrix and (frame := matrix_frame(body, reading)):
-        return likeliest, frame
+    if body and may_be_matrix and (matrix := headerless_matrix(body, reading)):
+        return likeliest, matrix
     if found := _by_headings(samples, options, rarer=True):
         return found
     if body is None:
@@ -94,11 +106,11 @@ def _find_layout(samples: list[Sampled], reading: Interpretation) -> tuple[Sampl
     return likeliest, bare_columns(body, reading)
 
 
-def _triangle_in(frame: Frame, sample: list[Row]) -> Triangle | None:
+def _triangle_in(matrix: MatrixLayout, sample: list[Row]) -> Triangle | None:
     """Unless the rows are whole: then they are a matrix's, however many cells are blank."""
-    rows = [cells for number, cells in sample if number > frame.after]
-    whole = min(map(len, rows)) >= frame.size + frame.side
-    return None if whole and len(diagonal_of(rows, frame.side)) == 1 else find_triangle(sample)
+    rows = [cells for number, cells in sample if number > matrix.after]
+    whole = min(map(len, rows)) >= matrix.size + matrix.side
+    return None if whole and len(diagonal_of(rows, matrix.side)) == 1 else find_triangle(sample)
 
 
 def _is_complete_by_number(options: ReadOptions) -> bool:
@@ -123,7 +135,7 @@ def _by_headings(
     return None
 
 
-def _account_for(
+def _check_rows_above(
     rows: list[Row], table: Table, first: int, headed: bool, size: int, reading: Interpretation
 ) -> None:
     """Check or report each row above the table, which begins on line `first`."""
@@ -135,11 +147,11 @@ def _account_for(
             or sizes[1] in (size, 2, 3)
             or sizes[1] == table.count(first - 1 + headed)
         ):
-            reading.facts.append(f"the size from line {number}")
+            reading.facts.append(f"the size from {table.place(number)}")
             continue
         if sizes and not headed:
             raise InputError(
-                f"line {number} seems to give the size {' '.join(map(str, sizes))}, but "
+                f"{table.place(number)} seems to give the size {' '.join(map(str, sizes))}, but "
                 f"{counted(size, 'stop')} follow; if nothing is missing, give --skip-lines {number}"
             )
         numbers = sum(map(is_numeral, cells[:1000]))
@@ -150,11 +162,10 @@ def _account_for(
         ):
             doubtful.append((number, " ".join(filter(None, cells))))
     if titles:
-        lines = f"line {titles[0]}" if len(titles) == 1 else f"lines {titles[0]} to {titles[-1]}"
-        reading.facts.append(f"skipped as a title: {lines}")
+        reading.facts.append(f"skipped as a title: {table.places(titles[0], titles[-1])}")
     if doubtful:
         number, text = doubtful[-1]
         reading.notes.append(
-            f"line {number}, {shown(text)}, was skipped as a title; --skip-lines {titles[-1]} "
-            "confirms that, and --as or --columns says what the table holds"
+            f"{table.place(number)}, {shown(text)}, was skipped as a title; --skip-lines "
+            f"{titles[-1]} confirms that, and --as or --columns says what the table holds"
         )

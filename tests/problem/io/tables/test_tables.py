@@ -3,8 +3,9 @@ import math
 import pytest
 
 from pyaco.errors import InputError
-from pyaco.problem.io import reading
+from pyaco.problem.io import detection
 from pyaco.problem.io.interpretation import Interpretation
+from pyaco.problem.problem import Problem
 
 POINTS = [[12.5, 80.25], [61, -9.5], [1200, 52], [47, 48]]
 BARE = "12.5,80.25\n61,-9.5\n1200,52\n47,48\n"
@@ -15,7 +16,7 @@ MATRIX = ",a,b,c\na,0,1.5,\nb,4,0,2\nc,3,7,0\n"
 
 
 def parse(text, name):
-    return reading.parse(text, Interpretation(name))
+    return Problem(name, *detection.parse(text, Interpretation(name)))
 
 
 def respelt(text):

@@ -1,1 +1,0 @@
-"""Tours as files, to read back or to look at."""

@@ -1,1 +1,0 @@
-"""What the pictures of a tour share: SVG, HTML and Matplotlib."""

@@ -1,1 +1,0 @@
-"""The TSPLIB file format."""

@@ -1,0 +1,228 @@
+"""Data frames, masked arrays and graphs."""
+
+import itertools
+import math
+import subprocess
+import sys
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+
+import pyaco
+from pyaco import Problem
+from pyaco.problem.instances import load_instance
+from tests.problem.io.villages import COSTS, NAMES, PLACES, POINTS, named, without
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+ROWS = (0, 1, 2, 3, 4, 5)
+GAPS = [(0, 1), (2, 3)]
+CLOSED = without(GAPS, math.inf)
+MASKED = np.ma.masked_equal(without(GAPS, 1), 1)
+GLOBE = pd.DataFrame(PLACES, columns=["lat", "lon"], index=NAMES)
+ROADS = pd.DataFrame(COSTS, NAMES, NAMES)
+PAIRS = [(NAMES[a], NAMES[b], COSTS[a, b]) for a, b in itertools.combinations(ROWS, 2)]
+
+
+def costs_by_name(problem, ids=None):
+    order = [(ids or problem.ids).index(name) for name in NAMES]
+    return problem.costs.matrix()[np.ix_(order, order)].tolist()
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        load_instance,
+        Problem.from_coordinates,
+        lambda frame: Problem.from_coordinates(frame, metric="sphere"),
+    ],
+)
+@pytest.mark.parametrize("frame", [GLOBE, GLOBE[["lon", "lat"]], GLOBE.assign(load=1.5)])
+def test_headings_say_which_coordinate_is_which(make, frame):
+    problem = make(frame)
+    assert (problem.costs.metric, problem.ids) == ("sphere", ROWS)
+    assert problem.costs.coordinates().tolist() == PLACES
+
+
+def test_row_numbers_stay_the_ids_unless_labels_are_asked_for():
+    plane = pd.DataFrame(POINTS, index=NAMES)
+    for frame in (GLOBE, ROADS, plane, plane.set_axis(["x", "y"], axis=1)):
+        assert load_instance(frame).ids == ROWS
+        assert Problem.from_frame(frame).ids == NAMES
+    assert Problem.from_frame(GLOBE.set_axis(range(10, 16))).ids == tuple(range(10, 16))
+    assert Problem.from_frame(pd.DataFrame(COSTS, columns=NAMES)).ids == NAMES
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        lambda frame: frame,
+        lambda frame: frame.rename(columns={"name": "who"}),
+        lambda frame: frame.convert_dtypes(),
+        lambda frame: frame.to_dict("list"),
+        lambda frame: frame.to_dict("records"),
+        lambda frame: frame.to_records(index=False),
+    ],
+)
+@pytest.mark.parametrize("make", [load_instance, Problem.from_frame, Problem.from_coordinates])
+def test_a_column_of_names_gives_the_ids(form, make):
+    problem = make(form(pd.DataFrame(named(POINTS), columns=["name", "x", "y"])))
+    assert (problem.ids, problem.costs.coordinates().tolist()) == (NAMES, POINTS)
+
+
+def test_a_frame_that_is_square_by_chance():
+    rows = [[k, *point, 5] for k, point in enumerate(POINTS[:4])]
+    frame = pd.DataFrame(rows, columns=["nr", "x", "y", "load"])
+    assert load_instance(frame).costs.coordinates().tolist() == POINTS[:4]
+    with pytest.warns(pyaco.InputWarning, match="diagonal is uneven"):
+        load_instance(rows)
+    frame.columns = ["nr", "e", "n", "load"]
+    with pytest.raises(pyaco.InputError, match=r"uneven.*columns= in Problem.from_frame"):
+        load_instance(frame)
+    problem = Problem.from_frame(frame, columns={"x": "e", "y": "n"})
+    assert problem.costs.coordinates().tolist() == POINTS[:4]
+
+
+def test_columns_are_matched_to_rows_by_label():
+    frame = ROADS.sort_index()
+    for problem in (load_instance(frame), Problem.from_matrix(frame)):
+        assert problem.ids == ROWS
+        assert costs_by_name(problem, list(frame.index)) == COSTS.tolist()
+    for problem in (
+        Problem.from_frame(frame),
+        Problem.from_matrix(frame, ids=frame.columns),
+        load_instance(frame.reset_index()),
+        Problem.from_frame(frame.to_dict("index")),
+    ):
+        assert costs_by_name(problem) == COSTS.tolist()
+    shuffled = pd.DataFrame(COSTS).iloc[[3, 1, 5, 0, 2, 4]]
+    assert (
+        costs_by_name(load_instance(shuffled), [NAMES[k] for k in shuffled.index]) == COSTS.tolist()
+    )
+    with pytest.raises(pyaco.InputError, match="some labels in common"):
+        load_instance(frame.rename(index={"Mill": "Mil"}))
+
+
+@pytest.mark.parametrize(
+    "costs",
+    [
+        MASKED,
+        list(MASKED),
+        without(GAPS, None),
+        np.array(without(GAPS, math.nan)),
+        pd.DataFrame(without(GAPS, None), NAMES, NAMES),
+        pd.DataFrame(without(GAPS, None), NAMES, NAMES).convert_dtypes(),
+    ],
+    ids=range(6),
+)
+@pytest.mark.parametrize("make", [load_instance, Problem.from_matrix])
+def test_what_is_missing_is_no_road(costs, make):
+    before = repr(costs)
+    assert make(costs).costs.matrix().tolist() == CLOSED
+    assert repr(costs) == before
+
+
+def test_a_masked_coordinate_is_refused():
+    with pytest.raises(pyaco.InputError, match="x of city 1"):
+        load_instance(np.ma.masked_equal(POINTS, 71))
+
+
+def test_half_a_matrix():
+    half, rows = np.tril(COSTS), COSTS.tolist()
+    with pytest.warns(pyaco.InputWarning, match="half a matrix"):
+        assert load_instance(half).costs.matrix().tolist() == rows
+    with pytest.warns(pyaco.InputWarning, match="symmetric=True"):
+        assert Problem.from_matrix(half).costs.matrix().tolist() == half.tolist()
+    assert Problem.from_matrix(half, symmetric=True).costs.matrix().tolist() == rows
+    assert Problem.from_matrix(half, symmetric=False).costs.matrix().tolist() == half.tolist()
+    assert Problem.from_matrix(np.ma.masked_equal(half, 0)).costs.matrix().tolist() == rows
+
+
+def test_a_dict_keeps_its_names():
+    problem = load_instance(dict(zip(NAMES, POINTS, strict=True)))
+    assert (problem.ids, problem.costs.coordinates().tolist()) == (NAMES, POINTS)
+    assert costs_by_name(load_instance(ROADS.to_dict("index"))) == COSTS.tolist()
+
+
+def test_a_frame_of_pairs():
+    assert costs_by_name(load_instance(ROADS.stack().reset_index())) == COSTS.tolist()
+    with pytest.raises(pyaco.InputError, match="columns="):
+        load_instance(pd.DataFrame(PAIRS))
+    frame = pd.DataFrame(PAIRS, columns=["from", "to", "km"])
+    assert costs_by_name(load_instance(frame)) == COSTS.tolist()
+    frame.columns = [0, 1, 2]
+    chosen = Problem.from_frame(frame, columns={"from": 0, "to": 1, "cost": 2}, no_road=95)
+    assert costs_by_name(chosen) == without([(0, 1)], math.inf)
+
+
+@pytest.mark.parametrize("kind", [nx.Graph, nx.MultiGraph, nx.DiGraph])
+@pytest.mark.parametrize("weight", ["weight", "length"])
+def test_graphs(kind, weight):
+    graph = kind()
+    graph.add_weighted_edges_from([*PAIRS[1:], ("Mill", "Mill", 3)], weight=weight)
+    if kind is nx.MultiGraph:
+        graph.add_edge("Mill", "Abbey", **{weight: 500})
+    expected = np.array(without([(0, 1)], math.inf))
+    if kind is nx.DiGraph:
+        expected[np.tril_indices(6, -1)] = math.inf
+    assert costs_by_name(load_instance(graph)) == expected.tolist()
+
+
+def test_a_graph_must_say_what_its_costs_are():
+    graph = nx.grid_2d_graph(2, 2)
+    with pytest.warns(pyaco.InputWarning, match="each costs 1"):
+        assert pyaco.solve(graph, iterations=1).length == 4
+    nx.set_edge_attributes(graph, 2, "km")
+    nx.set_edge_attributes(graph, 3, "minutes")
+    with pytest.raises(pyaco.InputError, match="'km', 'minutes'"):
+        load_instance(graph)
+    assert pyaco.solve(Problem.from_graph(graph, weight="minutes"), iterations=1).length == 12
+    graph.add_edge((0, 0), (1, 1))
+    with pytest.raises(pyaco.InputError, match="no 'km' of the edge"):
+        Problem.from_graph(graph, weight="km")
+
+
+def test_a_warning_points_at_the_callers_line_and_names_the_keyword(tmp_path):
+    (path := tmp_path / "zeros.csv").write_text(
+        "\n".join(",".join(map(str, r)) for r in without(GAPS, 0))
+    )
+    with pytest.warns(pyaco.InputWarning, match="no_road= in pyaco.read") as caught:
+        pyaco.solve(path, iterations=1)
+    assert [each.filename for each in caught] == [__file__]
+
+
+def test_a_matrix_in_a_frame_has_no_column_of_costs():
+    with pytest.raises(pyaco.InputError, match="cost=COLUMN is for a table of pairs"):
+        Problem.from_frame(pd.DataFrame(COSTS), as_="matrix", columns="cost=2")
+
+
+def test_only_a_frame_takes_any_column_of_words_for_its_ids(read):
+    frame = pd.DataFrame(named(POINTS), columns=["remark", "x", "y"])
+    assert Problem.from_frame(frame).ids == NAMES
+    assert read(frame.to_csv(index=False))[0].ids == (1, 2, 3, 4, 5, 6)
+
+
+def test_only_a_frame_tells_repeated_ids_apart(read):
+    frame = pd.DataFrame({"id": ["a", "a"], "x": [0, 3], "y": [0, 4]})
+    with pytest.warns(pyaco.InputWarning, match="used more than once"):
+        assert Problem.from_frame(frame).ids == ("a", "a (2)")
+    with pytest.raises(pyaco.InputError, match="used twice"):
+        read(frame.to_csv(index=False))
+
+
+def test_narrow_floats_raise_no_warning():
+    with pyaco.Tracker(np.array(POINTS, np.float32)) as tracker:
+        tracker.apply({"add": [{"id": 9, "x": np.float32(1.5), "y": np.float16(2)}]})
+        assert len(tracker.best().tour) == 7
+
+
+def test_pandas_and_networkx_are_not_imported():
+    code = """
+import sys, pyaco
+pyaco.solve([{"x": 0, "y": 0}, {"x": 3, "y": 4}], iterations=1)
+pyaco.Problem.from_matrix([[0, None], [1, 0]])
+assert not {"pandas", "networkx", "openpyxl"} & {*sys.modules}
+"""
+    subprocess.run([sys.executable, "-c", code], check=True)
