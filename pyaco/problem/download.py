@@ -131,9 +131,8 @@ def _ask(mirror: Mirror, name: str, known: KnownProblem | None) -> tuple[str, Do
             # Some servers answer with a page of their own for a file that they lack.
             cause = cause or f"its reply is unusable: {error}"
         else:
-            return f"{stem}.{kind}{'' if plain == data else '.gz'}", Download(
-                data, problem, reading
-            )
+            file = f"{stem}.{kind}{'' if plain == data else '.gz'}"
+            return file, Download(data, problem, reading)
     hint = "" if known else "; letter case counts"
     raise _MirrorError(cause or refusal or f"it has no such problem{hint}")
 

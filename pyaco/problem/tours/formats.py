@@ -10,7 +10,6 @@ from pyaco.problem.io.detection import is_tsplib
 from pyaco.problem.io.files import read_text
 from pyaco.problem.metrics import GEOGRAPHIC
 from pyaco.problem.problem import Problem
-from pyaco.problem.tours.csv_tour import csv_text, read_csv_tour
 from pyaco.problem.tours.gpx_tour import gpx_text, read_gpx_tour
 from pyaco.problem.tours.html_tour import html_text
 from pyaco.problem.tours.itinerary import Itinerary, without_return
@@ -21,8 +20,8 @@ from pyaco.problem.tours.json_tour import (
     read_geojson_tour,
     read_json_tour,
 )
-from pyaco.problem.tours.list_tour import read_printed
 from pyaco.problem.tours.svg_tour import svg_text
+from pyaco.problem.tours.text_tour import csv_text, read_csv_tour, read_printed_tour
 from pyaco.problem.tours.tsplib_tour import read_tsplib_tour, tour_text
 from pyaco.problem.values import CityId, located
 
@@ -67,7 +66,7 @@ def parse_tour(text: str, problem: Problem) -> list[CityId]:
         return _checked((_read_json if bracketed else read_csv_tour)(text, problem), problem)
     except InputError:
         # Tried last, because a name may hold arrows, colons and brackets too.
-        if (tour := read_printed(text, problem)) is None:
+        if (tour := read_printed_tour(text, problem)) is None:
             raise
     return _checked(tour, problem)
 
