@@ -25,7 +25,7 @@ test-networkx3: build
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --upgrade --no-deps \
 		--target "$(NEWER)" "networkx>=3,<4" "tabulate>=0.9"
 	PYTHONPATH="$(NEWER)" $(BIN)/python -c 'import networkx; assert networkx.__version__[0] == "3"'
-	PYTHONPATH="$(NEWER)" $(BIN)/pytest tests/problem/io/tsplib \
+	PYTHONPATH="$(NEWER)" $(BIN)/pytest tests/problem/io/formats/test_tsplib.py \
 		$$(grep -rl --include='test_*.py' networkx tests)
 
 lint: build
@@ -33,6 +33,7 @@ lint: build
 	$(BIN)/ruff format --check
 	cargo fmt --all --check
 	cargo clippy --locked --workspace --all-targets -- -D warnings
+	$(BIN)/lint-imports --no-cache --no-logo
 	$(BIN)/mypy
 	$(BIN)/python -m mypy.stubtest pyaco._core
 

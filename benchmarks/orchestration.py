@@ -20,11 +20,11 @@ from typing import Any, NamedTuple
 
 import psutil
 
-from pyaco.cluster.local.launcher import Launcher
+from pyaco.cluster.controller.launcher import Launcher
 from pyaco.cluster.transport.addresses import LOOPBACK
 from pyaco.cluster.transport.network import Network, new_key
 from pyaco.cluster.transport.secret import VARIABLE, derive_key
-from pyaco.search.topologies import TOPOLOGIES
+from pyaco.search.topology import TOPOLOGIES
 
 
 class Timing(NamedTuple):
@@ -66,8 +66,8 @@ def worker_peaks(arguments: list[str]) -> list[float]:
     with subprocess.Popen(command("orchestrate", arguments), stdout=subprocess.DEVNULL) as process:
         while process.poll() is None:
             with suppress(psutil.Error):
-                for nursery in psutil.Process(process.pid).children():
-                    for worker in nursery.children():
+                for fork_server in psutil.Process(process.pid).children():
+                    for worker in fork_server.children():
                         size = resident_bytes(worker) / 2**20
                         peaks[worker.pid] = max(size, peaks.get(worker.pid, 0))
             time.sleep(0.05)

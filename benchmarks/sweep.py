@@ -16,7 +16,7 @@ import tempfile
 import time
 
 import pyaco
-from pyaco.search.cores import usable_cores
+from pyaco.search.resources import usable_cores
 
 DEFAULT = ["table-2", "--instance", "random:200", "--runs", "1"]
 

@@ -6,13 +6,13 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from pyaco._core import __version__ as __version__
     from pyaco.cluster.live import Answer as Answer
-    from pyaco.cluster.orchestration import orchestrate as orchestrate
-    from pyaco.cluster.remote import work as work
+    from pyaco.cluster.orchestrate import orchestrate as orchestrate
+    from pyaco.cluster.worker.remote import work as work
     from pyaco.errors import InputError as InputError
     from pyaco.errors import InputWarning as InputWarning
     from pyaco.errors import RunError as RunError
     from pyaco.problem.changes import Change as Change
-    from pyaco.problem.io.reading import read as read
+    from pyaco.problem.instances import read as read
     from pyaco.problem.problem import Problem as Problem
     from pyaco.problem.scenario import Scenario as Scenario
     from pyaco.search.result import Environment as Environment
@@ -22,12 +22,12 @@ if TYPE_CHECKING:
     from pyaco.search.result import Result as Result
     from pyaco.search.run import run as run
     from pyaco.search.settings import Settings as Settings
-    from pyaco.search.solving.solution import Solution as Solution
-    from pyaco.search.solving.solve import solve as solve
-    from pyaco.search.solving.tracker import Tracker as Tracker
+    from pyaco.search.solution import Solution as Solution
+    from pyaco.search.solve import solve as solve
+    from pyaco.search.track import Tracker as Tracker
     from pyaco.study.experiment import Experiment as Experiment
     from pyaco.study.experiment import load_experiment as load_experiment
-    from pyaco.study.progress import SweepProgress as SweepProgress
+    from pyaco.study.sweep import SweepProgress as SweepProgress
     from pyaco.study.sweep import experiment as experiment
 else:
     _HOMES = {
@@ -45,17 +45,17 @@ else:
         "RunError": "errors",
         "Scenario": "problem.scenario",
         "Settings": "search.settings",
-        "Solution": "search.solving.solution",
-        "SweepProgress": "study.progress",
-        "Tracker": "search.solving.tracker",
+        "Solution": "search.solution",
+        "SweepProgress": "study.sweep",
+        "Tracker": "search.track",
         "__version__": "_core",
         "experiment": "study.sweep",
         "load_experiment": "study.experiment",
-        "orchestrate": "cluster.orchestration",
-        "read": "problem.io.reading",
+        "orchestrate": "cluster.orchestrate",
+        "read": "problem.instances",
         "run": "search.run",
-        "solve": "search.solving.solve",
-        "work": "cluster.remote",
+        "solve": "search.solve",
+        "work": "cluster.worker.remote",
     }
     __all__ = list(_HOMES)
 

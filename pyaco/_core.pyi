@@ -16,12 +16,14 @@ __all__ = [
     "MAX_CITIES",
     "MAX_MAGNITUDE",
     "MAX_MATRIX_CITIES",
+    "Acceptance",
     "Colonies",
     "Costs",
     "Edit",
-    "Exchange",
     "Lengths",
+    "MigrationPolicy",
     "Parameters",
+    "Schedule",
     "Solver",
     "Steps",
     "__version__",
@@ -236,9 +238,7 @@ class Colonies:
     def best_tour(self, colony: int) -> bytes | None: ...
     def run_in_step(self, policy: MigrationPolicy, until: int, seconds: float) -> Steps:
         """Iterate and migrate colonies 0..mu-1, up to `until` or for about `seconds`."""
-    def run_ahead(
-        self, until: int, seconds: float
-    ) -> list[tuple[int, int, list[tuple[int, int]]]]:
+    def run_ahead(self, until: int, seconds: float) -> list[tuple[int, int, list[tuple[int, int]]]]:
         """Iterate each colony alone, keeping its history, up to `until` or for about `seconds`.
 
         Gives (colony, iteration reached, [(iteration, length) of each improvement]) for the

@@ -19,8 +19,8 @@ from .hosts import Host, lan, obstacle
 _ROUND_TRIP = """
 import socket, statistics, sys, timeit
 def knock():
-    with socket.socket() as door:
-        door.connect_ex((sys.argv[1], 9))
+    with socket.socket() as probe:
+        probe.connect_ex((sys.argv[1], 9))
 print(1000 * statistics.median(timeit.repeat(knock, number=1, repeat=9)))
 """
 

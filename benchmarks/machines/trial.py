@@ -135,8 +135,10 @@ class _Saboteur:
     def _victim(self, choices: random.Random) -> Iterator[psutil.Process | None]:
         victims = [self._cluster.workers[host].pid for host in self._living()]
         with suppress(psutil.NoSuchProcess):
-            nurseries = psutil.Process(self._cluster.controller.pid).children()
-            victims += [worker.pid for nursery in nurseries for worker in nursery.children()]
+            fork_servers = psutil.Process(self._cluster.controller.pid).children()
+            victims += [
+                worker.pid for fork_server in fork_servers for worker in fork_server.children()
+            ]
         # A frozen local worker is killed by its controller.
         with suppress(psutil.NoSuchProcess):
             yield psutil.Process(choices.choice(victims)) if victims else None

@@ -39,7 +39,7 @@ def _root(
     Try: pyaco solve stops.csv, or pyaco orchestrate --mu 16 --topology compl
     """
     if version:
-        from pyaco import __version__
+        from pyaco._core import __version__
 
         terminal.show(f"pyaco {__version__}")
         raise typer.Exit

@@ -18,7 +18,7 @@ from pyaco.errors import InputError, RunError
 if TYPE_CHECKING:
     from pyaco.study.plan import Plan
     from pyaco.study.pools.choice import PoolChoice
-    from pyaco.study.progress import SweepProgress
+    from pyaco.study.sweep import SweepProgress
 
 _FIRST_LINE_SECONDS = 5
 _LINE_SECONDS = 60
@@ -92,7 +92,7 @@ def experiment(
 
     Try: pyaco experiment demo --out demo, then pyaco report demo
     """
-    from pyaco.study.plan_reading import built_in_plans, parse_assignments, plan_text, read_plan
+    from pyaco.study.plan import built_in_plans, parse_assignments, plan_text, read_plan
 
     if list_plans:
         for name, text in built_in_plans().items():
@@ -111,12 +111,12 @@ def experiment(
         return
 
     from pyaco.study.pools.choice import PoolChoice
-    from pyaco.study.sweep import rehearse
+    from pyaco.study.sweep import preview_sweep
 
     checked = read_plan(plan, overrides)
     choice = PoolChoice(workers, scheduler, patience, dashboard)
     if dry_run:
-        terminal.show(_estimate(checked.name, rehearse(checked, out, choice, mix_versions)))
+        terminal.show(_estimate(checked.name, preview_sweep(checked, out, choice, mix_versions)))
     elif out is None:
         raise InputError("name a folder for the results with --out DIR")
     else:
@@ -127,8 +127,8 @@ def _run_sweep(plan: "Plan", out: str, choice: "PoolChoice", mix_versions: bool)
     import shlex
 
     from pyaco.problem.values import counted
-    from pyaco.study.store.failures import FAILURES
-    from pyaco.study.store.table import TABLE
+    from pyaco.study.folder import FAILURES
+    from pyaco.study.runs_csv import TABLE
     from pyaco.study.sweep import sweep
 
     terminal.show_log()

@@ -113,7 +113,7 @@ def orchestrate(
 def _in_workers(**arguments: Any) -> "Callable[[Instance, OnProgress, StopSignals], Result]":
     import asyncio
 
-    from pyaco.cluster.orchestration import orchestrate
+    from pyaco.cluster.orchestrate import orchestrate
 
     async def search(job: "Instance", on_progress: OnProgress, signals: StopSignals) -> "Result":
         stop, loop = asyncio.Event(), asyncio.get_running_loop()

@@ -42,7 +42,7 @@ def load_for_output(instance: str, outs: Sequence[str], **reading: Any) -> Probl
     problem = load_instance(instance, **reading)
     for out in distinct_files(outs):
         # Imported here, so that a search with no file to write loads no writer.
-        from pyaco.problem.io.tours.formats import check_tour_format
+        from pyaco.problem.tours.formats import check_tour_format
 
         check_tour_format(out, problem)
     return problem

@@ -122,7 +122,7 @@ def _missed_target(best: "Solution", target: float) -> str:
 
 
 def _summary(best: "Solution", problem: "Problem", saved_in: str | None) -> str:
-    from pyaco.problem.io.tours.itinerary import UNITS
+    from pyaco.problem.tours.itinerary import UNITS
     from pyaco.problem.values import counted
 
     shape = "an open path" if best.open_path else "a round trip"

@@ -46,7 +46,7 @@ def worker(
 
     It may start first, joins again after a break, and exits when the run ends.
     """
-    from pyaco.cluster.remote import work
+    from pyaco.cluster.worker.remote import work
 
     terminal.show_log()
     stop = threading.Event()

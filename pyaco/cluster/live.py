@@ -1,7 +1,6 @@
 """Changes that arrive during a run, each answered with a tour."""
 
 import asyncio
-import itertools
 import math
 from collections.abc import AsyncIterable, Callable
 from dataclasses import dataclass, replace
@@ -97,12 +96,11 @@ class LiveFeed(EnvironmentFeed):
 
     def _answer(self, number: int, tour: bytes) -> Answer:
         problem = self.problem
-        ids, costs = problem.tour_ids(tour), problem.costs
+        ids = problem.tour_ids(tour)
         length, closed = problem.length(ids), []
         if length == math.inf:
-            slots = problem.tour_slots(ids)
-            arcs = itertools.pairwise([*slots, slots[0]])
-            closed = [
-                (problem.ids[a], problem.ids[b]) for a, b in arcs if costs.cost(a, b) == length
-            ]
+            # Imported here, since it loads NumPy.
+            from pyaco.problem.feasibility import closed_arcs
+
+            closed = closed_arcs(problem.costs, problem.ids, problem.tour_bytes(ids))
         return Answer(number, length, ids, closed)

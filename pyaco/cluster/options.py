@@ -2,7 +2,6 @@
 
 import os
 from dataclasses import dataclass
-from pathlib import Path
 
 from pyaco.cluster.controller.capacity import (
     DEFAULT_PATIENCE,
@@ -12,10 +11,11 @@ from pyaco.cluster.controller.capacity import (
 )
 from pyaco.cluster.transport.addresses import Address, check_address
 from pyaco.errors import InputError
-from pyaco.search.cores import resolve_threads
+from pyaco.paths import expanded
 from pyaco.search.job import Job
 from pyaco.search.limits import Range
-from pyaco.search.memory_check import check_result, check_workers
+from pyaco.search.memory import check_result, check_workers
+from pyaco.search.resources import resolve_threads
 
 DEFAULT_LISTEN = "tcp://127.0.0.1:7557"
 _WORKERS = Range(int, 0, 4096)
@@ -97,4 +97,4 @@ class ClusterOptions:
             return False
         from pyaco.cluster.controller.checkpoint import FILE_NAME
 
-        return os.path.lexists(Path(os.path.expanduser(self.checkpoint), FILE_NAME))  # noqa: PTH111
+        return os.path.lexists(expanded(self.checkpoint) / FILE_NAME)

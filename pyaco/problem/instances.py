@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from pyaco.errors import InputError
+from pyaco.paths import expanded
 from pyaco.problem.generator import random_problem
 from pyaco.problem.io.detection import read_content
 from pyaco.problem.io.files import read_bytes, unpack
@@ -88,7 +89,7 @@ def load_instance(
 
     cache = _cache_folder()
     own = os.environ.get("PYACO_INSTANCES")
-    for folder in [Path(own).expanduser(), cache] if own else [cache]:
+    for folder in [expanded(own), cache] if own else [cache]:
         if path := _find(text, folder):
             return _read_file(path, options)
     if not _TSPLIB_NAME.fullmatch(text):
@@ -151,7 +152,7 @@ def _cache_folder() -> Path:
     from platformdirs import user_cache_path
 
     chosen = os.environ.get("PYACO_CACHE")
-    return (Path(chosen).expanduser() if chosen else user_cache_path("pyaco")) / "tsplib"
+    return (expanded(chosen) if chosen else user_cache_path("pyaco")) / "tsplib"
 
 
 def _find(name: str, folder: Path) -> Path | None:

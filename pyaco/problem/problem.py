@@ -359,7 +359,7 @@ class Problem:
                 there or lacks its coordinates or arcs, or leaves no cities or too many.
         """
         costs, slots = self.costs, SlotMap(self)
-        edit = slots.plan(change)
+        edit = slots.edit_for(change)
         try:
             costs.apply(edit)
         except ValueError as error:

@@ -32,7 +32,7 @@ class SlotMap:
         # The new size, and the slot of each city that comes or moves, or None if it goes.
         self._pending: tuple[int, dict[CityId, int | None]] | None = None
 
-    def plan(self, change: Change) -> _core.Edit:
+    def edit_for(self, change: Change) -> _core.Edit:
         """Check a change and give its edit. Nothing is altered until `commit`."""
         self._pending = None
         change = self.respelt(change)

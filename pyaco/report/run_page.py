@@ -28,8 +28,7 @@ from pyaco.report.run_plots import (
 )
 from pyaco.report.run_projection import project_run
 from pyaco.report.tables import Column, Entry, ReportTable
-from pyaco.search.result import Result
-from pyaco.search.shortest import shortest_held
+from pyaco.search.result import Result, shortest_held
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -15,9 +15,8 @@ from pyaco.report import drawing
 from pyaco.report.formatting import label, number
 from pyaco.report.run_projection import project_run
 from pyaco.report.solution_plot import plot_solution
-from pyaco.search.result import Curve, Environment, Result
-from pyaco.search.shortest import shortest_held
-from pyaco.search.solving.solution import Solution
+from pyaco.search.result import Curve, Environment, Result, shortest_held
+from pyaco.search.solution import Solution
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pyaco.problem.io.tours.projection import polyline, project, segments
+from pyaco.problem.tours.picture import polyline, project, segments
 from pyaco.problem.values import CityId
 from pyaco.search.result import Result
 

@@ -8,13 +8,19 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pyaco.problem.io.tours.picture.labels import FONT_SIZE, Label, place_labels
-from pyaco.problem.io.tours.picture.layout import Layout, arrows
-from pyaco.problem.io.tours.picture.wording import summary
-from pyaco.problem.io.tours.projection import Points, polyline
-from pyaco.problem.io.tours.svg_tour import COLOURS, MAX_MARKED_STOPS
+from pyaco.problem.tours.picture import (
+    FONT_SIZE,
+    Label,
+    Layout,
+    Points,
+    arrows,
+    place_labels,
+    polyline,
+    summary,
+)
+from pyaco.problem.tours.svg_tour import COLOURS, MAX_MARKED_STOPS
 from pyaco.report import drawing
-from pyaco.search.solving.solution import Solution, itinerary_of
+from pyaco.search.solution import Solution, itinerary_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

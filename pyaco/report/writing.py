@@ -8,6 +8,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from pyaco.errors import InputError
+from pyaco.paths import expanded
 from pyaco.problem.io.writing import write_into
 from pyaco.problem.values import counted
 from pyaco.report.experiment_page import experiment_files
@@ -46,7 +47,7 @@ def write_report(path: str | os.PathLike[str], out: str | os.PathLike[str] | Non
     """
     if not os.fspath(path) or (out is not None and not os.fspath(out)):
         raise InputError("a path cannot be empty")
-    source = _expanded(path)
+    source = expanded(path)
     try:
         source.stat()
     except OSError as error:
@@ -54,13 +55,13 @@ def write_report(path: str | os.PathLike[str], out: str | os.PathLike[str] | Non
     if source.name in (MANIFEST, TABLE) and source.with_name(MANIFEST).is_file():
         source = source.parent
     if source.is_dir():
-        page = (source if out is None else _expanded(out)) / PAGE
+        page = (source if out is None else expanded(out)) / PAGE
         files = experiment_files(load_experiment(source), PAGE)
     else:
         result = _load_run(source)
         if out is None and not source.is_file():
             raise InputError(f"{source} is a pipe or a device, so name a folder with --out")
-        page = source.with_suffix(".html") if out is None else _expanded(out) / PAGE
+        page = source.with_suffix(".html") if out is None else expanded(out) / PAGE
         check_not_an_input(page, source)
         files = {} if out is None else run_files(result)
         files[page.name] = run_page(result)
@@ -68,10 +69,6 @@ def write_report(path: str | os.PathLike[str], out: str | os.PathLike[str] | Non
     if source.is_dir() or out is not None:
         _mention_leftovers(page.parent, files)
     return page
-
-
-def _expanded(path: str | os.PathLike[str]) -> Path:
-    return Path(os.path.expanduser(path))  # noqa: PTH111 (it never raises)
 
 
 def _write(folder: Path, files: Mapping[str, bytes]) -> None:

@@ -87,8 +87,12 @@ class Job:
         return send_interval(self.settings.schedule, self.frequency)
 
     @cached_property
-    def exchange(self) -> _core.Exchange:
-        return _core.Exchange(self.receivers, self.interval)
+    def schedule(self) -> _core.Schedule:
+        return _core.Schedule(self.interval)
+
+    @cached_property
+    def policy(self) -> _core.MigrationPolicy:
+        return _core.MigrationPolicy(self.receivers, self.schedule, self.parameters.acceptance)
 
     @cached_property
     def parameters(self) -> _core.Parameters:
@@ -109,7 +113,7 @@ class InProcessColonies:
 
     def advance(self, until: int, seconds: float) -> _core.Steps:
         """Up to the iteration `until`, or for about `seconds`."""
-        return self._colonies.run_in_step(self._job.exchange, until, seconds)
+        return self._colonies.run_in_step(self._job.policy, until, seconds)
 
     def change(self, edit: _core.Edit) -> None:
         self._colonies.change(edit)

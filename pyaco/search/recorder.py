@@ -21,6 +21,7 @@ class Recorder:
     def __init__(self, job: Job, on_progress: Callable[[Progress], None] | None = None) -> None:
         self._job = job
         self._on_progress = on_progress
+        self._replaces_best = job.parameters.acceptance.replaces_best
         self._logs: list[_EnvironmentLog] = []
         self._diversity: list[tuple[int, float]] = []
         self._iteration = 0
@@ -55,7 +56,7 @@ class Recorder:
         diversity: Sequence[tuple[int, float]],
     ) -> None:
         """What happened since the last call, up to and including `iteration`."""
-        self._logs[-1].extend(iteration, improvements, migrations)
+        self._logs[-1].extend(iteration, improvements, migrations, self._replaces_best)
         self._diversity.extend(diversity)
         self._iteration = iteration
         self._migrations += len(migrations)
@@ -141,8 +142,9 @@ class _EnvironmentLog:
         iteration: int,
         improvements: Sequence[tuple[int, int, int]],
         migrations: Sequence[tuple[int, int, int, int]],
+        replaces_best: bool,
     ) -> None:
-        accepted = [(at, receiver, length) for at, _, receiver, length in migrations]
+        accepted = [(at, to, length) for at, _, to, length in migrations] if replaces_best else []
         # The sort is stable, so within an iteration migration follows the ants.
         points = sorted([*improvements, *accepted], key=lambda point: point[0])
         self._held.update((colony, length) for _, colony, length in points)

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from pyaco.errors import InputError
 from pyaco.problem.values import CityId
+from pyaco.schema import require
 from pyaco.search.output_file import write_atomically
 from pyaco.search.settings import Settings
 
@@ -20,8 +21,9 @@ Curve = tuple[tuple[int, float], ...]
 FORMAT = "pyaco-run"
 FORMAT_VERSION = 1
 
-_NUMBER = (int, float)
-_NONE = type(None)
+_Number = int | float
+_Rows = list[list]  # type: ignore[type-arg]
+_Records = list[dict]  # type: ignore[type-arg]
 
 
 @dataclass(frozen=True)
@@ -264,36 +266,36 @@ def shortest_held(environment: Environment) -> Curve:
 
 def _result(saved: dict[str, Any]) -> Result:
     """Checks the shape of every value, since the file may come from anywhere."""
-    settings = Settings(**_of(saved["settings"], dict))
+    settings = Settings(**require(dict, saved["settings"]))
 
     def colony(value: Any) -> int:
-        if _of(value, int) not in range(settings.mu):
+        if require(int, value) not in range(settings.mu):
             raise ValueError(f"there is no colony {value}")
         return int(value)
 
     return Result(
-        instance=_of(saved["instance"], str),
-        offline_performance=_of(saved["offline_performance"], *_NUMBER, _NONE),
-        iterations=_of(saved["iterations"], int),
-        interrupted=_of(saved["interrupted"], bool),
-        search_seconds=_of(saved["search_seconds"], *_NUMBER),
+        instance=require(str, saved["instance"]),
+        offline_performance=require(_Number | None, saved["offline_performance"]),
+        iterations=require(int, saved["iterations"]),
+        interrupted=require(bool, saved["interrupted"]),
+        search_seconds=require(_Number, saved["search_seconds"]),
         settings=settings,
-        environments=tuple(map(_environment, _of(saved["environments"], list))),
+        environments=tuple(map(_environment, require(list, saved["environments"]))),
         migrations=tuple(
             Migration(
-                _of(each["iteration"], int),
+                require(int, each["iteration"]),
                 colony(each["from"]),
                 colony(each["to"]),
-                _of(each["length"], *_NUMBER),
+                require(_Number, each["length"]),
             )
-            for each in _all(saved["migrations"], dict)
+            for each in require(_Records, saved["migrations"])
         ),
         diversity=_curve(saved["diversity"]),
-        links=tuple((colony(sender), colony(to)) for sender, to in _all(saved["links"], list)),
-        metric=_of(saved["metric"], str, _NONE),
-        instance_hash=_of(saved["instance_hash"], str),
-        version=_of(saved["version"], str),
-        resumed_from_iteration=_of(saved["resumed_from_iteration"], int),
+        links=tuple((colony(sender), colony(to)) for sender, to in require(_Rows, saved["links"])),
+        metric=require(str | None, saved["metric"]),
+        instance_hash=require(str, saved["instance_hash"]),
+        version=require(str, saved["version"]),
+        resumed_from_iteration=require(int, saved["resumed_from_iteration"]),
         pace=_pace(saved),
     )
 
@@ -307,37 +309,31 @@ def _pace(saved: dict[str, Any]) -> str:
 
 
 def _environment(entry: Any) -> Environment:
-    cities = _all(_of(entry, dict)["cities"], int, str)
-    tour = list(_all(entry["best_tour"], int, str))
+    cities = tuple(require(list[int | str], require(dict, entry)["cities"]))
+    tour = require(list[int | str], entry["best_tour"])
     if len(tour) != len(cities) or set(tour) != set(cities):
         raise ValueError("a best tour does not visit the cities of its environment")
     points = entry["coordinates"]
-    if points is not None and len(_all(points, list)) != len(cities):
+    if points is not None and len(require(_Rows, points)) != len(cities):
         raise ValueError("the coordinates do not match the cities")
     length = entry["best_length"]
     return Environment(
-        first_iteration=_of(entry["first_iteration"], int),
-        last_iteration=_of(entry["last_iteration"], int),
-        best_length=math.inf if length is None else _of(length, *_NUMBER),
-        offline_performance=_of(entry["offline_performance"], *_NUMBER),
+        first_iteration=require(int, entry["first_iteration"]),
+        last_iteration=require(int, entry["last_iteration"]),
+        best_length=math.inf if length is None else require(_Number, length),
+        offline_performance=require(_Number, entry["offline_performance"]),
         best_tour=tour,
         cities=cities,
-        coordinates=None if points is None else tuple(_all(point, *_NUMBER) for point in points),
-        added=_all(entry["added"], int, str),
-        removed=_all(entry["removed"], int, str),
-        curves=tuple(map(_curve, _of(entry["curves"], list))),
+        coordinates=None
+        if points is None
+        else tuple(tuple(require(list[_Number], point)) for point in points),
+        added=tuple(require(list[int | str], entry["added"])),
+        removed=tuple(require(list[int | str], entry["removed"])),
+        curves=tuple(map(_curve, require(list, entry["curves"]))),
     )
 
 
 def _curve(points: Any) -> Curve:
-    return tuple((_of(at, int), _of(value, *_NUMBER)) for at, value in _all(points, list))
-
-
-def _all(values: Any, *kinds: type) -> tuple[Any, ...]:
-    return tuple(_of(value, *kinds) for value in _of(values, list))
-
-
-def _of(value: Any, *kinds: type) -> Any:
-    if type(value) not in kinds:
-        raise TypeError(f"{value!r:.40} stands where a value of type {kinds[0].__name__} belongs")
-    return value
+    return tuple(
+        (require(int, at), require(_Number, value)) for at, value in require(_Rows, points)
+    )

@@ -1,13 +1,10 @@
 """The shape of the tour that is wanted: a round trip or an open path, and its fixed ends."""
 
-import itertools
-import math
 from collections.abc import Sequence
 from typing import NamedTuple, Self
 
 import numpy as np
 
-from pyaco import _core
 from pyaco.errors import InputError
 from pyaco.problem.changes import Change
 from pyaco.problem.problem import CityId, Problem
@@ -41,13 +38,6 @@ class Route(NamedTuple):
         first = 0 if self.start is None else ids.index(self.start)
         at = 4 * int(np.argmax(np.frombuffer(tour, "<u4") == first))
         return tour[at:] + tour[:at]
-
-    def closed_arcs(
-        self, costs: _core.Costs, ids: Sequence[CityId], tour: bytes
-    ) -> list[tuple[CityId, CityId]]:
-        slots = np.frombuffer(tour, "<u4").tolist()
-        arcs = itertools.pairwise(slots if self.open_path else slots + slots[:1])
-        return [(ids[a], ids[b]) for a, b in arcs if math.isinf(costs.cost(a, b))]
 
     def keeping_ends(self, change: Change) -> Change:
         """The same change, ordered so that a fixed end that moves keeps its slot."""

@@ -12,8 +12,8 @@ import numpy as np
 
 from pyaco import _core
 from pyaco.errors import InputError, RunError
-from pyaco.problem.io.tours.itinerary import Itinerary, leg_costs
 from pyaco.problem.problem import CityId, Problem
+from pyaco.problem.tours.itinerary import Itinerary, leg_costs
 from pyaco.search.output_file import write_atomically
 
 StopReason = Literal["optimal", "target", "iterations", "seconds", "interrupt"]
@@ -87,7 +87,7 @@ class Solution:
                 problem lacks, or `problem` is needed or does not fit the tour.
             OSError: The file cannot be written.
         """
-        from pyaco.problem.io.tours.formats import itinerary_text
+        from pyaco.problem.tours.formats import itinerary_text
 
         write_atomically(path, itinerary_text(path, itinerary_of(self, problem)))
 

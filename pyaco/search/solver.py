@@ -15,9 +15,10 @@ import numpy as np
 
 from pyaco import _core
 from pyaco.errors import InputError
-from pyaco.problem.io.tours.numbering import without_return
+from pyaco.problem.feasibility import closed_arcs
 from pyaco.problem.problem import CityId, Problem
 from pyaco.problem.scenario import Scenario
+from pyaco.problem.tours.itinerary import without_return
 from pyaco.problem.values import located, plain, shown, truth, unpack_tour
 from pyaco.search.job import MAX_HELD_CITIES, InProcessColonies, Job
 from pyaco.search.limits import ITERATIONS, SEEDS, Range
@@ -163,7 +164,9 @@ class TourReader:
         length, slots = solver.best()
         slots = route.oriented(slots, ids)
         tour = unpack_tour(slots, ids)
-        closed_arcs = route.closed_arcs(solver.costs, ids, slots) if math.isinf(length) else []
+        closed = []
+        if math.isinf(length):
+            closed = closed_arcs(solver.costs, ids, slots, open_path=route.open_path)
         snapshot = Snapshot.of(route.name, tour, slots, solver.costs, not route.open_path)
         after = time.perf_counter()
         self.seconds_needed = _READING_MARGIN * (after - before)
@@ -171,7 +174,7 @@ class TourReader:
             length=plain(length),
             tour=tour,
             open_path=route.open_path,
-            closed_arcs=closed_arcs,
+            closed_arcs=closed,
             optimal=solver.optimal,
             iterations=solver.iteration,
             search_seconds=after - self._began,
@@ -181,7 +184,7 @@ class TourReader:
 
 def _initial_tour(problem: Problem, initial: InitialTour) -> bytes:
     if isinstance(initial, str | os.PathLike):
-        from pyaco.problem.io.tours.formats import read_tour
+        from pyaco.problem.tours.formats import read_tour
 
         initial = read_tour(initial, problem)
     if not isinstance(initial, Iterable):

@@ -14,7 +14,7 @@ from pyaco.errors import InputError, RunError
 from pyaco.problem.changes import Change
 from pyaco.problem.instances import load_instance
 from pyaco.problem.problem import CityId, Problem
-from pyaco.problem.roster import Roster
+from pyaco.problem.slots import SlotMap
 from pyaco.problem.values import shown
 from pyaco.search.limits import Range
 from pyaco.search.route import Route
@@ -74,7 +74,7 @@ class Tracker:
         began = self._next_reading = time.perf_counter()
         self._name = problem.name
         self._route = Route.of(problem, start, end, open_path)
-        self._roster = Roster(problem)
+        self._slots = SlotMap(problem)
         solver = start_solver(
             problem,
             self._route,
@@ -85,7 +85,7 @@ class Tracker:
             local_search=local_search,
             by_time_alone=True,
         )
-        self._reader = TourReader(self._route, self._roster.ids, began)
+        self._reader = TourReader(self._route, self._slots.ids, began)
         # Only to learn how long it takes, so that the first answer is on time too.
         self._reader.read(solver)
         self._search = _BackgroundSearch(solver)
@@ -108,12 +108,12 @@ class Tracker:
         with self._search.borrow() as solver, deferred_interrupt() as pressed:
             if self._search.closed.is_set():
                 raise RunError("the tracker is closed")
-            edit = self._roster.plan(self._route.keeping_ends(self._roster.respelt(change)))
+            edit = self._slots.edit_for(self._route.keeping_ends(self._slots.respelt(change)))
             try:
                 solver.apply(edit)
             except ValueError as error:
                 raise InputError(str(error)) from None
-            self._roster.commit()
+            self._slots.commit()
         if pressed:
             raise KeyboardInterrupt
 
@@ -142,7 +142,7 @@ class Tracker:
     def problem(self) -> Problem:
         """The problem as it stands. While it is kept, the next change has to copy the costs."""
         with self._search.borrow() as solver:
-            return Problem(self._name, tuple(self._roster.ids), solver.costs)
+            return Problem(self._name, tuple(self._slots.ids), solver.costs)
 
     def close(self) -> None:
         """End the search. `best` and `problem` still answer."""

@@ -20,9 +20,8 @@ from pyaco.problem.problem import Problem
 from pyaco.problem.scenario import Scenario
 from pyaco.problem.values import named, shown
 from pyaco.search.job import Job, make_scenario
-from pyaco.search.links import read_receivers
 from pyaco.search.settings import LIVE, Settings
-from pyaco.search.topologies import TOPOLOGIES, named_receivers
+from pyaco.search.topology import TOPOLOGIES, named_receivers, read_receivers
 from pyaco.study.rows import identity
 
 if TYPE_CHECKING:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from pyaco.search.topologies import TOPOLOGIES
+from pyaco.search.topology import TOPOLOGIES
 from pyaco.study.rows import SETTING_NAMES, Row
 from pyaco.study.statistics import Summary, summarise
 

@@ -15,8 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pyaco.problem.io.writing import replace_files
-from pyaco.search.result import Environment, Result
-from pyaco.search.shortest import shortest_held
+from pyaco.search.result import Environment, Result, shortest_held
 
 _POINTS = 4000
 

@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from pyaco.paths import expanded
 from pyaco.study.curves import Curves, read_curves
 from pyaco.study.folder import read_failures, read_manifest
 from pyaco.study.rows import Failure, Row, order
@@ -59,7 +60,7 @@ def load_experiment(folder: str | os.PathLike[str]) -> Experiment:
         InputError: It is not an experiment's folder, is of another format version, or its
             experiment.json or runs.csv is damaged.
     """
-    path = Path(os.path.expanduser(folder))  # noqa: PTH111 (it never raises)
+    path = expanded(folder)
     manifest = read_manifest(path)
     rows = read_rows(path)
     failures = read_failures(path, finished={row.identity for row in rows})

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, Self, TypeAlias
 
 from pyaco.errors import InputError
+from pyaco.paths import expanded
 from pyaco.problem.io.files import read_text
 from pyaco.problem.io.options import KEYWORDS as READING_KEYWORDS
 from pyaco.problem.io.options import ReadOptions
@@ -64,7 +65,7 @@ class Plan:
         return cls(name, axes, seeds, folders, reading)
 
     def locate(self, key: str, path: str) -> str:
-        return str(self.folders.get(key, Path()) / os.path.expanduser(path))  # noqa: PTH111
+        return str(self.folders.get(key, Path()) / expanded(path))
 
 
 def check_keys(values: Mapping[str, Any]) -> None:
@@ -123,7 +124,7 @@ def plan_text(source: str | os.PathLike[str]) -> str:
     if name in plans and not Path(name).is_file():
         return plans[name]
     with located(name):
-        if not os.path.lexists(os.path.expanduser(name)):  # noqa: PTH111 (it never raises)
+        if not os.path.lexists(os.path.expanduser(name)):  # noqa: PTH111 (a Path of "" would exist)
             raise InputError(f"no such file, and the built-in plans are {', '.join(plans)}")
         text = read_text(name)
         if len(text) > MAX_CHARACTERS:
@@ -138,7 +139,7 @@ def read_plan(source: PlanSource, overrides: Mapping[str, Any]) -> Plan:
         return Plan.of({**source, **overrides}, {})
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"a plan is a name, a file or a dict, not {shown(source)}")
-    text, path = plan_text(source), Path(os.path.expanduser(source))  # noqa: PTH111
+    text, path = plan_text(source), expanded(source)
     with located(os.fspath(source)):
         values = _parse(text)
         if not values:

@@ -11,7 +11,7 @@ from typing import Any
 from pyaco.errors import InputError
 from pyaco.problem.io.files import decode, read_bytes
 from pyaco.problem.io.numerals import decimal_mark, to_number
-from pyaco.problem.io.tables.cells import Table, readings
+from pyaco.problem.io.tables.cells import Table, candidate_tables
 from pyaco.problem.values import located, shown
 from pyaco.search.settings import Settings
 from pyaco.study.rows import SETTING_NAMES, Row
@@ -119,7 +119,7 @@ def _rows(text: str) -> Iterator[Row]:
 
 def _find_headings(text: str) -> tuple[Table, int, list[str]]:
     missing = list(_REQUIRED)
-    for table in readings(text):
+    for table in candidate_tables(text):
         for number, line in table.sample():
             headings = list(map(_heading, line))
             absent = [name for name in _REQUIRED if name not in headings]

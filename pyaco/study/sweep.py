@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from pyaco import _core
 from pyaco.errors import InputError
+from pyaco.paths import expanded
 from pyaco.study.cells import Cell, prepare_cells
 from pyaco.study.experiment import Experiment, load_experiment
 from pyaco.study.folder import FolderWriter, locked, saved_rows
@@ -174,7 +175,7 @@ def _run_and_save(
 def _folder(out: str | os.PathLike[str]) -> Path:
     if not os.fspath(out):
         raise InputError("the folder for the results needs a name")
-    return Path(os.path.expanduser(out))  # noqa: PTH111 (it never raises)
+    return expanded(out)
 
 
 def _usable_rows(folder: Path, mix_versions: bool) -> list[Row]:
@@ -208,6 +209,3 @@ def _plan_record(plan: Plan, cells: Sequence[Cell]) -> dict[str, Any]:
         "seed": seed,
         "runs": len(plan.seeds),
     }
-
-
-from pyaco.study.sweep import preview_sweep as rehearse  # noqa  # moved

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from pyaco.problem.generator import random_problem
-from pyaco.problem.io.tsplib.writer import tsplib_text
+from pyaco.problem.io.formats.tsplib import tsplib_text
 from tests.cluster.conftest import free_address
 
 STAND_INS = {

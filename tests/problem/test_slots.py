@@ -94,7 +94,7 @@ def test_follows_the_core_through_good_and_bad_changes(steps):
     slots, costs = SlotMap(SIX_IN_A_ROW), SIX_IN_A_ROW.costs
     for remove, add in steps:
         try:
-            edit = slots.plan(Change(remove, [{"id": city, "x": city, "y": 0} for city in add]))
+            edit = slots.edit_for(Change(remove, [{"id": city, "x": city, "y": 0} for city in add]))
         except InputError:
             pass
         else:
@@ -106,7 +106,7 @@ def test_follows_the_core_through_good_and_bad_changes(steps):
 
 def test_a_plan_changes_nothing_until_it_is_committed():
     slots = SlotMap(SIX_IN_A_ROW)
-    slots.plan(Change(remove=[0]))
+    slots.edit_for(Change(remove=[0]))
     assert slots.slot(0) == 0
     slots.commit()
     with pytest.raises(InputError, match="unknown city 0"):

@@ -19,7 +19,7 @@ import typer
 
 import pyaco
 from pyaco.cli.app import app
-from pyaco.problem.io.tours.formats import read_tour
+from pyaco.problem.tours.formats import read_tour
 
 FIRST = Path(__file__).with_name("0.1.0")
 _NAME = re.compile(r"([\w.]+):([\w.]+)(?:\((\w+)(?: at (\d+))?\))?")

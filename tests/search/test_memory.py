@@ -5,9 +5,8 @@ from pyaco.search import resources
 from pyaco.search.job import Job
 from pyaco.search.memory import check_run, check_solver, check_workers
 from pyaco.study.cells import prepare_cells
-from pyaco.study.plan_reading import read_plan
-from pyaco.study.pools.choice import PoolChoice
-from pyaco.study.pools.memory import fitted_to_memory
+from pyaco.study.plan import read_plan
+from pyaco.study.pools.choice import PoolChoice, fitted_to_memory
 
 
 @pytest.fixture(autouse=True)

@@ -22,7 +22,7 @@ def held_after_each_iteration(job):
         if edit is not None:
             colonies.change(edit)
         for _ in range(job.frequency):
-            colonies.run_in_step(job.exchange, colonies.iteration(0) + 1, 60.0)
+            colonies.run_in_step(job.policy, colonies.iteration(0) + 1, 60.0)
             yield [colonies.best_length(c) * problem.costs.unit for c in range(job.mu)]
 
 

@@ -5,10 +5,9 @@ import sys
 from typing import NamedTuple
 
 from pyaco.errors import InputError
-from pyaco.search.cgroups import memory_limit
-from pyaco.search.cores import usable_cores
-from pyaco.search.footprint import Footprint
 from pyaco.search.job import Job
+from pyaco.search.memory import Footprint
+from pyaco.search.resources import cgroup_memory_limit, usable_cores
 
 DEFAULT_PATIENCE = 5.0
 _WORKERS_PER_CORE = 4
@@ -67,4 +66,4 @@ def _open_file_limit() -> int:
 def _memory_bytes() -> int:
     if sys.platform == "win32":  # It has no local workers, as the launcher will say.
         return 0
-    return int(min(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"), memory_limit()))
+    return int(min(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"), cgroup_memory_limit()))

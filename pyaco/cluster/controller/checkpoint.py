@@ -9,7 +9,6 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, fields, replace
-from pathlib import Path
 from typing import Any, TypedDict
 
 import msgpack
@@ -18,6 +17,7 @@ from pyaco._core import __version__
 from pyaco.cluster.controller.exact.controller import ExactController
 from pyaco.cluster.controller.exact.replay import State
 from pyaco.errors import InputError, RunError
+from pyaco.paths import expanded
 from pyaco.problem.fingerprint import fingerprint
 from pyaco.problem.io.writing import replace_files
 from pyaco.problem.problem import Problem
@@ -55,7 +55,7 @@ class Checkpoint:
     """Holds the folder's lock until it is closed."""
 
     def __init__(self, folder: str | os.PathLike[str], job: Job) -> None:
-        self.path = Path(os.path.expanduser(folder), FILE_NAME)  # noqa: PTH111 (it never raises)
+        self.path = expanded(folder) / FILE_NAME
         self.version = __version__
         """Of the pyaco whose result the run has."""
         self.job = job

@@ -29,6 +29,7 @@ class FreeController(Controller):
     ) -> None:
         super().__init__(job, feed, capacity)
         self._recorder, self._seconds = recorder, seconds
+        self._acceptance = job.parameters.acceptance
         self._costs = feed.problem.costs
         self._iteration = 0
         self._best = b""
@@ -58,9 +59,7 @@ class FreeController(Controller):
         super().tick()
         overdue, self._older_offers, self._offers = self._older_offers, self._offers, {}
         for offer in overdue.values():
-            lacking = (
-                x for x in self._job.receivers[offer.sender] if self._improves(x, offer.length)
-            )
+            lacking = (x for x in self._job.receivers[offer.sender] if self._would_take(x, offer))
             for member in {self.registry.owner_of.get(colony) for colony in lacking}:
                 self.registry.send(member, offer)
 
@@ -111,6 +110,10 @@ class FreeController(Controller):
             raise m.ProtocolError("it speaks of an environment that has not begun")
         return environment == self._feed.number
 
+    def _would_take(self, colony: int, offer: m.Offer) -> bool:
+        held = self._held.get(colony)
+        return held is None or self._acceptance.admits(offer.length, held[0])
+
     def _improves(self, colony: int, length: int) -> bool:
         return colony not in self._held or length < self._held[colony][0]
 
@@ -125,7 +128,8 @@ class FreeController(Controller):
                 raise m.ProtocolError("it reports a tour that it cannot have")
             if self._improves(colony, length):
                 check_tour(self._costs, length, tour)
-                self._held[colony] = (length, tour)
+                if source == colony or self._acceptance.replaces_best:
+                    self._held[colony] = (length, tour)
                 self._updates.append((colony, source, length))
         self._done += report.iterations
         self._losses_without_progress = 0

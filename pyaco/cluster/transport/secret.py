@@ -11,6 +11,7 @@ from pathlib import Path
 from zmq.utils import z85
 
 from pyaco.errors import InputError
+from pyaco.paths import expanded
 
 VARIABLE = "PYACO_SECRET"
 SecretFile = str | os.PathLike[str] | None
@@ -31,7 +32,7 @@ def derive_key(secret: bytes) -> str:
 
 def controller_key(file: SecretFile) -> str:
     """A missing file is created."""
-    if file is not None and not os.path.lexists(path := _path(file)):
+    if file is not None and not os.path.lexists(path := expanded(file)):
         _create(path)
     if (key := worker_key(file)) is None:
         raise InputError(
@@ -49,7 +50,7 @@ def worker_key(file: SecretFile) -> str | None:
             )
         return _checked_key(os.fsencode(text), f"${VARIABLE}")
     try:
-        with _path(file).open("rb") as stream:
+        with expanded(file).open("rb") as stream:
             mode, secret = os.fstat(stream.fileno()).st_mode, stream.read(_MAX_BYTES + 1)
     except FileNotFoundError:
         return None
@@ -61,10 +62,6 @@ def worker_key(file: SecretFile) -> str | None:
     if os.name == "posix" and stat.S_ISREG(mode) and mode & 0o066:
         _log.warning("Other users can open the secret file. Run: chmod 600 %s", file)
     return key
-
-
-def _path(file: str | os.PathLike[str]) -> Path:
-    return Path(os.path.expanduser(file))  # noqa: PTH111 (it never raises)
 
 
 def _checked_key(secret: bytes, source: str) -> str:

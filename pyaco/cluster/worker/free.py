@@ -1,6 +1,6 @@
 """A worker at free pace: iterates without pause, and takes tours as they come."""
 
-from pyaco._core import Edit
+from pyaco._core import Edit, Parameters, Schedule
 from pyaco.cluster.protocol import messages as m
 from pyaco.cluster.protocol.codec import encode_migrant
 from pyaco.cluster.worker.mode import Links, WorkerMode, restore_colonies
@@ -17,7 +17,8 @@ class FreeWorker(WorkerMode):
         self._links, self._outbox = links, outbox
         self._colonies = restore_colonies(setup)
         self._environment = setup.environment
-        self._interval, self._report_every = setup.interval, setup.report_every
+        self._schedule, self._report_every = Schedule(setup.interval), setup.report_every
+        self._acceptance = Parameters.from_bytes(setup.parameters).acceptance
         self._receivers = dict(setup.links)
         self._reached = {colony: self._colonies.iteration(colony) for colony, _ in setup.snapshots}
         self._inherited = setup.tours
@@ -62,8 +63,7 @@ class FreeWorker(WorkerMode):
             self._iterations += reached - earlier
             if improvements or colony not in self._lengths:
                 self._note_own(colony)
-            interval = self._interval
-            if reached // interval > earlier // interval if interval else improvements:
+            if self._schedule.is_due(earlier, reached, bool(improvements)):
                 self._publish(colony)
         inherited, self._inherited = self._inherited, ()
         for colony, length, tour in inherited:
@@ -107,14 +107,15 @@ class FreeWorker(WorkerMode):
                     self._accept(colony, offer)
 
     def _accept(self, colony: int, offer: m.Offer) -> None:
-        if offer.length >= self._lengths.get(colony, 0):
-            return
         try:
+            if not self._acceptance.admits(offer.length, self._lengths.get(colony, 0)):
+                return
             self._colonies.accept(colony, self._reached[colony], offer.tour, offer.length)
         except (ValueError, OverflowError) as error:
             self._links.warn(f"dropped a tour of colony {offer.sender}: {error}")
         else:
-            self._lengths[colony] = offer.length
+            if self._acceptance.replaces_best:
+                self._lengths[colony] = offer.length
             self._updates.append((colony, offer.sender, offer.length, offer.tour))
 
     def _change(self, change: m.Change) -> None:

@@ -219,8 +219,7 @@ def serve(controller: str, key: str, name: str, host: str = "") -> None:
     links.open_control(name)
     links.start_heartbeat()
     if host:
-        from pyaco.search.cgroups import cpu_quota
-        from pyaco.search.cores import usable_cores
+        from pyaco.search.resources import cpu_quota, usable_cores
 
         meter = SpeedMeter(float(min(cpu_quota(), usable_cores())), 0.0)
         publisher = (str(links.address._replace(host="")), "")

@@ -10,9 +10,9 @@ from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
 from pyaco.errors import InputError
-from pyaco.search.cores import usable_cores
 from pyaco.search.limits import Range
-from pyaco.search.memory_check import count_fitting_runs
+from pyaco.search.memory import count_fitting_runs
+from pyaco.search.resources import usable_cores
 from pyaco.study.cells import Cell
 from pyaco.study.rows import Row
 

@@ -1,10 +1,11 @@
 import asyncio
 import json
 import signal
+from functools import partial
 
 import pytest
 
-from pyaco import InputError, Result, orchestrate
+from pyaco import InputError, Result, _core, orchestrate
 from pyaco.cluster.controller.free import FreeController
 from pyaco.search.job import Job
 from tests.cluster.replay import CHANGES, LIVE
@@ -30,6 +31,15 @@ def test_lost_messages_and_dying_workers_leave_a_sound_result(topology, schedule
     simulation = Simulation(job, 3, pace=FreeController, loss=0.05, ticks=0.05, deaths=0.003)
     assert_sound(simulation.run(), job)
     assert not simulation.warnings
+
+
+def test_a_migrant_need_not_become_the_best_so_far(monkeypatch):
+    depositing = partial(_core.Parameters, acceptance=_core.Acceptance("deposit"))
+    monkeypatch.setattr(_core, "Parameters", depositing)
+    job = Job.prepare("random:60", ants=3, frequency=300, environments=3, topology="compl")
+    result = Simulation(job, 3, pace=FreeController, loss=0.05, ticks=0.05).run()
+    assert_sound(result, job)
+    assert result.migrations
 
 
 def test_real_workers_exchange_tours_and_the_output_admits_the_pace(command):

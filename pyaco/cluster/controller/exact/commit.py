@@ -34,6 +34,7 @@ class CommitBuffer:
         self.recorded = 0
         self._recorder = recorder
         self._mu = job.mu
+        self._replaces_best = job.parameters.acceptance.replaces_best
         self._every = job.settings.diversity_every or 0
         self._next_measured = self._every or 1 << 63
         self._counts: dict[int, dict[int, bytes]] = {}
@@ -125,7 +126,7 @@ class CommitBuffer:
         for iteration, colony, length, tour in improvements:
             self._held[colony] = (iteration, length, tour)
         for iteration, colony, _, length, tour in accepts:
-            if iteration >= self._held[colony][0]:
+            if self._replaces_best and iteration >= self._held[colony][0]:
                 self._held[colony] = (iteration, length, tour)
         self._enter(
             through,

@@ -2,11 +2,9 @@
 
 from collections import deque
 from collections.abc import Iterable, Sequence
-from itertools import groupby
-from operator import itemgetter
 from typing import NamedTuple
 
-from pyaco._core import Costs, Exchange
+from pyaco._core import Costs, MigrationPolicy
 from pyaco.cluster.controller.base import check_tour
 from pyaco.cluster.protocol.messages import Accept, Discovery, ProtocolError, Repaired, Report
 from pyaco.search.job import Job
@@ -24,8 +22,7 @@ class FinalPrefix(NamedTuple):
 
 
 def final_prefix(
-    exchange: Exchange,
-    interval: int,
+    policy: MigrationPolicy,
     lengths: Sequence[int],
     discoveries: Sequence[Iterable[Discovery]],
     final: int,
@@ -42,26 +39,8 @@ def final_prefix(
                 break
             known.append((iteration, colony, length, tour))
     known.sort()
-
-    def next_send(iteration: int) -> int:
-        return iteration + -iteration % interval if interval else iteration
-
-    # A send that moves nothing is followed by more of the same until some colony improves.
-    sends: dict[int, list[Improvement]] = {next_send(final + 1): []} if interval else {}
-    for iteration, group in groupby(known, itemgetter(0)):
-        sends.setdefault(next_send(iteration), []).extend(group)
-
-    held, taken = list(lengths), 0
-    for iteration, improvements in sends.items():
-        if iteration > reached:
-            break
-        for _, colony, length, _ in improvements:
-            held[colony] = length
-        taken += len(improvements)
-        discoverers = [colony for when, colony, _, _ in improvements if when == iteration]
-        if pairs := exchange.migrations(iteration, held, discoverers):
-            return FinalPrefix(iteration, known[:taken], pairs)
-    return FinalPrefix(reached, known, [])
+    end, pairs = policy.first_migration(lengths, [found[:3] for found in known], final, reached)
+    return FinalPrefix(end, [found for found in known if found[0] <= end], pairs)
 
 
 class Frontier:
@@ -74,6 +53,7 @@ class Frontier:
         self.tours = [b""] * job.mu
         """Held at `final`. Empty before the first iteration, and from a change to its repair."""
         self._job = job
+        self._replaces_best = job.parameters.acceptance.replaces_best
         self._reached = [0] * job.mu
         self._discoveries: list[deque[Discovery]] = [deque() for _ in range(job.mu)]
         self._accepted_at = [0] * job.mu
@@ -121,7 +101,7 @@ class Frontier:
         if reached == self.final:
             return None
         self.final, improvements, pairs = final_prefix(
-            job.exchange, job.interval, self.lengths, self._discoveries, self.final, reached
+            job.policy, self.lengths, self._discoveries, self.final, reached
         )
         for _, colony, length, tour in improvements:
             self._discoveries[colony].popleft()
@@ -131,7 +111,8 @@ class Frontier:
             for sender, receiver in pairs
         ]
         for _, receiver, _, length, tour in accepts:
-            self.lengths[receiver], self.tours[receiver] = length, tour
+            if self._replaces_best:
+                self.lengths[receiver], self.tours[receiver] = length, tour
             self._discoveries[receiver].clear()
             self._reached[receiver] = self._accepted_at[receiver] = self.final
         return improvements, accepts
@@ -140,10 +121,7 @@ class Frontier:
         """What `advance` would do if only these counted: by default, those that are ahead."""
         reached = [self._reached[colony] for colony in colonies]
         horizon = min(reached or (x for x in self._reached if x > self.final), default=self.final)
-        job = self._job
-        return final_prefix(
-            job.exchange, job.interval, self.lengths, self._discoveries, self.final, horizon
-        )
+        return final_prefix(self._job.policy, self.lengths, self._discoveries, self.final, horizon)
 
     def change(self, costs: Costs) -> None:
         self.costs = costs

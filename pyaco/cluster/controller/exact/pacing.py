@@ -42,7 +42,7 @@ class Window:
             steps * max(colonies, 1)
         )
         self._widest = max(_MIN_ITERATIONS, min(_MAX_ITERATIONS, _MAX_STEPS // steps))
-        self._interval = job.interval
+        self._schedule = job.schedule
         self._receives = receives
         self._restarted = 0
         self._renewal = 0
@@ -71,10 +71,8 @@ class Window:
             best = (2 * (self._round + lag) * (_GAP_PER_QUIET * quiet + 1)) ** 0.5
             reserve = min(reserve, _RESERVE_PER_QUIET * quiet + lag)
             width = min(width, max(_MIN_ITERATIONS, int(best)))
-        due = final + width
-        if self._interval:  # Nothing before the next send can be lost.
-            due = min(due + -due % self._interval, final + self._widest)
-        due = min(due, end)
+        # Nothing before the next send can be lost.
+        due = min(self._schedule.next_send(final + width), final + self._widest, end)
         until = min(due + int(min(reserve, self._widest)), end)
         self._renewal = end if due == end else due - int((due - final) * _OVERLAP)
         return due, until

@@ -303,6 +303,3 @@ class CostSpelling(NamedTuple):
             f"{what} is not a number from 0 to {_core.MAX_MAGNITUDE:g}; if it stands for no road, "
             f"give --no-road {value}"
         )
-
-
-from pyaco.problem.io.tables.cells import candidate_tables as readings  # noqa  # moved

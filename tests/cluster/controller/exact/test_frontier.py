@@ -1,7 +1,7 @@
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pyaco._core import Exchange
+from pyaco._core import Acceptance, MigrationPolicy, Schedule
 from pyaco.cluster.controller.exact.frontier import final_prefix
 
 MU, FINAL = 4, 10
@@ -17,7 +17,9 @@ MU, FINAL = 4, 10
 def test_the_prefix_is_that_of_trying_every_iteration(
     receivers, interval, lengths, moments, reached
 ):
-    exchange = Exchange([sorted(row) for row in receivers], interval)
+    policy = MigrationPolicy(
+        list(map(sorted, receivers)), Schedule(interval), Acceptance("replace")
+    )
     discoveries = [
         [(when, length - 1 - count, b"tour") for count, when in enumerate(sorted(own))]
         for length, own in zip(lengths, moments, strict=True)
@@ -28,7 +30,7 @@ def test_the_prefix_is_that_of_trying_every_iteration(
         for colony in discoverers:
             held[colony] -= 1
             improvements.append((iteration, colony, held[colony], b"tour"))
-        if pairs := exchange.migrations(iteration, held, discoverers):
+        if pairs := policy.migrations(iteration, held, discoverers):
             break
     expected = (iteration, improvements, pairs)
-    assert final_prefix(exchange, interval, lengths, discoveries, FINAL, reached) == expected
+    assert final_prefix(policy, lengths, discoveries, FINAL, reached) == expected

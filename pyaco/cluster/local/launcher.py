@@ -1,1 +1,0 @@
-from pyaco.cluster.controller.launcher import Launcher as Launcher  # noqa  # moved

@@ -1,1 +1,0 @@
-from pyaco.cluster.orchestrate import orchestrate as orchestrate  # noqa  # moved

@@ -1,1 +1,0 @@
-from pyaco.cluster.worker.remote import work as work  # noqa  # moved

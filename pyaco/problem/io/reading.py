@@ -1,1 +1,0 @@
-from pyaco.problem.instances import read as read  # noqa  # moved

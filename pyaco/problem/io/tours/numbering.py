@@ -1,1 +1,0 @@
-from pyaco.problem.tours.itinerary import without_return as without_return  # noqa  # moved

@@ -1,1 +1,0 @@
-from pyaco.problem.tours.picture import summary as summary  # noqa  # moved

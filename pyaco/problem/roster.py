@@ -1,1 +1,0 @@
-from pyaco.problem.slots import SlotMap as Roster  # noqa  # moved

@@ -1,1 +1,0 @@
-from pyaco.search.memory import Footprint as Footprint  # noqa  # moved

@@ -1,1 +1,0 @@
-from pyaco.search.result import shortest_held as shortest_held  # noqa  # moved

@@ -1,1 +1,0 @@
-from pyaco.search.solve import solve as solve  # noqa  # moved

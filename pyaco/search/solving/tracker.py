@@ -1,1 +1,0 @@
-from pyaco.search.track import Tracker as Tracker  # noqa  # moved

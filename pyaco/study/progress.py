@@ -1,1 +1,0 @@
-from pyaco.study.sweep import SweepProgress as SweepProgress  # noqa  # moved

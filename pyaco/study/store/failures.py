@@ -1,1 +1,0 @@
-from pyaco.study.folder import FAILURES as FAILURES  # noqa  # moved

@@ -1,1 +1,0 @@
-from pyaco.study.runs_csv import TABLE as TABLE  # noqa  # moved
