@@ -22,14 +22,16 @@ def duration(seconds: float) -> str:
     return f"{hours:,} h {minutes} min" if hours else f"{minutes} min {int(seconds) % 60} s"
 
 
-class Frame(NamedTuple):
+class ProgressLine(NamedTuple):
     share_done: float
     beside_bar: str
     below_bar: str
 
 
 @contextmanager
-def live_display(draw: Callable[[_State], Frame]) -> Iterator[Callable[[_State], None] | None]:
+def live_display(
+    draw: Callable[[_State], ProgressLine],
+) -> Iterator[Callable[[_State], None] | None]:
     """Gives the callback that feeds the display, and wipes the display at the end."""
     if sys.stderr is None or not sys.stderr.isatty():
         yield None
@@ -41,10 +43,10 @@ def live_display(draw: Callable[[_State], Frame]) -> Iterator[Callable[[_State],
     from rich.text import Text
 
     def update(state: _State) -> None:
-        frame = draw(state)
+        line = draw(state)
         bar = Table.grid(padding=(0, 1))
-        bar.add_row(ProgressBar(1, frame.share_done, 40), Text(frame.beside_bar))
-        live.update(Group(bar, Text(frame.below_bar)))
+        bar.add_row(ProgressBar(1, line.share_done, 40), Text(line.beside_bar))
+        live.update(Group(bar, Text(line.below_bar)))
 
     console = Console(stderr=True)
     with Live(

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from pyaco.cli import INTERRUPTED, terminal
-from pyaco.cli.display import Frame, duration, live_display
+from pyaco.cli.display import ProgressLine, duration, live_display
 from pyaco.cli.options import (
     option,
 )
@@ -168,7 +168,7 @@ class _Display:
     def update(self, state: "SweepProgress") -> None:
         if self.state is None:
             terminal.say(_estimate(self._name, state))
-            self._draw = self._stack.enter_context(live_display(_frame))
+            self._draw = self._stack.enter_context(live_display(_progress_line))
         self.state = state
         if self._draw:
             self._draw(state)
@@ -189,8 +189,8 @@ def _estimate(name: str, state: "SweepProgress") -> str:
     )
 
 
-def _frame(state: "SweepProgress") -> Frame:
-    return Frame(state.share_done, _pace(state), _tally(state))
+def _progress_line(state: "SweepProgress") -> ProgressLine:
+    return ProgressLine(state.share_done, _pace(state), _tally(state))
 
 
 def _pace(state: "SweepProgress") -> str:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import typer
 
 from pyaco.cli import terminal
-from pyaco.cli.display import Frame, duration, length, live_display
+from pyaco.cli.display import ProgressLine, duration, length, live_display
 from pyaco.cli.options import (
     InstanceArgument,
     JsonOption,
@@ -75,7 +75,7 @@ def search_and_show(
     check_run_output(instance, settings, out)
     job = Job.prepare(load_instance(instance, **reading) if reading else instance, settings)
     with StopSignals() as signals:
-        with live_display(_frame) as on_progress:
+        with live_display(_progress_line) as on_progress:
             result = search(job, on_progress, signals)
         # Saving and printing can each fail, and neither may prevent the other.
         try:
@@ -94,10 +94,10 @@ def search_and_show(
     raise typer.Exit(signals.status)
 
 
-def _frame(progress: "Progress") -> Frame:
+def _progress_line(progress: "Progress") -> ProgressLine:
     # Environments that are timed by the clock may take any number of iterations.
     progress = replace(progress, iterations=max(progress.iteration, progress.iterations))
-    return Frame(progress.iteration / progress.iterations, _pace(progress), _state(progress))
+    return ProgressLine(progress.iteration / progress.iterations, _pace(progress), _state(progress))
 
 
 def _pace(progress: "Progress") -> str:

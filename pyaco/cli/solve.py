@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from pyaco.cli import terminal
-from pyaco.cli.display import Frame, duration, length, live_display
+from pyaco.cli.display import ProgressLine, duration, length, live_display
 from pyaco.cli.options import (
     EndOption,
     InitialOption,
@@ -92,7 +92,7 @@ def solve(
     rule = StopRule.of(problem.size, seconds, iterations, target)
     stop = threading.Event()
     with StopSignals() as signals:
-        with live_display(partial(_frame, rule)) as on_progress, signals.calling(stop.set):
+        with live_display(partial(_progress_line, rule)) as on_progress, signals.calling(stop.set):
             best = solve(problem, **rule._asdict(), **options, on_progress=on_progress, stop=stop)
         saved_in = None
         # Saving and printing can each fail, and neither may prevent the other.
@@ -141,10 +141,10 @@ def _summary(best: "Solution", problem: "Problem", saved_in: str | None) -> str:
     return "\n".join(map(terminal.printable, lines))
 
 
-def _frame(rule: "StopRule", best: "Solution") -> Frame:
+def _progress_line(rule: "StopRule", best: "Solution") -> ProgressLine:
     by_time = best.search_seconds / rule.seconds if rule.seconds else 1.0
     share = max(by_time, best.iterations / (rule.iterations or math.inf))
     pace = duration(best.search_seconds)
     if math.isfinite(rule.seconds):
         pace += f" of {duration(rule.seconds)}"
-    return Frame(share, pace, f"iteration {best.iterations:,}  best {length(best.length)}")
+    return ProgressLine(share, pace, f"iteration {best.iterations:,}  best {length(best.length)}")

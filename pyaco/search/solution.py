@@ -50,9 +50,9 @@ class Solution:
     search_seconds: float = field(compare=False)
     stopped_by: StopReason | None = None
     # For saving and drawing. It is no field, so that `asdict` still gives plain data.
-    snapshot: InitVar[Snapshot | None] = None
+    snapshot: InitVar[TourData | None] = None
 
-    def __post_init__(self, snapshot: Snapshot | None) -> None:
+    def __post_init__(self, snapshot: TourData | None) -> None:
         object.__setattr__(self, "snapshot", snapshot)
 
     def to_dict(self) -> dict[str, Any]:
@@ -92,7 +92,7 @@ class Solution:
         write_atomically(path, itinerary_text(path, itinerary_of(self, problem)))
 
 
-class Snapshot(NamedTuple):
+class TourData(NamedTuple):
     """What a Solution keeps of its problem, in order to be saved and drawn without it.
 
     It shares nothing with the solver's costs, since a change would then have to copy them.
@@ -133,7 +133,7 @@ def itinerary_of(solution: Solution, problem: Problem | None = None) -> Itinerar
     closed = not solution.open_path
     if problem is not None:
         return Itinerary.of(problem, solution.tour, solution.length, closed)
-    snapshot: Snapshot | None = vars(solution).get("snapshot")
+    snapshot: TourData | None = vars(solution).get("snapshot")
     if snapshot is None:
         raise InputError("this solution does not come from a search, so its problem must be given")
     return snapshot.itinerary(solution.tour, solution.length, closed)

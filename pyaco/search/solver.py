@@ -26,7 +26,7 @@ from pyaco.search.memory import check_solver
 from pyaco.search.resources import resolve_threads
 from pyaco.search.route import Route
 from pyaco.search.settings import Settings
-from pyaco.search.solution import Snapshot, Solution
+from pyaco.search.solution import Solution, TourData
 from pyaco.search.stopping import in_background
 from pyaco.search.topology import named_receivers
 
@@ -167,7 +167,7 @@ class TourReader:
         closed = []
         if math.isinf(length):
             closed = closed_arcs(solver.costs, ids, slots, open_path=route.open_path)
-        snapshot = Snapshot.of(route.name, tour, slots, solver.costs, not route.open_path)
+        snapshot = TourData.of(route.name, tour, slots, solver.costs, not route.open_path)
         after = time.perf_counter()
         self.seconds_needed = _READING_MARGIN * (after - before)
         return Solution(

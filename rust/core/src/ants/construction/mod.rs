@@ -157,7 +157,7 @@ impl Kernel {
         if let Some(local_search) = &environment.local_search {
             let (guide, positions) = (trails.guide(), &layout.positions);
             let improve = |scratch: &mut _, walk: &mut _| {
-                local_search.improve(walk, guide, positions, scratch)
+                local_search.improve(walk, guide, positions, scratch);
             };
             if threads > 1 {
                 self.walks.par_iter_mut().for_each_init(Scratch::default, improve);
