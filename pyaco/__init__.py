@@ -24,6 +24,8 @@ if TYPE_CHECKING:
     from pyaco.search.settings import Settings as Settings
     from pyaco.search.solution import Solution as Solution
     from pyaco.search.solve import solve as solve
+    from pyaco.search.strategies.interface import Strategy as Strategy
+    from pyaco.search.strategies.interface import StrategyState as StrategyState
     from pyaco.search.track import Tracker as Tracker
     from pyaco.study.experiment import Experiment as Experiment
     from pyaco.study.experiment import load_experiment as load_experiment
@@ -46,6 +48,8 @@ else:
         "Scenario": "problem.scenario",
         "Settings": "search.settings",
         "Solution": "search.solution",
+        "Strategy": "search.strategies.interface",
+        "StrategyState": "search.strategies.interface",
         "SweepProgress": "study.sweep",
         "Tracker": "search.track",
         "__version__": "_core",

@@ -6,7 +6,7 @@ whole run, and "at iteration t" means with t iterations done. Bad arguments rais
 the functions that take or give arrays import numpy.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Self, final
 
 import numpy as np
@@ -23,12 +23,13 @@ __all__ = [
     "Lengths",
     "MigrationPolicy",
     "Parameters",
+    "Round",
     "Schedule",
     "Solver",
     "Steps",
     "__version__",
+    "diversity_and_branching",
     "reslot",
-    "total_diversity",
 ]
 
 __version__: str
@@ -46,8 +47,8 @@ def reslot(
     the problem shrinks, its last cities move into the slots left empty.
     """
 
-def total_diversity(arc_counts: Sequence[bytes]) -> float:
-    """Total diversity of one iteration, from every colony's arc counts in any order."""
+def diversity_and_branching(arc_counts: Sequence[bytes]) -> tuple[float, float]:
+    """Total diversity and λ-branching of one iteration, from every colony's arc counts."""
 
 @final
 class Edit:
@@ -133,13 +134,14 @@ class Parameters:
         seed: int,
         diversity_every: int = 0,
         local_search: bool = False,
-        acceptance: Acceptance | None = None,
+        algorithm: str = "mmas",
+        q0: float = 0.0,
+        restart: int = 0,
+        reset_on_change: bool = False,
     ) -> Self:
         """Limits: 1..10,000 ants, alpha 0..10, beta 0..20, rho 1e-6..1, 1..256 candidates and a
-        seed of 64 bits. The acceptance is "replace" unless one is given.
+        seed of 64 bits. The algorithms "paco", "eiaco" and "riaco" neither restart nor reset.
         """
-    @property
-    def acceptance(self) -> Acceptance: ...
     def to_bytes(self) -> bytes: ...
     @staticmethod
     def from_bytes(data: bytes) -> Parameters: ...
@@ -150,6 +152,9 @@ class Schedule:
 
     def __new__(cls, interval: int) -> Self:
         """Whenever `interval` divides the iteration; with 0, whenever it has improved its tour."""
+    @staticmethod
+    def of_records() -> Schedule:
+        """Whenever it has found a tour shorter than any held before, and none is shorter now."""
     def is_due(self, after: int, through: int, improved: bool) -> bool:
         """Whether it sends in some iteration after `after`, up to `through`."""
     def next_send(self, change: int) -> int:
@@ -157,15 +162,33 @@ class Schedule:
 
 @final
 class Acceptance:
-    """What a receiver does with the shortest tour sent to it."""
+    """What a receiver does with the tours sent to it."""
 
     def __new__(cls, name: str) -> Self:
-        """Under "replace" and "deposit" alike, its colony learns from a tour that it admits."""
+        """One of "replace", "deposit" and "recombine"."""
     def admits(self, migrant: int, held: int) -> bool:
-        """`held` is the length of the receiver's best-so-far tour."""
+        """Whether a migrant can matter. `held` is the length of the receiver's best-so-far tour."""
     @property
     def replaces_best(self) -> bool:
         """Whether an accepted migrant also becomes the best-so-far tour."""
+    @property
+    def recombines(self) -> bool:
+        """Whether what is accepted is the child of the migrant and the receiver's tour."""
+
+@final
+class Round:
+    """The colonies after the search of one iteration, and before any acceptance."""
+
+    @property
+    def iteration(self) -> int: ...
+    @property
+    def lengths(self) -> list[int]: ...
+    @property
+    def improved(self) -> list[int]: ...
+    @property
+    def shortest_before(self) -> int | None:
+        """Of all lengths held before this iteration."""
+    def tour(self, colony: int) -> bytes: ...
 
 @final
 class MigrationPolicy:
@@ -175,25 +198,30 @@ class MigrationPolicy:
         cls, receivers: Sequence[Sequence[int]], schedule: Schedule, acceptance: Acceptance
     ) -> Self:
         """Colony i sends to `receivers[i]`."""
-    def migrations(
-        self, iteration: int, lengths: Sequence[int], improved: Sequence[int]
-    ) -> list[tuple[int, int]]:
-        """The accepted (sender, receiver) pairs, ordered by receiver.
-
-        `lengths` are held after the iteration's search and before any acceptance, and
-        `improved` are the colonies whose search improved in it.
+    @staticmethod
+    def asking(
+        ask: Callable[[Round], Sequence[tuple[int, int]]],
+        colonies: int,
+        every: int | None,
+        acceptance: Acceptance,
+    ) -> MigrationPolicy:
+        """`ask` gives the (sender, receiver) pairs of each iteration in which a colony improved, or
+        that `every` divides. What it raises comes out of the call that used the policy.
         """
     def first_migration(
         self,
-        lengths: Sequence[int],
-        improvements: Sequence[tuple[int, int, int]],
+        costs: Costs,
+        held: Sequence[tuple[int, bytes]],
+        discoveries: Sequence[tuple[int, int, int, bytes]],
         after: int,
         through: int,
-    ) -> tuple[int, list[tuple[int, int]]]:
-        """The first iteration after `after` with accepted pairs; or else `through`, and none.
+    ) -> tuple[int, list[tuple[int, int, tuple[int, bytes] | None]]]:
+        """The first iteration after `after` in which something is accepted; or else `through`.
 
-        `lengths` are held at `after`, and `improvements` are the later (iteration, colony,
-        length), in order.
+        `held` has each colony's length and tour at `after`, where an empty tour is none yet, and
+        `discoveries` are the later (iteration, colony, length, tour), in order. Also gives each
+        (sender, receiver, child) accepted there, ordered by receiver. A child is the length and
+        tour that a recombination gave, and None where the sender's own tour is accepted.
         """
 
 @final
@@ -208,9 +236,11 @@ class Steps:
         """(iteration, colony, length), of tours that a colony found itself."""
     @property
     def migrations(self) -> list[tuple[int, int, int, int]]:
-        """(iteration, sender, receiver, the migrant's length)."""
+        """(iteration, sender, receiver, the length accepted)."""
     @property
     def diversity(self) -> list[tuple[int, float]]: ...
+    @property
+    def branching(self) -> list[tuple[int, float]]: ...
 
 @final
 class Colonies:
@@ -249,12 +279,16 @@ class Colonies:
 
         Where the history starts at `iteration` (a restore, a change), the tour it starts with.
         """
-    def accept(self, colony: int, iteration: int, tour: bytes, length: int) -> None:
+    def accept(
+        self, colony: int, iteration: int, tour: bytes, length: int, acceptance: Acceptance
+    ) -> None:
         """Accept a migrant at `iteration`, and drop all work done past it.
 
-        Refused, with nothing changed, unless it is a tour, of that length, and one that the
-        acceptance admits beside the tour held then.
+        Refused, with nothing changed, unless it is a tour, of that length, and shorter than the
+        tour held then.
         """
+    def recombined(self, colony: int, tour: bytes, length: int) -> tuple[int, bytes] | None:
+        """The length and tour of the child with a migrant, if that is shorter than its own."""
     def forget(self, iteration: int) -> None:
         """Free the history before `iteration`. That one and later ones stay within reach."""
     def take_arc_counts(self, through: int) -> list[tuple[int, int, bytes]]:

@@ -8,7 +8,7 @@ from typing import Annotated, Any, TypeVar, cast
 
 import typer
 
-from pyaco.search.settings import Settings
+from pyaco.search.settings import Settings, refuse_inapplicable
 
 Command = TypeVar("Command", bound=Callable[..., None])
 
@@ -136,6 +136,14 @@ def with_settings(*names: str) -> Callable[[Command], Command]:
         return command
 
     return decorate
+
+
+def given_settings(context: typer.Context, options: dict[str, Any]) -> Settings:
+    """Settings cannot tell a default from the same value that was typed, and the parser can."""
+    settings = Settings(**options)
+    sources = {name: context.get_parameter_source(name) for name in ("topology", "schedule", "rho")}
+    refuse_inapplicable(settings, [k for k, v in sources.items() if v and v.name == "COMMANDLINE"])
+    return settings
 
 
 def with_reading(command: Command) -> Command:

@@ -12,6 +12,7 @@ from pyaco.cli.options import (
     OutOption,
     SecretFileOption,
     ThreadsOption,
+    given_settings,
     option,
     with_reading,
     with_settings,
@@ -77,6 +78,7 @@ CheckpointOption = Annotated[
 def orchestrate(
     instance: InstanceArgument = DEFAULT_INSTANCE,
     *,
+    context: typer.Context,
     workers: WorkersOption = None,
     threads: ThreadsOption = None,
     listen: ListenOption = None,
@@ -99,7 +101,7 @@ def orchestrate(
 
     With '--changes -' it takes changes from standard input, and answers each as 'pyaco track' does.
     """
-    settings = Settings(**options)
+    settings = given_settings(context, options)
     local = {"workers": workers, "threads": threads, "patience": patience}
     remote = {"listen": listen, "remote_workers": remote_workers, "secret_file": secret_file}
     cluster = {**local, **remote, "pace": pace, "seconds": seconds, "checkpoint": checkpoint}

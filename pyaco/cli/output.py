@@ -20,8 +20,13 @@ if TYPE_CHECKING:
 def check_run_output(instance: str, settings: Settings, out: str | None) -> None:
     if out is not None:
         check_writable(out)
-        links = None if settings.topology in TOPOLOGIES else settings.topology
-        check_not_an_input(out, *filter(None, (instance, settings.changes, links)))
+        links = None if settings.topology in TOPOLOGIES else str(settings.topology)
+        code = None
+        if isinstance(settings.strategy, str):
+            from pyaco.search.strategies.loading import strategy_file
+
+            code = strategy_file(settings.strategy, Path())
+        check_not_an_input(out, *filter(None, (instance, settings.changes, links, code)))
 
 
 def save_run(result: "Result", out: str) -> None:

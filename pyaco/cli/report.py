@@ -20,6 +20,23 @@ def report(
             help="Write report.html, tables/ and figures/ into this folder instead.",
         ),
     ] = None,
+    offline_error: Annotated[
+        bool,
+        typer.Option(
+            "--offline-error",
+            help="Also give offline error, against the tours that the solver finds for the same "
+            "environments.",
+        ),
+    ] = False,
+    instances: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--instance",
+            metavar="INSTANCE",
+            help="For offline error: a problem that was searched, if it is not found by its name. "
+            "May be repeated.",
+        ),
+    ] = None,
 ) -> None:
     """Make one HTML page that needs no network, with tables and figures.
 
@@ -35,4 +52,5 @@ def report(
         raise InputError(str(error)) from None
 
     terminal.show_log()
-    terminal.show(f"Wrote {terminal.printable(str(write_report(path, out)))}")
+    page = write_report(path, out, offline_error=offline_error, instances=instances or [])
+    terminal.show(f"Wrote {terminal.printable(str(page))}")

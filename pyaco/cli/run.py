@@ -16,11 +16,12 @@ from pyaco.cli.options import (
     JsonOption,
     OutOption,
     ThreadsOption,
+    given_settings,
     with_reading,
     with_settings,
 )
 from pyaco.cli.signals import StopSignals
-from pyaco.search.settings import DEFAULT_INSTANCE, Settings
+from pyaco.search.settings import DEFAULT_INSTANCE, Settings, shown_values
 
 if TYPE_CHECKING:
     from pyaco.search.job import Job
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
 OnProgress: TypeAlias = "Callable[[Progress], None] | None"
 
 _MAX_ROWS = 20
+_RULES = ("on_migrant", "algorithm", "q0", "restart", "on_change")
 _HEADINGS = ("environment", "cities", "best length", "offline performance", "migrations")
 
 
@@ -37,6 +39,7 @@ _HEADINGS = ("environment", "cities", "best length", "offline performance", "mig
 def run(
     instance: InstanceArgument = DEFAULT_INSTANCE,
     *,
+    context: typer.Context,
     threads: ThreadsOption = None,
     out: OutOption = None,
     as_json: JsonOption = False,
@@ -54,7 +57,7 @@ def run(
         with signals.calling(stop.set):
             return run_in_process(job, threads=threads, on_progress=on_progress, stop=stop)
 
-    search_and_show(search, instance, reading, Settings(**options), out, as_json)
+    search_and_show(search, instance, reading, given_settings(context, options), out, as_json)
 
 
 def search_and_show(
@@ -127,9 +130,12 @@ def _summary(result: "Result", description: str) -> str:
     if description:
         lines.append(terminal.printable(f"Read                 {description}"))
     lines.append(f"Offline performance  {length(result.offline_performance)}")
-    if result.diversity:
-        mean = math.fsum(value for _, value in result.diversity) / len(result.diversity)
-        lines.append(f"Total diversity      {mean:.4f} on average")
+    if (robustness := result.robustness) is not None:
+        lines.append(f"Robustness           {robustness:.4f}")
+    for name, curve in (("Total diversity", result.diversity), ("λ-branching", result.branching)):
+        if curve:
+            mean = math.fsum(value for _, value in curve) / len(curve)
+            lines.append(f"{name:<21}{mean:.4f} on average")
     searched = f"{counted(result.iterations, 'iteration')} in {duration(result.search_seconds)}"
     lines.append(f"Search               {searched}")
     if result.resumed_from_iteration:
@@ -152,10 +158,11 @@ def _title(result: "Result") -> str:
     changes = f"magnitude {settings.magnitude:g}"
     if settings.changes is not None:
         changes = f"changes from {settings.changes}"
-    return terminal.printable(
-        f"{result.instance}: {colonies}, topology {settings.topology}, "
-        f"schedule {settings.schedule}, {changes}"
-    )
+    values, usual = shown_values(settings), vars(Settings())
+    names = ["topology", "schedule"] if settings.strategy is None else ["strategy"]
+    names += [name for name in _RULES if getattr(settings, name) != usual[name]]
+    rules = ", ".join(f"{name.replace('_', ' ')} {values[name]}" for name in names)
+    return terminal.printable(f"{result.instance}: {colonies}, {rules}, {changes}")
 
 
 def _table(result: "Result") -> list[str]:

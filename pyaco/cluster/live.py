@@ -43,7 +43,7 @@ def live_job(instance: Instance, settings: Settings | None, options: dict[str, A
     if given.environments is not None:
         raise InputError("with live changes the run ends with its input, so leave out environments")
     job = Job.prepare(instance, given, changes=None, magnitude=0, environments=1)
-    settings = replace(given, frequency=job.frequency)
+    settings = replace(given, frequency=job.frequency, strategy=job.settings.strategy)
     return replace(job, settings=settings, scenario=Scenario(job.problem, []))
 
 

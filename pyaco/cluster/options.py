@@ -73,8 +73,8 @@ class ClusterOptions:
         return check_address("listen", listen, needs_port=True, to_bind=True)
 
     def capacity(self, job: Job) -> Capacity:
-        if self.pace == "free" and job.settings.diversity_every:
-            raise InputError("diversity needs exact pace, where all colonies share each iteration")
+        if self.pace == "free":
+            _refuse_what_needs_exact_pace(job)
         none_local = self.remote_workers and not self.workers
         local = 0 if none_local else count_workers(job, self.workers)
         check_remote_workers(local, self.remote_workers)
@@ -98,3 +98,18 @@ class ClusterOptions:
         from pyaco.cluster.controller.checkpoint import FILE_NAME
 
         return os.path.lexists(expanded(self.checkpoint) / FILE_NAME)
+
+
+def _refuse_what_needs_exact_pace(job: Job) -> None:
+    if job.settings.diversity_every:
+        raise InputError("diversity needs exact pace, where all colonies share each iteration")
+    if job.strategy is not None:
+        raise InputError(
+            "a strategy needs exact pace: it looks at all colonies after one iteration, and at "
+            "free pace each is at another"
+        )
+    if job.settings.schedule == "global":
+        raise InputError(
+            "the global schedule needs exact pace: it compares all colonies after one iteration, "
+            "and at free pace each is at another"
+        )

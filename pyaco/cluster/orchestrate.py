@@ -60,7 +60,7 @@ async def orchestrate(
         patience: Seconds of silence after which a worker counts as lost: 5 by default, and at
             least 1.
         pace: "exact", the default, or "free", where no colony waits for another and the result
-            is not repeatable.
+            is not repeatable. It takes no strategy, global schedule or diversity.
         seconds: The length of each environment by the clock, in place of `frequency`. It implies
             free pace.
         checkpoint: A folder in which the run is saved as it goes. The same call with the same
@@ -78,8 +78,8 @@ async def orchestrate(
     Raises:
         InputError: An argument, the instance, the secret or the checkpoint is bad, the run does not
             fit the machine's memory or open files, or `listen` cannot be used.
-        RunError: The problem evidently has no tour, workers cannot start or keep failing, or none
-            is left and none joins.
+        RunError: The problem evidently has no tour, the strategy failed, workers cannot start or
+            keep failing, or none is left and none joins.
     """
     live = options.pop("changes") if isinstance(options.get("changes"), AsyncIterable) else None
     if on_tour and live is None:

@@ -12,16 +12,25 @@ for _library in ("jinja2", "matplotlib", "scipy"):
 
 from pyaco.report.experiment_plots import (  # noqa: E402
     plot_mean_best_length,
+    plot_mean_branching,
     plot_mean_diversity,
     plot_performance,
 )
-from pyaco.report.run_plots import plot_best_lengths, plot_diversity, plot_migrations, plot_tour  # noqa: E402
+from pyaco.report.run_plots import (  # noqa: E402
+    plot_best_lengths,
+    plot_branching,
+    plot_diversity,
+    plot_migrations,
+    plot_tour,
+)
 from pyaco.report.writing import write_report  # noqa: E402
 
 __all__ = [
     "plot_best_lengths",
+    "plot_branching",
     "plot_diversity",
     "plot_mean_best_length",
+    "plot_mean_branching",
     "plot_mean_diversity",
     "plot_migrations",
     "plot_performance",

@@ -23,13 +23,18 @@ from pyaco.study.comparison import (
     FACTORS,
     CellResults,
     axes_of,
-    cells_of,
     compared_axes,
     levels,
     main_factors,
 )
 from pyaco.study.experiment import Experiment
 from pyaco.study.published import CITATION
+
+_OTHER_METRICS = {
+    "Robustness": "robustness",
+    "Diversity": "mean_diversity",
+    "λ-branching": "mean_branching",
+}
 
 
 class Section(NamedTuple):
@@ -40,9 +45,10 @@ class Section(NamedTuple):
     note: str = ""
 
 
-def experiment_files(experiment: Experiment, page: str) -> dict[str, bytes]:
+def experiment_files(
+    experiment: Experiment, cells: Sequence[CellResults], page: str
+) -> dict[str, bytes]:
     """By their paths within the report's folder."""
-    cells = cells_of(experiment.rows)
     sections = list(_sections(experiment, cells)) if cells else []
     if experiment.failures:
         sections.append(Section("Failed runs", [failures_table(experiment.failures)]))
@@ -64,7 +70,7 @@ def experiment_files(experiment: Experiment, page: str) -> dict[str, bytes]:
         subtitle=" ".join(f"{name}: {text}." for name, text in design.items() if text),
         facts={
             "Finished runs": number(len(experiment.rows)),
-            "Cells": number(len(cells)),
+            "Cells": number(len({cell.rows[0].identity for cell in cells})),
             "Runs in a cell": _runs_in_a_cell(cells),
             "Failed runs": number(len(experiment.failures)),
         },
@@ -79,7 +85,8 @@ def experiment_files(experiment: Experiment, page: str) -> dict[str, bytes]:
 
 def _shared(cells: Sequence[CellResults]) -> str:
     """The main settings that all cells have in common."""
-    names = [name for name in main_factors(cells) if len(levels(cells, name)) == 1]
+    same = (name for name in main_factors(cells) if len(levels(cells, name)) == 1)
+    names = [name for name in same if name != "schedule" or cells[0].factors[name]]
     return describe(cells[0].factors, names) if names else ""
 
 
@@ -88,6 +95,8 @@ def _sections(experiment: Experiment, cells: Sequence[CellResults]) -> Iterator[
     tests = {axis: rank_tests(cells, axis, "offline_performance") for axis in compared}
     main = tests[compared[0]] if compared else []
     yield Section("Offline performance", [means_table(cells, main, "offline_performance")])
+    if known := [cell for cell in cells if cell.best_known]:
+        yield Section("Offline error", [means_table(known, main, "offline_error")])
     if published := published_table(cells):
         yield Section("Beside the paper", [published])
     for axis, of_axis in tests.items():
@@ -100,21 +109,22 @@ def _sections(experiment: Experiment, cells: Sequence[CellResults]) -> Iterator[
         yield Section(
             f"By {long_heading(axes[-1])}", [], figures, note + _left_out(figures, wanted)
         )
-    if measured := [cell for cell in cells if cell.sample("mean_diversity")]:
-        yield Section("Diversity", _diversity_tables(measured))
+    for title, metric in _OTHER_METRICS.items():
+        if measured := [cell for cell in cells if cell.sample(metric)]:
+            yield Section(title, _metric_tables(measured, metric))
     figures, wanted = curve_figures(experiment, cells)
     note = _left_out(figures, wanted) if figures else "The folder holds no curves to draw."
     yield Section("By iteration", [], figures, note)
 
 
-def _diversity_tables(cells: Sequence[CellResults]) -> list[ReportTable]:
-    tests = [rank_tests(cells, axis, "mean_diversity") for axis in compared_axes(cells)]
+def _metric_tables(cells: Sequence[CellResults], metric: str) -> list[ReportTable]:
+    tests = [rank_tests(cells, axis, metric) for axis in compared_axes(cells)]
     tables = (
         table(of_axis, axes_of(cells))
         for of_axis in tests
         for table in (kruskal_wallis_table, rank_sum_table)
     )
-    return [means_table(cells, tests[0] if tests else [], "mean_diversity"), *tables]
+    return [means_table(cells, tests[0] if tests else [], metric), *tables]
 
 
 def _left_out(figures: Sequence[RenderedFigure], wanted: int) -> str:
@@ -142,6 +152,11 @@ def _notices(
         yield (
             f"{counted(len(experiment.failures), 'run')} failed and cannot be counted. The causes "
             "are listed below, and the next sweep tries again."
+        )
+    if any(cell.has_strategy for cell in cells):
+        yield (
+            "A strategy of your own is listed among the topologies. It follows no schedule, so the "
+            "same runs of it stand beside each."
         )
     if len(versions) > 1:
         yield "The runs come from several versions of pyaco, whose searches may differ."

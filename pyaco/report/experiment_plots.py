@@ -46,7 +46,7 @@ def plot_performance(
     Raises:
         InputError: `by` or a keyword is no such name, or no finished run is chosen.
     """
-    _check_name(by)
+    by = _factor(by)
     cells = _chosen(experiment, where)
     others = axes_of(cells, beside=by)
     ax = draw_performance(cells, by, others, drawing.axes_or_new(ax))
@@ -95,6 +95,24 @@ def plot_mean_diversity(experiment: Experiment, *, ax: Axes | None = None, **whe
     """
     cells = _chosen(experiment, where)
     return draw_mean_curves(experiment, cells, "diversity", drawing.axes_or_new(ax))
+
+
+def plot_mean_branching(experiment: Experiment, *, ax: Axes | None = None, **where: Any) -> Axes:
+    """Draw the λ-branching factor by iteration, as `plot_mean_diversity` draws diversity.
+
+    Args:
+        experiment: As from `pyaco.experiment` or `load_experiment`.
+        ax: The Matplotlib axes to draw into; by default those of a new pyplot figure.
+        **where: Chooses cells, as for `plot_mean_diversity`.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: A keyword is no such name, or no finished run is chosen.
+    """
+    cells = _chosen(experiment, where)
+    return draw_mean_curves(experiment, cells, "branching", drawing.axes_or_new(ax))
 
 
 def draw_performance(
@@ -161,7 +179,7 @@ def draw_mean_curves(
     (frequency, environments), *others = {cell.key(("frequency", "environments")) for cell in cells}
     known = frequency and environments and not others
     changes = range(frequency, frequency * environments, frequency) if known else ()
-    what = "total diversity" if quantity == "diversity" else "best length"
+    what = "total diversity" if quantity == "diversity" else heading(quantity)
     drawing.prepare_iterations(ax, what, changes)
     return ax
 
@@ -170,19 +188,20 @@ def _chosen(experiment: Experiment, where: Mapping[str, Any]) -> list[CellResult
     cells = cells_of(experiment.rows)
     if not cells:
         raise InputError("the experiment has no finished run")
-    for name, wanted in where.items():
-        _check_name(name)
+    for keyword, wanted in where.items():
+        name = _factor(keyword)
         present = ", ".join(map(label, levels(cells, name)))
         values = wanted if isinstance(wanted, list | tuple | set | range) else [wanted]
         cells = [cell for cell in cells if cell.factors[name] in values]
         if not cells:
-            raise InputError(f"no chosen run has {name} = {wanted!r}; they have {present}")
+            raise InputError(f"no chosen run has {keyword} = {wanted!r}; they have {present}")
     return cells
 
 
-def _check_name(name: str) -> None:
-    if name not in FACTORS:
-        raise InputError(f"{name!r} is not one of {', '.join(FACTORS)}")
+def _factor(name: str) -> str:
+    if name not in (*FACTORS, "strategy"):
+        raise InputError(f"{name!r} is not one of {', '.join(FACTORS)}, strategy")
+    return "topology" if name == "strategy" else name
 
 
 class _MeanCurve(NamedTuple):
@@ -195,10 +214,10 @@ class _MeanCurve(NamedTuple):
 
 
 def _mean_curve(experiment: Experiment, cell: CellResults, quantity: str) -> _MeanCurve | None:
-    """`quantity` is "best_length" or "diversity". None if no run has it."""
+    """`quantity` is "best_length", "diversity" or "branching". None if no run has it."""
     by_grid: dict[bytes, list[tuple[NDArray[np.int64], NDArray[np.float64]]]] = {}
     for curves in filter(None, map(experiment.curves, cell.rows)):
-        grid = curves.diversity_iterations if quantity == "diversity" else curves.iterations
+        grid = curves.iterations if quantity == "best_length" else curves.diversity_iterations
         values = getattr(curves, quantity)
         if values.size and values.shape == (grid.size,) and np.isfinite(values).all():
             by_grid.setdefault(grid.tobytes(), []).append((grid, values))

@@ -22,6 +22,13 @@ from pyaco.study.statistics import LEVEL, Comparison, Pair, Verdict, compare
 
 FAILURES_TABLE = "failures"
 _DECIDED = (Verdict.LOWER, Verdict.HIGHER)
+_MEANINGS = {
+    "offline_error": "How far offline performance lies above the mean length of the best tours "
+    "known for the same environments. ",
+    "robustness": "The shortest length just before a change over that just after it, and at most "
+    "1. Higher is steadier. ",
+    "mean_branching": "How many arcs from a city have a trail that stands out. ",
+}
 
 
 @dataclass(frozen=True)
@@ -148,7 +155,8 @@ def rank_sum_table(tests: Sequence[RankTest], axes: Sequence[str]) -> ReportTabl
 
 
 def _subject(axis: str, metric: str) -> str:
-    return axis.replace("_", "-") + ("-diversity" if metric == "mean_diversity" else "")
+    suffix = "" if metric == "offline_performance" else f"-{metric.removeprefix('mean_')}"
+    return axis.replace("_", "-") + suffix
 
 
 def _findings(test: RankTest) -> str:
@@ -172,8 +180,8 @@ def means_table(
     compared = [tests[0].axis] if tests else []
     outer = without(axes, "magnitude", *compared)
     names = [*outer, *compared] or ["instance"]
-    # The least diversity is not the best.
-    ranked = tests if metric == "offline_performance" else []
+    # Of the other metrics, the lowest is not the best.
+    ranked = tests if metric in ("offline_performance", "offline_error") else []
     best = {cell for test in ranked for cell in test.lowest()}
     worse = {cell for test in ranked for cell in test.worse()}
 
@@ -194,7 +202,7 @@ def means_table(
         return [*_key_entries(line[0], names), runs, *means]
 
     headings = [describe({"magnitude": each}, ["magnitude"]) for each in magnitudes]
-    note = "Mean ± standard deviation over the runs."
+    note = _MEANINGS.get(metric, "") + "Mean ± standard deviation over the runs."
     if ranked:
         note += (
             f" Bold is the lowest mean among those that differ only in {heading(compared[0])}, "
@@ -253,7 +261,9 @@ def _statistics(cell: CellResults, metric: str) -> dict[str, object]:
 
 def _mean_and_spread(cell: CellResults, metric: str) -> str:
     _, mean, deviation, _ = cell.summary(metric)
-    digits = 3 if metric == "mean_diversity" else 6
+    if metric == "offline_error":
+        return " ± ".join(f"{each:.2%}" for each in (mean, deviation) if each is not None)
+    digits = {"mean_diversity": 3, "mean_branching": 4, "robustness": 4}.get(metric, 6)
     return " ± ".join(number(each, mean, digits) for each in (mean, deviation) if each is not None)
 
 
@@ -267,6 +277,8 @@ def _percent(share: float) -> str:
 
 def failures_table(failures: Sequence[Failure]) -> ReportTable:
     records = [{"instance": f.instance, **asdict(f.settings), "error": f.error} for f in failures]
+    for record in records:
+        record["topology"] = record["strategy"] or record["topology"]
     varying = [name for name in FACTORS[1:] if len({each[name] for each in records}) > 1]
     names = dict.fromkeys(["instance", "magnitude", "mu", "topology", *varying])
     causes = Counter((describe(each, names), label(each["error"])) for each in records)

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 
 MISSING = "–"
 _HEADINGS = {"mu": "μ", "magnitude": "m", "frequency": "f", "alpha": "α", "beta": "β", "rho": "ρ"}
+_METRICS = {"branching": "λ-branching", "mean_branching": "mean λ-branching"}
 _MEANINGS = {
     "mu": "colonies",
     "magnitude": "magnitude",
@@ -28,7 +29,7 @@ def label(value: object) -> str:
 
 
 def heading(name: str) -> str:
-    return _HEADINGS.get(name) or name.replace("_", " ")
+    return _HEADINGS.get(name) or _METRICS.get(name) or name.replace("_", " ")
 
 
 def long_heading(name: str) -> str:
@@ -41,7 +42,7 @@ def describe(values: Mapping[str, object], names: Iterable[str]) -> str:
 
 
 def _phrase(name: str, value: object) -> str:
-    if name in ("instance", "topology"):
+    if name in ("instance", "topology", "algorithm"):
         return label(value)
     if name == "changes" and value is None:
         return "generated changes"

@@ -7,7 +7,8 @@ import math
 from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
+from statistics import fmean
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -21,14 +22,16 @@ from pyaco.report.run_plots import (
     length_range,
     migrations_by_link,
     plot_best_lengths,
+    plot_branching,
     plot_diversity,
     plot_migrations,
     plot_tour,
-    thinned_diversity,
+    thinned,
 )
 from pyaco.report.run_projection import project_run
 from pyaco.report.tables import Column, Entry, ReportTable
 from pyaco.search.result import Result, shortest_held
+from pyaco.search.settings import shown_values
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -39,8 +42,9 @@ _LISTED_LINKS = 256
 _SQUARE, _WIDE = (5.0, 5.0), (7.2, 3.2)
 
 
-def run_page(result: Result) -> bytes:
-    settings = asdict(result.settings)
+def run_page(result: Result, offline_error: float | None = None) -> bytes:
+    settings = shown_values(result.settings)
+    exchange = ["topology", "schedule"] if result.settings.strategy is None else ["strategy"]
     changes = "magnitude" if result.settings.changes is None else "changes"
     colonies = counted(result.settings.mu, "colony", "colonies")
     links = _links_table(result) if result.migrations else None
@@ -50,9 +54,10 @@ def run_page(result: Result) -> bytes:
     return render(
         "run.html",
         title=label(result.instance),
-        subtitle=f"{colonies}, {describe(settings, ('topology', 'schedule', changes))}",
+        subtitle=f"{colonies}, {describe(settings, (*exchange, changes))}",
         facts={
             "Offline performance": number(result.offline_performance),
+            **_metrics(result, offline_error),
             "Environments": number(len(result.environments)),
             "Iterations": number(result.iterations),
             "Accepted migrations": number(len(result.migrations)),
@@ -66,6 +71,16 @@ def run_page(result: Result) -> bytes:
         exact=result.repeatable,
         version=label(result.version),
     )
+
+
+def _metrics(result: Result, offline_error: float | None) -> dict[str, str]:
+    """Those that the run has."""
+    metrics = {} if offline_error is None else {"Offline error": f"{offline_error:.2%}"}
+    if (robustness := result.robustness) is not None:
+        metrics["Robustness"] = f"{robustness:.4f}"
+    if result.branching:
+        metrics["Mean λ-branching"] = f"{fmean(value for _, value in result.branching):.3f}"
+    return metrics
 
 
 def _notices(result: Result) -> list[str]:
@@ -119,7 +134,7 @@ def _replay(result: Result) -> dict[str, Any]:
             for each, places in zip(result.environments, projection.environments, strict=True)
         ],
         "range": length_range(result.environments),
-        "diversity": [(at, round(value, 4)) for at, value in thinned_diversity(result)],
+        "diversity": [(at, round(value, 4)) for at, value in thinned(result.diversity)],
         "links": _link_spans(result),
         "migrations": [(*link, iterations) for link, iterations in sorted(by_link.items())],
     }
@@ -146,6 +161,8 @@ def run_files(result: Result) -> dict[str, bytes]:
     ]
     if result.diversity:
         parts.append(figure("diversity", _WIDE, plot_diversity))
+    if result.branching:
+        parts.append(figure("branching", _WIDE, plot_branching))
     if result.links:
         parts.append(figure("migrations", _SQUARE, plot_migrations))
     if result.migrations:

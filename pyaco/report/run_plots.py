@@ -17,6 +17,7 @@ from pyaco.report.run_projection import project_run
 from pyaco.report.solution_plot import plot_solution
 from pyaco.search.result import Curve, Environment, Result, shortest_held
 from pyaco.search.solution import Solution
+from pyaco.search.topology import topology_label
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -130,14 +131,30 @@ def plot_diversity(result: Result, *, ax: Axes | None = None) -> Axes:
     Returns:
         The axes.
     """
-    ax = drawing.axes_or_new(ax)
-    if points := thinned_diversity(result):
+    return _draw_measured(result, result.diversity, "total diversity", drawing.axes_or_new(ax))
+
+
+def plot_branching(result: Result, *, ax: Axes | None = None) -> Axes:
+    """Draw the λ-branching factor by iteration, as `plot_diversity` draws diversity.
+
+    Args:
+        result: A run, as from `pyaco.run` or `Result.load`.
+        ax: The Matplotlib axes to draw into; by default those of a new pyplot figure.
+
+    Returns:
+        The axes.
+    """
+    return _draw_measured(result, result.branching, "λ-branching", drawing.axes_or_new(ax))
+
+
+def _draw_measured(result: Result, curve: Curve, name: str, ax: Axes) -> Axes:
+    if points := thinned(curve):
         marker = "o" if len(points) < 50 else ""
         ax.plot(*zip(*points, strict=True), color=drawing.TOUR, linewidth=1, marker=marker, ms=3)
     else:
-        drawing.show_placeholder(ax, "diversity was not measured")
+        drawing.show_placeholder(ax, f"{name.removeprefix('total ')} was not measured")
     ends = [each.last_iteration for each in result.environments]
-    drawing.prepare_iterations(ax, "total diversity", ends[:-1])
+    drawing.prepare_iterations(ax, name, ends[:-1])
     ax.set_ylim(bottom=0)
     return ax
 
@@ -167,7 +184,8 @@ def plot_migrations(result: Result, *, ax: Axes | None = None) -> Axes:
     ax = drawing.axes_or_new(ax)
     (_draw_link_arrows if result.settings.mu <= CIRCLE_COLONIES else _draw_link_grid)(result, ax)
     migrations = counted(len(result.migrations), "accepted migration")
-    drawing.set_title(ax, f"{label(result.settings.topology)}: {migrations}")
+    name = result.settings.strategy or topology_label(result.settings.topology)
+    drawing.set_title(ax, f"{label(name)}: {migrations}")
     return ax
 
 
@@ -235,10 +253,10 @@ def length_range(environments: Iterable[Environment]) -> tuple[float, float]:
     return low - margin, high + margin
 
 
-def thinned_diversity(result: Result) -> Curve:
+def thinned(curve: Curve) -> Curve:
     """Means of neighbouring measurements, where there are more than can be seen."""
-    step = max(1, math.ceil(len(result.diversity) / _DIVERSITY_POINTS))
-    parts = (result.diversity[at : at + step] for at in range(0, len(result.diversity), step))
+    step = max(1, math.ceil(len(curve) / _DIVERSITY_POINTS))
+    parts = (curve[at : at + step] for at in range(0, len(curve), step))
     return tuple((part[-1][0], math.fsum(v for _, v in part) / len(part)) for part in parts)
 
 

@@ -96,7 +96,9 @@ _LATEX = str.maketrans(
         **{
             char: f"$\\{name}$"
             for char, name in zip(
-                "μαβρεχ", ("mu", "alpha", "beta", "rho", "varepsilon", "chi"), strict=True
+                "μαβρεχλ",
+                ("mu", "alpha", "beta", "rho", "varepsilon", "chi", "lambda"),
+                strict=True,
             )
         },
     }

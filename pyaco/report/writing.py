@@ -4,7 +4,7 @@ import logging
 import math
 import os
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from pyaco.errors import InputError
@@ -15,6 +15,9 @@ from pyaco.report.experiment_page import experiment_files
 from pyaco.report.run_page import run_files, run_page
 from pyaco.search.output_file import check_not_an_input
 from pyaco.search.result import Result
+from pyaco.study.best_known import FILE_NAME as BEST_KNOWN
+from pyaco.study.best_known import BestKnown, NamedInstance
+from pyaco.study.comparison import cells_of
 from pyaco.study.experiment import load_experiment
 from pyaco.study.folder import MANIFEST
 from pyaco.study.runs_csv import TABLE
@@ -28,7 +31,13 @@ _log = logging.getLogger(__name__)
 _LARGEST = 1e100
 
 
-def write_report(path: str | os.PathLike[str], out: str | os.PathLike[str] | None = None) -> Path:
+def write_report(
+    path: str | os.PathLike[str],
+    out: str | os.PathLike[str] | None = None,
+    *,
+    offline_error: bool = False,
+    instances: Sequence[NamedInstance] = (),
+) -> Path:
     """Write the report of an experiment or a saved run, as `pyaco report` does.
 
     It replaces its own files, and deletes none.
@@ -37,16 +46,23 @@ def write_report(path: str | os.PathLike[str], out: str | os.PathLike[str] | Non
         path: An experiment's folder, or the JSON file of a saved run.
         out: The folder for report.html, tables/ and figures/. By default an experiment's go into
             its own folder, and a run gets only the page, beside its file and ending in .html.
+        offline_error: Also give offline error, for which each environment is solved.
+        instances: The problems that were searched, each a Problem, a file or a name. Offline
+            error needs those that cannot be found by their names.
 
     Returns:
         The page's path.
 
     Raises:
-        InputError: `path` is missing, damaged or neither of those, or the report cannot be
-            written.
+        InputError: `path` is missing, damaged or neither of those, offline error lacks an instance
+            or a changes file, or the report cannot be written.
     """
     if not os.fspath(path) or (out is not None and not os.fspath(out)):
         raise InputError("a path cannot be empty")
+    if not isinstance(instances, list | tuple):
+        raise InputError("instances must be a list")
+    if instances and not offline_error:
+        raise InputError("a report needs an instance only for offline error: add --offline-error")
     source = expanded(path)
     try:
         source.stat()
@@ -56,15 +72,22 @@ def write_report(path: str | os.PathLike[str], out: str | os.PathLike[str] | Non
         source = source.parent
     if source.is_dir():
         page = (source if out is None else expanded(out)) / PAGE
-        files = experiment_files(load_experiment(source), PAGE)
+        experiment = load_experiment(source)
+        cells, files = cells_of(experiment.rows), {}
+        if offline_error:
+            best_known = BestKnown(instances, source)
+            best_known.recall(page.with_name(BEST_KNOWN))
+            cells, files = best_known.added_to(cells), {BEST_KNOWN: best_known.to_bytes()}
+        files |= experiment_files(experiment, cells, PAGE)
     else:
         result = _load_run(source)
         if out is None and not source.is_file():
             raise InputError(f"{source} is a pipe or a device, so name a folder with --out")
         page = source.with_suffix(".html") if out is None else expanded(out) / PAGE
         check_not_an_input(page, source)
+        error_share = BestKnown(instances, source).offline_error(result) if offline_error else None
         files = {} if out is None else run_files(result)
-        files[page.name] = run_page(result)
+        files[page.name] = run_page(result, error_share)
     _write(page.parent, files)
     if source.is_dir() or out is not None:
         _mention_leftovers(page.parent, files)
@@ -119,7 +142,7 @@ def _faults(result: Result) -> Iterator[str]:
 def _numbers(result: Result) -> Iterator[float]:
     yield from (result.offline_performance or 0, result.search_seconds, result.iterations)
     yield from (each.length for each in result.migrations)
-    for point in result.diversity:
+    for point in (*result.diversity, *result.branching):
         yield from point
     for each in result.environments:
         yield each.offline_performance

@@ -3,8 +3,10 @@
 import itertools
 import math
 import os
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from pyaco import _core
@@ -13,8 +15,15 @@ from pyaco.problem.instances import load_instance
 from pyaco.problem.problem import Problem
 from pyaco.problem.scenario import Scenario, what_varies
 from pyaco.search.result import Result
-from pyaco.search.settings import DEFAULT_ENVIRONMENTS, ITERATIONS_PER_CITY, LIVE, Settings
-from pyaco.search.topology import TOPOLOGIES, named_receivers, read_receivers, send_interval
+from pyaco.search.settings import (
+    DEFAULT_ENVIRONMENTS,
+    ITERATIONS_PER_CITY,
+    LIVE,
+    Settings,
+    effective_q0,
+)
+from pyaco.search.strategies.interface import Strategy
+from pyaco.search.topology import find_receivers, send_interval
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -30,10 +39,13 @@ class Job:
     problem: Problem
     """The instance as given. A generated scenario starts one change away from it."""
     settings: Settings
-    """With `frequency`, `environments` and, unless changes are replayed, `vary` filled in."""
+    """With `frequency`, `environments` and, unless changes are replayed, `vary` filled in, and
+    with the strategy's name in its place."""
     scenario: Scenario
     frequency: int
     receivers: list[list[int]]
+    """Along the fixed links, of which a job with a strategy has none."""
+    strategy: Strategy | None = None
 
     @staticmethod
     def prepare(instance: "Instance", settings: Settings | None = None, **options: Any) -> "Job":
@@ -42,14 +54,22 @@ class Job:
 
         A Job with the same settings is returned as it is, so that no file is read twice.
         """
+        strategy = None
         if isinstance(instance, Job):
             settings = replace(settings or instance.settings, **options)
-            same = settings == instance.settings
-            return instance if same else Job.prepare(instance.problem, settings)
-        settings = replace(settings or Settings(), **options)
-        topology = os.fspath(settings.topology)
-        find_receivers = named_receivers if topology in TOPOLOGIES else read_receivers
-        receivers = find_receivers(topology, settings.mu)
+            if settings == instance.settings:
+                return instance
+            if settings.strategy == instance.settings.strategy:
+                strategy = instance.strategy
+            instance = instance.problem
+        else:
+            settings = replace(settings or Settings(), **options)
+        if strategy is None and settings.strategy is not None:
+            from pyaco.search.strategies.loading import load_strategy
+
+            name, strategy = load_strategy(settings.strategy, Path())
+            settings = replace(settings, strategy=name)
+        receivers = find_receivers(settings.topology if strategy is None else (), settings.mu)
         problem = load_instance(instance)
         _check_held_cities("mu", settings.mu, problem)
         if settings.changes is None:
@@ -60,7 +80,7 @@ class Job:
         scenario = make_scenario(problem, settings)
         frequency = settings.frequency or ITERATIONS_PER_CITY * scenario.start.size
         settings = replace(settings, frequency=frequency, environments=len(scenario))
-        return Job(problem, settings, scenario, frequency, receivers)
+        return Job(problem, settings, scenario, frequency, receivers, strategy)
 
     def check_tours(self, result: Result) -> None:
         """Raise RunError, with the cause where it is evident, if a best tour uses a closed arc."""
@@ -83,16 +103,32 @@ class Job:
 
     @property
     def interval(self) -> int:
-        """Iterations between sends; 0 for the automatic schedule."""
+        """Iterations between sends; 0 where it is a discovery that makes a colony send."""
         return send_interval(self.settings.schedule, self.frequency)
 
     @cached_property
     def schedule(self) -> _core.Schedule:
-        return _core.Schedule(self.interval)
+        is_global = self.settings.schedule == "global"
+        return _core.Schedule.of_records() if is_global else _core.Schedule(self.interval)
 
     @cached_property
-    def policy(self) -> _core.MigrationPolicy:
-        return _core.MigrationPolicy(self.receivers, self.schedule, self.parameters.acceptance)
+    def acceptance(self) -> _core.Acceptance:
+        return _core.Acceptance(self.settings.on_migrant)
+
+    def policy(
+        self, problem: Problem, number: int, discoveries: Iterable[tuple[int, int, int]] = ()
+    ) -> _core.MigrationPolicy:
+        """For environment `number`, from 0, which has had these (iteration, colony, length)."""
+        if self.strategy is None:
+            return self._fixed_policy
+        from pyaco.search.strategies.asking import Asker
+
+        ask = Asker(self.strategy, self.settings, problem, number, discoveries)
+        return _core.MigrationPolicy.asking(ask, self.mu, self.strategy.every, self.acceptance)
+
+    @cached_property
+    def _fixed_policy(self) -> _core.MigrationPolicy:
+        return _core.MigrationPolicy(self.receivers, self.schedule, self.acceptance)
 
     @cached_property
     def parameters(self) -> _core.Parameters:
@@ -107,13 +143,15 @@ class InProcessColonies:
 
     def __init__(self, job: Job, costs: _core.Costs, threads: int) -> None:
         self._job = job
+        self.policy = job.policy(job.scenario.start, 0)
+        """A job with a strategy needs another for each environment."""
         self._colonies = _core.Colonies(costs, job.parameters, threads)
         for colony in range(job.mu):
             self._colonies.found(colony)
 
     def advance(self, until: int, seconds: float) -> _core.Steps:
         """Up to the iteration `until`, or for about `seconds`."""
-        return self._colonies.run_in_step(self._job.policy, until, seconds)
+        return self._colonies.run_in_step(self.policy, until, seconds)
 
     def change(self, edit: _core.Edit) -> None:
         self._colonies.change(edit)
@@ -137,6 +175,10 @@ def core_parameters(settings: Settings) -> _core.Parameters:
         seed=settings.seed,
         diversity_every=settings.diversity_every,
         local_search=settings.local_search,
+        algorithm=settings.algorithm,
+        q0=effective_q0(settings),
+        restart=settings.restart,
+        reset_on_change=settings.on_change == "reset",
     )
 
 

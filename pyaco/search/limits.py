@@ -36,6 +36,19 @@ class Switch:
         return value
 
 
+class Choice(NamedTuple):
+    """The limits of a setting that is one of some words."""
+
+    words: tuple[str, ...]
+    kind: type[str] = str
+
+    def check(self, name: str, value: Any) -> str:
+        if not isinstance(value, str) or value.lower() not in self.words:
+            words = f"{', '.join(self.words[:-1])} or {self.words[-1]}"
+            raise InputError(f"{name} must be {words}, not {value!r:.40}")
+        return value.lower()
+
+
 ITERATIONS = Range(int, 1, 10**9)
 SEEDS = Range(int, 0, 2**64 - 1)
 THREADS = Range(int, 1, 1024)

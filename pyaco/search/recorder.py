@@ -21,9 +21,10 @@ class Recorder:
     def __init__(self, job: Job, on_progress: Callable[[Progress], None] | None = None) -> None:
         self._job = job
         self._on_progress = on_progress
-        self._replaces_best = job.parameters.acceptance.replaces_best
+        self._replaces_best = job.acceptance.replaces_best
         self._logs: list[_EnvironmentLog] = []
         self._diversity: list[tuple[int, float]] = []
+        self._branching: list[tuple[int, float]] = []
         self._iteration = 0
         self._migrations = 0
         self._started = self._ended = 0.0
@@ -62,6 +63,13 @@ class Recorder:
         self._migrations += len(migrations)
         self._report()
 
+    def record_branching(self, points: Sequence[tuple[int, float]]) -> None:
+        """These may run ahead of `record`."""
+        self._branching.extend(points)
+
+    def branching(self, through: int) -> Curve:
+        return tuple(point for point in self._branching if point[0] <= through)
+
     def leader(self) -> int:
         """The lowest colony that holds the shortest length."""
         return self._logs[-1].leader()
@@ -78,6 +86,10 @@ class Recorder:
         iterations = sum(log.iterations for log in logs)
         area = sum(log.area() for log in logs)
         changes = [None, *job.scenario.changes]
+        migrations = tuple(migration for log in logs for migration in log.migrations())
+        links = [(sender, to) for sender, row in enumerate(job.receivers) for to in row]
+        if job.strategy is not None:
+            links = sorted({(each.sender, each.receiver) for each in migrations})
         return Result(
             instance=job.problem.name,
             offline_performance=float(area / iterations) if iterations else None,
@@ -86,9 +98,10 @@ class Recorder:
             search_seconds=self.seconds if logs else 0.0,
             settings=job.settings,
             environments=tuple(map(_EnvironmentLog.environment, logs, changes)),
-            migrations=tuple(migration for log in logs for migration in log.migrations()),
+            migrations=migrations,
             diversity=tuple(point for point in self._diversity if point[0] <= iterations),
-            links=tuple((sender, to) for sender, row in enumerate(job.receivers) for to in row),
+            branching=self.branching(iterations),
+            links=tuple(links),
             metric=job.scenario.start.costs.metric,
             instance_hash=fingerprint(job.problem),
             version=_core.__version__,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import json
 import math
 import os
@@ -19,7 +20,8 @@ Curve = tuple[tuple[int, float], ...]
 """(iteration, value) pairs in order of iteration."""
 
 FORMAT = "pyaco-run"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+_READABLE_VERSIONS = (1, FORMAT_VERSION)
 
 _Number = int | float
 _Rows = list[list]  # type: ignore[type-arg]
@@ -64,7 +66,7 @@ class Migration(NamedTuple):
         iteration: The iteration after which it was accepted, counting from 1 over the whole run.
         sender: The colony that sent it, counting from 0.
         receiver: The colony that accepted it.
-        length: The tour's length.
+        length: The tour's length; under `recombine`, that of the child.
     """
 
     iteration: int
@@ -118,16 +120,19 @@ class Result:
         iterations: The iterations done, over all environments.
         interrupted: Whether the run was stopped before its end.
         search_seconds: The time searched, without reading and setting up.
-        settings: The settings, with the defaults that depend on the problem filled in.
+        settings: The settings, with the defaults that depend on the problem filled in, and a
+            strategy as its name.
         environments: Each Environment that had at least one iteration.
         migrations: Each Migration, in order of iteration.
         diversity: (iteration, total diversity) for every iteration that `diversity_every` chose.
-        links: The topology, as (sender, receiver) pairs.
+        links: The topology, as (sender, receiver) pairs. With a strategy, those that a migration
+            crossed.
         metric: How costs follow from coordinates, such as "EUC_2D"; None for a matrix.
         instance_hash: A SHA-256 of the problem's ids and costs.
         version: The version of pyaco that searched.
         resumed_from_iteration: Where the run went on from a checkpoint; otherwise 0.
         pace: "exact", or "free" if no colony waited for another.
+        branching: (iteration, λ-branching factor), for the same iterations as `diversity`.
     """
 
     instance: str
@@ -145,6 +150,19 @@ class Result:
     version: str = field(repr=False, compare=False)
     resumed_from_iteration: int = field(default=0, repr=False, compare=False)
     pace: str = field(default="exact", repr=False)
+    branching: Curve = field(default=(), repr=False)
+
+    @property
+    def robustness(self) -> float | None:
+        """The mean, over the changes, of min(1, the shortest length just before it / the shortest
+        after the next iteration); None without a change.
+        """
+        shares = []
+        for earlier, later in itertools.pairwise(self.environments):
+            before = _shortest_after(earlier, earlier.last_iteration)
+            after = _shortest_after(later, later.first_iteration)
+            shares.append(before / after if after > max(before, 0) else 1.0)
+        return math.fsum(shares) / len(shares) if shares else None
 
     @property
     def repeatable(self) -> bool:
@@ -159,6 +177,7 @@ class Result:
         """
         return {
             "offline_performance": self.offline_performance,
+            "robustness": self.robustness,
             "search_seconds": self.search_seconds,
             "iterations": self.iterations,
             "interrupted": self.interrupted,
@@ -185,6 +204,7 @@ class Result:
                 for iteration, sender, receiver, length in self.migrations
             ],
             "diversity": [list(point) for point in self.diversity],
+            "branching": [list(point) for point in self.branching],
         }
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -219,7 +239,7 @@ class Result:
             A result equal to the one that was saved.
 
         Raises:
-            InputError: The file is unreadable, damaged, of another format version or no saved run.
+            InputError: The file is unreadable, damaged, of a later format version or no saved run.
         """
         try:
             saved = json.loads(Path(path).read_bytes())
@@ -229,10 +249,10 @@ class Result:
             raise InputError(f"{path} is not a saved run, or is damaged: {error}") from None
         if not isinstance(saved, dict) or saved.get("format") != FORMAT:
             raise InputError(f"{path} is not a saved run, which is what --out writes")
-        if saved.get("format_version") != FORMAT_VERSION:
+        if saved.get("format_version") not in _READABLE_VERSIONS:
             raise InputError(
                 f"{path} has format version {saved.get('format_version')!r}, written by pyaco "
-                f"{saved.get('version')}; this pyaco reads format version {FORMAT_VERSION}"
+                f"{saved.get('version')}; this pyaco reads format versions up to {FORMAT_VERSION}"
             )
         try:
             return _result(saved)
@@ -262,6 +282,11 @@ def shortest_held(environment: Environment) -> Curve:
         if length < shortest:
             steps[iteration] = shortest = length
     return tuple(steps.items())
+
+
+def _shortest_after(environment: Environment, iteration: int) -> float:
+    held = (length for curve in environment.curves for at, length in curve if at <= iteration)
+    return min(held, default=math.inf)
 
 
 def _result(saved: dict[str, Any]) -> Result:
@@ -297,6 +322,7 @@ def _result(saved: dict[str, Any]) -> Result:
         version=require(str, saved["version"]),
         resumed_from_iteration=require(int, saved["resumed_from_iteration"]),
         pace=_pace(saved),
+        branching=() if saved["format_version"] == 1 else _curve(saved["branching"]),
     )
 
 

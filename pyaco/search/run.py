@@ -47,8 +47,9 @@ def run(
         The Result. A best tour that needs a closed arc has the length `inf`.
 
     Raises:
-        InputError: The instance, a setting or a change is bad, or the run cannot fit in memory.
-        RunError: The problem evidently has no tour.
+        InputError: The instance, a setting, the strategy or a change is bad, or the run cannot fit
+            in memory.
+        RunError: The problem evidently has no tour, or the strategy failed.
         Interrupted: Ctrl-C was pressed. It holds the result so far.
     """
     threads = resolve_threads(threads)
@@ -74,15 +75,17 @@ def _search(job: Job, threads: int, recorder: Recorder, stopped: Callable[[], bo
     costs = job.scenario.start.costs
     colonies: InProcessColonies = call(partial(InProcessColonies, job, costs, threads))
     iteration = 0
-    for problem, edit in job.scenario.environments():
+    for number, (problem, edit) in enumerate(job.scenario.environments()):
         if edit is not None:
             call(partial(colonies.change, edit))
+            colonies.policy = job.policy(problem, number)
         recorder.begin_environment(problem, colonies.best_lengths())
         end = iteration + job.frequency
         advance = partial(colonies.advance, end, _SLICE_SECONDS)
         while iteration < end and not stopped():
             steps: _core.Steps = call(advance)
             iteration = steps.iteration
+            recorder.record_branching(steps.branching)
             try:
                 recorder.record(iteration, steps.improvements, steps.migrations, steps.diversity)
             finally:
@@ -96,4 +99,5 @@ def _search(job: Job, threads: int, recorder: Recorder, stopped: Callable[[], bo
 def _is_quick(job: Job) -> bool:
     """Whether an iteration is too short to be worth a thread that could be abandoned."""
     size = job.scenario.start.size
-    return size <= _QUICK_CITIES and job.mu * job.settings.ants * size <= _QUICK_ANT_STEPS
+    small = size <= _QUICK_CITIES and job.mu * job.settings.ants * size <= _QUICK_ANT_STEPS
+    return small and job.strategy is None

@@ -5,21 +5,27 @@
 import inspect
 import os
 import re
+from collections.abc import Container
 from dataclasses import Field, dataclass, field, fields
 from typing import Any
 
 from pyaco.errors import InputError
-from pyaco.search.limits import ITERATIONS, SEEDS, Range, Switch
-from pyaco.search.topology import check_schedule, check_topology
+from pyaco.search.limits import ITERATIONS, SEEDS, Choice, Range, Switch
+from pyaco.search.strategies.interface import Strategy
+from pyaco.search.topology import Topology, check_schedule, check_topology, topology_label
 
 DEFAULT_INSTANCE = "random:200"
 LIVE = "-"
 """As `changes`: they arrive during the run."""
 DEFAULT_ENVIRONMENTS = 10
 ITERATIONS_PER_CITY = 10
+_GREEDY_Q0 = 0.9
+_OF_MMAS_ALONE = {"rho": "evaporation", "restart": "restarts", "on_change": "resets"}
 
 
-def _setting(default: object, metavar: str, text: str, limits: Range | Switch | None = None) -> Any:
+def _setting(
+    default: object, metavar: str, text: str, limits: Range | Choice | Switch | None = None
+) -> Any:
     return field(default=default, metadata={"metavar": metavar, "help": text, "limits": limits})
 
 
@@ -34,22 +40,40 @@ class Settings:
         {attributes}
 
     Raises:
-        InputError: A value is of the wrong type or outside its limits.
+        InputError: A value is of the wrong type or outside its limits, or a setting does not
+            apply beside another.
     """
 
     mu: int = _setting(4, "N", "The number of colonies, μ.", Range(int, 1, 1024))
-    topology: str | os.PathLike[str] = _setting(
+    topology: Topology = _setting(
         "compl",
         "NAME|FILE",
         "Where a colony sends its best tour: pir (nowhere: parallel independent runs), ring (to "
         "the next), cube (along a hypercube; μ must be a power of two), compl (to all others), or "
-        "a file with one 'sender receiver' link a line, counting colonies from 0.",
+        "a file with one 'sender receiver' link a line, counting colonies from 0. In Python also "
+        "(sender, receiver) pairs, or a networkx graph.",
     )
     schedule: str | int = _setting(
         "automatic",
         "NAME|N",
-        "When a colony sends: automatic (whenever its ants improve its best tour), short (every "
-        "f/100 iterations), long (every f/10), or every N iterations.",
+        "When a colony sends: automatic (whenever its ants improve its best tour), global (only "
+        "when that is the shortest of all so far), short (every f/100 iterations), long (every "
+        "f/10), or every N iterations.",
+    )
+    strategy: Strategy | type[Strategy] | str | None = _setting(
+        None,
+        "MODULE:CLASS",
+        "Your own rule for who sends to whom and when, in place of topology and schedule: a class "
+        "derived from pyaco.Strategy, such as star:Star for the class Star in star.py. In Python "
+        "also an object of it.",
+    )
+    on_migrant: str = _setting(
+        "replace",
+        "RULE",
+        "What a receiver does: replace (a shorter migrant becomes its best tour, and deposits), "
+        "deposit (it only deposits), or recombine (its best tour takes the shorter parts of every "
+        "migrant).",
+        Choice(("replace", "deposit", "recombine")),
     )
     magnitude: float = _setting(
         0.1,
@@ -89,6 +113,13 @@ class Settings:
     environment_seed: int = _setting(
         0, "N", "The seed of the changes. Compare strategies on the same one.", SEEDS
     )
+    algorithm: str = _setting(
+        "mmas",
+        "NAME",
+        "The ant algorithm: mmas (MAX-MIN Ant System), paco (population-based), eiaco (with "
+        "elitism-based immigrants) or riaco (with random immigrants).",
+        Choice(("mmas", "paco", "eiaco", "riaco")),
+    )
     ants: int = _setting(25, "N", "Ants in each colony.", Range(int, 1, 10_000))
     alpha: float = _setting(
         1.0, "X", "α: the weight of the pheromone trail in an ant's choice.", Range(float, 0, 10)
@@ -97,7 +128,29 @@ class Settings:
         5.0, "X", "β: the weight of nearness, 1/cost, in an ant's choice.", Range(float, 0, 20)
     )
     rho: float = _setting(
-        0.8, "X", "ρ: the share of a trail that evaporates in an iteration.", Range(float, 1e-6, 1)
+        0.8,
+        "X",
+        "ρ: the share of a trail that evaporates in an iteration. For mmas only.",
+        Range(float, 1e-6, 1),
+    )
+    q0: float | None = _setting(
+        None,
+        "X",
+        "The chance that an ant takes the candidate of greatest weight, and does not draw one. By "
+        f"default 0 for mmas, and {_GREEDY_Q0} for the others.",
+        Range(float, 0, 1),
+    )
+    restart: int = _setting(
+        0,
+        "N",
+        "Level a colony's trails after N iterations without progress; 0 is never. For mmas only.",
+        ITERATIONS._replace(low=0),
+    )
+    on_change: str = _setting(
+        "keep",
+        "keep|reset",
+        "Whether the trails are kept at a change, or levelled. For mmas only.",
+        Choice(("keep", "reset")),
     )
     candidates: int = _setting(
         20, "N", "How many of a city's nearest neighbours an ant chooses among.", Range(int, 1, 256)
@@ -112,7 +165,8 @@ class Settings:
     diversity_every: int = _setting(
         0,
         "K",
-        "Measure the total diversity of all ants in every K-th iteration; 0 is never.",
+        "Measure the total diversity of all ants, and λ-branching, in every K-th iteration; 0 is "
+        "never.",
         ITERATIONS._replace(low=0),
     )
 
@@ -129,9 +183,53 @@ class Settings:
             if not isinstance(self.changes, str | os.PathLike):
                 raise InputError(f"changes must be a file's path, not {self.changes!r}")
             self._normalise("changes", os.fspath(self.changes))
+        self._normalise("strategy", _check_strategy(self.strategy))
+        altered = [each.name for each in fields(self) if getattr(self, each.name) != each.default]
+        refuse_inapplicable(self, altered)
 
     def _normalise(self, name: str, value: object) -> None:
         object.__setattr__(self, name, value)
+
+
+def refuse_inapplicable(settings: Settings, given: Container[str]) -> None:
+    for name in ("topology", "schedule"):
+        if settings.strategy is not None and name in given:
+            raise InputError(f"a strategy decides who sends to whom and when, so leave out {name}")
+    for name, lacking in _OF_MMAS_ALONE.items():
+        if settings.algorithm != "mmas" and name in given:
+            raise InputError(f"{name} is for mmas only: {settings.algorithm} has no {lacking}")
+
+
+def effective_q0(settings: Settings) -> float:
+    return _usual_q0(settings) if settings.q0 is None else settings.q0
+
+
+def canonical_values(settings: Settings) -> dict[str, Any]:
+    """By name, and equal for two settings that differ only in spelling out the algorithm's q0."""
+    q0 = None if settings.q0 == _usual_q0(settings) else settings.q0
+    return vars(settings) | {"q0": q0}
+
+
+def shown_values(settings: Settings) -> dict[str, Any]:
+    """By name, for a person: with q0 filled in, and without those that do not apply."""
+    values = vars(settings) | {"topology": topology_label(settings.topology)}
+    unused = ["strategy"] if settings.strategy is None else ["topology", "schedule"]
+    unused += [] if settings.algorithm == "mmas" else _OF_MMAS_ALONE
+    return {k: v for k, v in (values | {"q0": effective_q0(settings)}).items() if k not in unused}
+
+
+def _usual_q0(settings: Settings) -> float:
+    return 0.0 if settings.algorithm == "mmas" else _GREEDY_Q0
+
+
+def _check_strategy(strategy: object) -> object:
+    """A name is not looked up here, since opening a saved run must import nothing."""
+    if isinstance(strategy, str) and strategy.strip():
+        return None if strategy.strip().lower() == "none" else strategy.strip()
+    kind = strategy if isinstance(strategy, type) else type(strategy)
+    if strategy is not None and not issubclass(kind, Strategy):
+        raise InputError(f"strategy must be a pyaco.Strategy or MODULE:CLASS, not {strategy!r:.60}")
+    return strategy
 
 
 def _describe(setting: Field[Any]) -> str:

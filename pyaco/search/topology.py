@@ -3,9 +3,16 @@
 import os
 import re
 from collections.abc import Callable, Iterable, Iterator
+from itertools import islice
+from numbers import Integral
+from typing import Any
 
 from pyaco.errors import InputError
 from pyaco.search.limits import ITERATIONS
+
+Links = tuple[tuple[int, int], ...]
+Topology = str | os.PathLike[str] | Iterable[Any]
+"""A name, a file, pairs or a graph. Settings holds a name, a path as text, or Links."""
 
 TOPOLOGIES: dict[str, Callable[[int, int], Iterable[int]]] = {
     "pir": lambda sender, mu: (),
@@ -16,6 +23,8 @@ TOPOLOGIES: dict[str, Callable[[int, int], Iterable[int]]] = {
 TOPOLOGY_CHOICES = f"{', '.join(TOPOLOGIES)} or a file of links"
 _SENDS_PER_ENVIRONMENT = {"short": 100, "long": 10}
 
+_MAX_PAIRS = 2_100_000
+_LISTED_PAIRS = 4
 _MAX_CHARACTERS = 16_000_000
 # Not compiled here, since every command loads this module and few read links.
 _SEPARATORS = r"""(?:->|→|[\s,;|"'])+"""
@@ -25,11 +34,14 @@ _COLONY = r"[-+]?\d{1,18}(?:\.0*)?"
 _RECEIVER_HEADINGS = {"to", "receiver", "target", "destination"}
 
 
-def check_topology(topology: object, mu: int) -> str:
-    """A topology's name, or the path of a file of links, which is not opened yet."""
+def check_topology(topology: object, mu: int) -> str | Links:
+    """A topology's name, its links in order, or the path of a file, which is not opened yet."""
     if isinstance(topology, os.PathLike):
         path = os.fsdecode(topology)
         return f"./{path}" if path.lower() in TOPOLOGIES else path
+    is_scalar = isinstance(topology, str | bytes) or getattr(topology, "ndim", 1) == 0
+    if isinstance(topology, Iterable) and not is_scalar:
+        return _given_links(topology, mu)
     if not isinstance(topology, str) or not topology:
         raise InputError(f"topology must be {TOPOLOGY_CHOICES}, not {topology!r}")
     name = topology.lower()
@@ -42,37 +54,56 @@ def check_topology(topology: object, mu: int) -> str:
     return name if name in TOPOLOGIES else topology
 
 
+def topology_label(topology: Topology) -> str:
+    """Of a checked topology."""
+    if not isinstance(topology, tuple):
+        return str(topology)
+    if 0 < len(topology) <= _LISTED_PAIRS:
+        return " ".join(f"{sender}->{receiver}" for sender, receiver in topology)
+    return f"{len(topology):,} links"
+
+
 def check_schedule(schedule: object) -> str | int:
     """A schedule's name, or its number of iterations."""
     if isinstance(schedule, str):
         name = schedule.strip().lower()
-        if name == "automatic" or name in _SENDS_PER_ENVIRONMENT:
+        if name in ("automatic", "global") or name in _SENDS_PER_ENVIRONMENT:
             return name
     try:
         number = int(schedule) if isinstance(schedule, str) else schedule
         return int(ITERATIONS.check("schedule", number))
     except ValueError:
         raise InputError(
-            f"schedule must be automatic, short, long or {ITERATIONS}, not {schedule!r}"
+            f"schedule must be automatic, global, short, long or {ITERATIONS}, not {schedule!r}"
         ) from None
 
 
 def send_interval(schedule: str | int, frequency: int) -> int:
-    """Iterations between sends; 0 where a colony sends whenever its ants improve its tour."""
+    """Iterations between sends; 0 where it is a discovery that makes a colony send."""
     if isinstance(schedule, int):
         return schedule
-    if schedule == "automatic":
+    if schedule not in _SENDS_PER_ENVIRONMENT:
         return 0
     return max(1, frequency // _SENDS_PER_ENVIRONMENT[schedule])
 
 
+def find_receivers(topology: Topology, mu: int) -> list[list[int]]:
+    """For each colony, its receivers in rising order, under a checked topology."""
+    if isinstance(topology, str):
+        return (named_receivers if topology in TOPOLOGIES else read_receivers)(topology, mu)
+    assert isinstance(topology, tuple)
+    receivers: list[list[int]] = [[] for _ in range(mu)]
+    for sender, receiver in topology:
+        receivers[sender].append(receiver)
+    return receivers
+
+
 def named_receivers(name: str, mu: int) -> list[list[int]]:
-    """For each colony, its receivers in rising order."""
     return [sorted(set(TOPOLOGIES[name](sender, mu)) - {sender}) for sender in range(mu)]
 
 
 def read_receivers(path: str, mu: int) -> list[list[int]]:
-    """As `named_receivers`, from a file of directed links. A link given twice counts once."""
+    """From a file of directed links. A link given twice counts once."""
     # Imported here, since `pyaco --help` loads this module.
     from pyaco.problem.io.files import read_text
     from pyaco.problem.values import located
@@ -111,15 +142,42 @@ def _links(text: str, mu: int) -> Iterator[tuple[int, int]]:
                 f"not {shown(line)}"
             )
         first, second = (int(word.partition(".")[0]) for word in words)
-        for colony in (first, second):
-            if not 0 <= colony < mu:
-                raise InputError(
-                    f"line {number}: there is no colony {colony}; with mu = {mu} they count "
-                    f"from 0 to {mu - 1}"
-                )
-        if first == second:
-            raise InputError(f"line {number}: colony {first} cannot send to itself")
+        _check_link(first, second, mu, f"line {number}")
         yield (second, first) if receiver_first else (first, second)
+
+
+def _given_links(topology: Any, mu: int) -> Links:
+    pairs = topology
+    if hasattr(topology, "is_directed"):
+        for node in topology.nodes:
+            _check_colony(node, mu, "topology")
+        pairs = (topology if topology.is_directed() else topology.to_directed()).edges()
+    if len(pairs := list(islice(pairs, _MAX_PAIRS + 1))) > _MAX_PAIRS:
+        raise InputError(f"a topology has at most {_MAX_PAIRS:,} links")
+    for pair in pairs:
+        is_ordered = isinstance(pair, list | tuple) or getattr(pair, "ndim", 0) == 1
+        if not is_ordered or len(pair) != 2:
+            raise InputError(f"topology: a link is a pair (sender, receiver), not {pair!r:.40}")
+        _check_link(pair[0], pair[1], mu, "topology")
+    return tuple(sorted({(int(sender), int(receiver)) for sender, receiver in pairs}))
+
+
+def _check_link(sender: object, receiver: object, mu: int, where: str) -> None:
+    _check_colony(sender, mu, where)
+    _check_colony(receiver, mu, where)
+    if sender == receiver:
+        raise InputError(f"{where}: colony {sender} cannot send to itself")
+
+
+def _check_colony(colony: object, mu: int, where: str) -> None:
+    number = int(colony) if isinstance(colony, Integral) and not isinstance(colony, bool) else None
+    if number is None or not 0 <= number < mu:
+        from pyaco.problem.values import shown
+
+        raise InputError(
+            f"{where}: there is no colony {shown(colony if number is None else number)}; with mu = "
+            f"{mu} they count from 0 to {mu - 1}"
+        )
 
 
 def _is_heading(words: list[str]) -> bool:

@@ -10,6 +10,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from pyaco.errors import InputError, RunError
@@ -21,8 +22,17 @@ from pyaco.problem.scenario import Scenario
 from pyaco.problem.values import named, shown
 from pyaco.search.job import Job, make_scenario
 from pyaco.search.settings import LIVE, Settings
-from pyaco.search.topology import TOPOLOGIES, named_receivers, read_receivers
-from pyaco.study.rows import identity
+from pyaco.search.strategies.loading import load_strategy
+from pyaco.search.topology import (
+    TOPOLOGIES,
+    Links,
+    find_receivers,
+    named_receivers,
+    read_receivers,
+    topology_label,
+)
+from pyaco.study.packed_strategy import PackedStrategy
+from pyaco.study.rows import Hashes, identity
 
 if TYPE_CHECKING:
     # Every Dask worker imports this module, and none reads a plan.
@@ -36,16 +46,17 @@ class Inputs:
     problem: Problem
     changes: tuple[Change, ...] | None
     receivers: list[list[int]] | None
+    strategy: PackedStrategy | None = None
 
     @cached_property
-    def hashes(self) -> tuple[str, str, str]:
-        """Of the instance, the links and the changes."""
+    def hashes(self) -> Hashes:
         links = [(sender, to) for sender, row in enumerate(self.receivers or []) for to in row]
         lines = "".join(f"{change.to_json()}\n" for change in self.changes or ())
-        return (
+        return Hashes(
             fingerprint(self.problem),
             "" if self.receivers is None else _digest(json.dumps(links)),
             "" if self.changes is None else _digest(lines),
+            "" if self.strategy is None else self.strategy.hash,
         )
 
     def job(self, settings: Settings) -> Job:
@@ -55,8 +66,10 @@ class Inputs:
             scenario = make_scenario(self.problem, settings)
         else:
             scenario = Scenario(self.problem, self.changes[: settings.environments - 1])
-        receivers = self.receivers or named_receivers(str(settings.topology), settings.mu)
-        return Job(self.problem, settings, scenario, settings.frequency, receivers)
+        strategy = None if self.strategy is None else self.strategy.unpack()
+        topology = str(settings.topology) if strategy is None else "pir"
+        receivers = self.receivers or named_receivers(topology, settings.mu)
+        return Job(self.problem, settings, scenario, settings.frequency, receivers, strategy)
 
 
 class Cell(NamedTuple):
@@ -68,7 +81,7 @@ class Cell(NamedTuple):
         return replace(self.settings, seed=seed)
 
     def run_id(self, seed: int) -> str:
-        return identity(self.with_seed(seed), *self.inputs.hashes)
+        return identity(self.with_seed(seed), self.inputs.hashes)
 
 
 def prepare_cells(plan: Plan) -> list[Cell]:
@@ -77,7 +90,13 @@ def prepare_cells(plan: Plan) -> list[Cell]:
         dict(zip(plan.axes, at, strict=True)) for at in itertools.product(*plan.axes.values())
     ]
     # Settings first, so that no download comes before a refusal that needs none.
-    checked = [Settings(**{k: v for k, v in at.items() if k != "instance"}) for at in points]
+    mixed = any(Settings(strategy=each).strategy is None for each in plan.axes.get("strategy", ()))
+    if "strategy" in plan.axes and not mixed and plan.axes.keys() & {"topology", "schedule"}:
+        raise InputError(
+            "a strategy decides who sends to whom and when; to run it beside a topology and a "
+            'schedule, list "none" too, as in strategy = ["none", "star:Star"]'
+        )
+    checked = [_settings(point, mixed) for point in points]
     maker, cells = _CellMaker(plan), dict[str, Cell]()
     for point, settings in zip(points, checked, strict=True):
         problem = maker.problem(point["instance"])
@@ -90,6 +109,14 @@ def prepare_cells(plan: Plan) -> list[Cell]:
     return list(cells.values())
 
 
+def _settings(point: dict[str, Any], mixed: bool) -> Settings:
+    """In a plan that is `mixed`, the topology and the schedule are for cells without a strategy."""
+    left_out = ["instance"]
+    if mixed and Settings(strategy=point["strategy"]).strategy is not None:
+        left_out += ["topology", "schedule"]
+    return Settings(**{key: value for key, value in point.items() if key not in left_out})
+
+
 class _CellMaker:
     """Reads each file, and checks each set of environments, as few times as it can."""
 
@@ -97,6 +124,7 @@ class _CellMaker:
         self._plan = plan
         self._problem, self._changes = cache(self._load), cache(self._read_changes)
         self._inputs, self._filled = cache(self._read_inputs), cache(self._fill)
+        self._strategies: dict[object, PackedStrategy] = {}
 
     def problem(self, instance: object) -> Problem:
         if isinstance(instance, Problem):
@@ -110,16 +138,30 @@ class _CellMaker:
     def cell(self, problem: Problem, settings: Settings) -> Cell:
         if settings.changes == LIVE:
             raise InputError("an experiment cannot take changes from standard input")
-        links = None if settings.topology in TOPOLOGIES else (str(settings.topology), settings.mu)
+        given = (
+            settings.topology if isinstance(settings.topology, tuple) else str(settings.topology)
+        )
+        links = None if given in TOPOLOGIES else (given, settings.mu)
         changes = None if settings.changes is None else str(settings.changes)
-        inputs = self._inputs(problem, changes, links)
+        inputs = self._inputs(problem, changes, links, strategy := self._strategy(settings))
         shaping = ("mu", "magnitude", "vary", "frequency", "environments", "environment_seed")
         filled = self._filled(
             problem,
             changes=changes and self._plan.locate("changes", changes),
             **{name: getattr(settings, name) for name in shaping},
         )
-        return Cell(inputs, replace(settings, **filled))
+        topology, name = topology_label(settings.topology), strategy and strategy.name
+        return Cell(inputs, replace(settings, topology=topology, strategy=name, **filled))
+
+    def _strategy(self, settings: Settings) -> PackedStrategy | None:
+        if (given := settings.strategy) is None:
+            return None
+        # A user's class need not be hashable.
+        key = given if isinstance(given, str) else id(given)
+        if key not in self._strategies:
+            loaded = load_strategy(given, self._plan.folders.get("strategy", Path()))
+            self._strategies[key] = PackedStrategy.of(*loaded)
+        return self._strategies[key]
 
     def _load(self, instance: str) -> Problem:
         path = self._plan.locate("instance", instance)
@@ -130,13 +172,23 @@ class _CellMaker:
         return tuple(Scenario.replay(problem, self._plan.locate("changes", path)).changes)
 
     def _read_inputs(
-        self, problem: Problem, changes: str | None, links: tuple[str, int] | None
+        self,
+        problem: Problem,
+        changes: str | None,
+        links: tuple[str | Links, int] | None,
+        strategy: PackedStrategy | None,
     ) -> Inputs:
         return Inputs(
             problem,
             None if changes is None else self._changes(problem, changes),
-            read_receivers(self._plan.locate("topology", links[0]), links[1]) if links else None,
+            None if links is None else self._receivers(*links),
+            strategy,
         )
+
+    def _receivers(self, topology: str | Links, mu: int) -> list[list[int]]:
+        if isinstance(topology, str):
+            return read_receivers(self._plan.locate("topology", topology), mu)
+        return find_receivers(topology, mu)
 
     @staticmethod
     def _fill(problem: Problem, **options: Any) -> dict[str, Any]:

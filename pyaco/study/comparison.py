@@ -2,9 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
+from pyaco.search.settings import effective_q0
 from pyaco.search.topology import TOPOLOGIES
 from pyaco.study.rows import SETTING_NAMES, Row
 from pyaco.study.statistics import Summary, summarise
@@ -15,15 +16,19 @@ CONDITIONS = (
 )
 """These make the environments. Cells that differ in one are never tested against each other."""
 _LAST = ("mu", "schedule", "topology")
-STRATEGIES = (
-    *(n for n in SETTING_NAMES if n not in (*CONDITIONS, *_LAST, "seed", "diversity_every")),
-    *_LAST,
-)
+_NOT_COMPARED = (*CONDITIONS, "seed", "diversity_every", "strategy")
+STRATEGIES = (*(name for name in SETTING_NAMES if name not in (*_NOT_COMPARED, *_LAST)), *_LAST)
 FACTORS = (*CONDITIONS, "diversity_every", *STRATEGIES)
-"""All that tells cells apart, from the outermost in a table to the innermost."""
+"""All that tells cells apart, from the outermost in a table to the innermost. A user's
+strategy counts as a topology, so that it is tested against the built-in ones."""
 
 _BY_DEFAULT_FROM_THE_FILES = ("vary", "frequency", "environments")
-_NAMED_ORDER = {"topology": list(TOPOLOGIES), "schedule": ["short", "long", "automatic"]}
+_NAMED_ORDER = {
+    "topology": list(TOPOLOGIES),
+    "schedule": ["short", "long", "automatic", "global"],
+    "on_migrant": ["replace", "deposit", "recombine"],
+    "algorithm": ["mmas", "paco", "eiaco", "riaco"],
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,11 +37,20 @@ class CellResults:
 
     factors: dict[str, Any]
     rows: Sequence[Row]
+    best_known: float | None = None
+    """The mean length of the best tours known for its environments, if they were looked for."""
+
+    @property
+    def has_strategy(self) -> bool:
+        return bool(self.rows[0].strategy_hash)
 
     def key(self, names: Iterable[str]) -> tuple[Any, ...]:
         return tuple(self.factors[name] for name in names)
 
     def sample(self, metric: str = "offline_performance") -> list[float]:
+        if metric == "offline_error":
+            known = self.best_known
+            return [row.offline_performance / known - 1 for row in self.rows] if known else []
         return [value for row in self.rows if (value := getattr(row, metric)) is not None]
 
     def summary(self, metric: str = "offline_performance") -> Summary:
@@ -44,15 +58,27 @@ class CellResults:
 
 
 def cells_of(rows: Iterable[Row]) -> list[CellResults]:
-    """In the order of a table."""
+    """In the order of a table. A strategy has no schedule, so its cell stands once beside each."""
+    rows = list(rows)
+    # Left at each algorithm's own, q0 must not keep two algorithms from being compared.
+    q0_was_given = any(row.settings.q0 is not None for row in rows)
     found = defaultdict(list)
     for row in rows:
-        values = tuple(getattr(row if n == "instance" else row.settings, n) for n in FACTORS)
-        found[values, row.instance_hash, row.links_hash, row.changes_hash].append(row)
+        values = vars(row.settings) | {"instance": row.instance}
+        values["topology"] = row.settings.strategy or row.settings.topology
+        values["q0"] = effective_q0(row.settings) if q0_was_given else None
+        found[tuple(values[name] for name in FACTORS), row.hashes].append(row)
     cells = [
         CellResults(dict(zip(FACTORS, key[0], strict=True)), runs) for key, runs in found.items()
     ]
-    return ordered(cells, FACTORS)
+    fixed = [cell for cell in cells if not cell.has_strategy]
+    beside_each = (
+        replace(cell, factors=cell.factors | {"schedule": schedule})
+        for schedule in levels(fixed, "schedule") or [None]
+        for cell in cells
+        if cell.has_strategy
+    )
+    return ordered([*fixed, *beside_each], FACTORS)
 
 
 def ordered(cells: Iterable[CellResults], names: Sequence[str]) -> list[CellResults]:
@@ -95,6 +121,7 @@ def grouped(cells: Iterable[CellResults], names: Sequence[str]) -> list[list[Cel
 def comparable_groups(cells: Iterable[CellResults], axis: str) -> list[list[CellResults]]:
     """The groups of two or more cells that differ in `axis` alone."""
     others = without(FACTORS, axis)
+    cells = [cell for cell in cells if not (axis == "schedule" and cell.has_strategy)]
     return [group for group in grouped(ordered(cells, [*others, axis]), others) if len(group) > 1]
 
 

@@ -7,7 +7,7 @@ repeated for want of them.
 import io
 import zipfile
 import zlib
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Self
 
@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pyaco.problem.io.writing import replace_files
-from pyaco.search.result import Environment, Result, shortest_held
+from pyaco.search.result import Curve, Environment, Result, shortest_held
 
 _POINTS = 4000
 
@@ -25,7 +25,7 @@ _ARRAYS = ("iterations", "best_length", "diversity_iterations", "diversity")
 
 @dataclass(frozen=True, eq=False)
 class Curves:
-    """One run's best length and diversity by iteration.
+    """One run's best length, diversity and branching by iteration.
 
     Attributes:
         frequency: The iterations in each environment.
@@ -34,6 +34,7 @@ class Curves:
         diversity_iterations: Empty unless diversity was measured.
         diversity: At each of those, the mean of the measurements since the previous point, all in
             one environment.
+        branching: Likewise, of the λ-branching factor. Empty for a run of pyaco 0.1.0.
     """
 
     frequency: int
@@ -41,6 +42,7 @@ class Curves:
     best_length: NDArray[np.float64]
     diversity_iterations: NDArray[np.int64]
     diversity: NDArray[np.float64]
+    branching: NDArray[np.float64] = field(default_factory=lambda: np.empty(0))
 
     @classmethod
     def of(cls, result: Result) -> Self:
@@ -52,7 +54,9 @@ class Curves:
         grids = [environment.first_iteration + offsets for environment in environments]
         iterations = np.concatenate(grids)
         best_length = np.concatenate(list(map(_shortest_at, environments, grids)))
-        return cls(frequency, iterations, best_length, *_diversity(result, iterations))
+        measured, diversity = _thinned(result.diversity, iterations)
+        _, branching = _thinned(result.branching, iterations)
+        return cls(frequency, iterations, best_length, measured, diversity, branching)
 
 
 def _shortest_at(environment: Environment, grid: NDArray[np.int64]) -> NDArray[np.float64]:
@@ -60,10 +64,10 @@ def _shortest_at(environment: Environment, grid: NDArray[np.int64]) -> NDArray[n
     return np.array(lengths)[np.searchsorted(iterations, grid, side="right") - 1]
 
 
-def _diversity(
-    result: Result, grid: NDArray[np.int64]
+def _thinned(
+    curve: Curve, grid: NDArray[np.int64]
 ) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
-    points = np.array(result.diversity, dtype=np.float64).reshape(-1, 2)
+    points = np.array(curve, dtype=np.float64).reshape(-1, 2)
     measured = points[:, 0].astype(np.int64)
     _, first, counts = np.unique(
         np.searchsorted(grid, measured), return_index=True, return_counts=True
@@ -85,6 +89,7 @@ def write_curves(folder: Path, run_id: str, packed: bytes) -> None:
 def read_curves(folder: Path, run_id: str) -> Curves | None:
     try:
         with (folder / CURVES / f"{run_id}.npz").open("rb") as file, np.load(file) as saved:
-            return Curves(int(saved["frequency"]), *(saved[name] for name in _ARRAYS))
+            names = [*_ARRAYS, "branching"] if "branching" in saved else _ARRAYS
+            return Curves(int(saved["frequency"]), *(saved[name] for name in names))
     except (OSError, EOFError, KeyError, TypeError, ValueError, zipfile.BadZipFile, zlib.error):
         return None

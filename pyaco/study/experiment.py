@@ -36,7 +36,7 @@ class Experiment:
     failures: list[Failure] = field(repr=False)
 
     def curves(self, row: Row) -> Curves | None:
-        """Read one run's best length and diversity by iteration from the folder.
+        """Read one run's best length, diversity and branching by iteration from the folder.
 
         Args:
             row: One of `rows`.
@@ -57,7 +57,7 @@ def load_experiment(folder: str | os.PathLike[str]) -> Experiment:
         Its finished and its failed runs.
 
     Raises:
-        InputError: It is not an experiment's folder, is of another format version, or its
+        InputError: It is not an experiment's folder, is of a later format version, or its
             experiment.json or runs.csv is damaged.
     """
     path = expanded(folder)
@@ -81,8 +81,13 @@ def _with_unique_names(rows: list[Row]) -> Iterable[Row]:
     changes = _unique_names(
         (r.changes_hash, str(r.settings.changes)) for r in rows if r.changes_hash
     )
+    strategies = _unique_names(
+        (row.strategy_hash, str(row.settings.strategy)) for row in rows if row.strategy_hash
+    )
     for row in rows:
         settings = row.settings
+        if row.strategy_hash:
+            settings = replace(settings, strategy=strategies[row.strategy_hash])
         if row.links_hash:
             settings = replace(settings, topology=links[row.links_hash])
         if row.changes_hash:

@@ -22,13 +22,13 @@ from pyaco.search.folder_lock import lock_folder
 from pyaco.search.settings import Settings
 from pyaco.study.curves import CURVES, write_curves
 from pyaco.study.rows import Failure, Row
-from pyaco.study.runs_csv import HEADER, TABLE, csv_lines, read_rows, without_torn_line
+from pyaco.study.runs_csv import HEADER, TABLE, csv_lines, is_unedited, read_rows
 
 _LOCK = ".lock"
 
 MANIFEST = "experiment.json"
 FORMAT = "pyaco-experiment"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 FAILURES = "failures.jsonl"
 
@@ -72,10 +72,10 @@ def read_manifest(folder: Path) -> Manifest:
             raise InputError("the JSON is damaged") from None
         if not isinstance(saved, dict) or saved.get("format") != FORMAT:
             raise InputError("it was not written by pyaco experiment")
-        if (version := saved.get("format_version")) != FORMAT_VERSION:
+        if (version := saved.get("format_version")) not in (1, FORMAT_VERSION):
             raise InputError(
-                f"the folder has format version {shown(version)}, and this pyaco reads version "
-                f"{FORMAT_VERSION}; upgrade pyaco"
+                f"the folder has format version {shown(version)}, and this pyaco reads versions "
+                f"up to {FORMAT_VERSION}; upgrade pyaco"
             )
     plans = saved.get("plans")
     return Manifest(str(saved.get("name") or folder.name), plans if isinstance(plans, list) else [])
@@ -83,7 +83,9 @@ def read_manifest(folder: Path) -> Manifest:
 
 def write_manifest(folder: Path, manifest: Manifest) -> None:
     saved = {"format": FORMAT, "format_version": FORMAT_VERSION, **asdict(manifest)}
-    replace_files({folder / MANIFEST: (json.dumps(saved, indent=1, default=str) + "\n").encode()})
+    path, data = folder / MANIFEST, (json.dumps(saved, indent=1, default=str) + "\n").encode()
+    if not path.is_file() or path.read_bytes() != data:
+        replace_files({path: data})
 
 
 def read_failures(folder: Path, finished: Container[str]) -> list[Failure]:
@@ -131,7 +133,9 @@ class FolderWriter:
         self._last_status: tuple[int, ...] = ()
         manifest = read_manifest(folder) if (folder / MANIFEST).exists() else Manifest(name)
         if (record := json.loads(json.dumps(plan, default=str))) not in manifest.plans:
-            write_manifest(folder, replace(manifest, plans=[*manifest.plans, record]))
+            manifest = replace(manifest, plans=[*manifest.plans, record])
+        # Also raises an older format's version, before its table gains columns.
+        write_manifest(folder, manifest)
         for temporary in (folder / CURVES).glob(".pyaco-*.tmp"):
             temporary.unlink()
         self._restore_table()
@@ -164,7 +168,7 @@ class FolderWriter:
         wanted = HEADER + csv_lines(self._rows)
         found = self._table.read_bytes() if self._table.exists() else b""
         if found != wanted:
-            if not wanted.startswith(without_torn_line(found)):
+            if not is_unedited(found, self._rows):
                 names = (self._folder / f"runs.edited-{n}.csv" for n in itertools.count(1))
                 copy = next(name for name in names if not os.path.lexists(name))
                 replace_files({copy: found})

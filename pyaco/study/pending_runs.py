@@ -64,13 +64,17 @@ def _estimate_seconds(cells: Sequence[Cell], rows: Sequence[Row]) -> list[float]
     """From the cell's saved runs, or else from a short trial of its instance."""
     measured = defaultdict(list)
     for row in rows:
-        hashes = (row.instance_hash, row.links_hash, row.changes_hash)
-        measured[hashes, replace(row.settings, seed=0)].append(row.search_seconds)
+        measured[row.hashes, replace(row.settings, seed=0)].append(row.search_seconds)
     step_seconds: dict[tuple[object, ...], float] = {}
     estimates = []
     for cell in cells:
         settings = cell.settings
-        kind = (cell.inputs.problem, settings.local_search, settings.diversity_every)
+        kind = (
+            cell.inputs.problem,
+            settings.algorithm,
+            settings.local_search,
+            settings.diversity_every,
+        )
         if times := measured.get((cell.inputs.hashes, settings)):
             seconds = statistics.median(times)
         else:
@@ -94,10 +98,12 @@ def _seconds_per_step(cell: Cell) -> float:
     """Seconds for one step of one ant, as one colony begins the cell's run."""
     frequency = cell.settings.frequency or 1
     environments = min(cell.settings.environments or 1, math.ceil(_TRIAL_ITERATIONS / frequency))
-    settings = replace(cell.settings, mu=1, topology="pir", environments=environments)
+    settings = replace(
+        cell.settings, mu=1, topology="pir", strategy=None, environments=environments
+    )
     # A cell may be meant for a cluster whose machines have more memory than this one.
     settings = replace(settings, ants=min(settings.ants, _TRIAL_ANTS))
-    job = replace(cell.inputs, receivers=None).job(settings)
+    job = replace(cell.inputs, receivers=None, strategy=None).job(settings)
     stop, seen = threading.Event(), list[Progress]()
 
     def stop_when_timed(progress: Progress) -> None:

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 from importlib.resources import files
+from numbers import Number
 from pathlib import Path
 from typing import Any, Self, TypeAlias
 
@@ -84,15 +85,22 @@ def check_keys(values: Mapping[str, Any]) -> None:
 
 def _axis(key: str, value: Any) -> list[Any]:
     value = value.tolist() if hasattr(value, "tolist") else value
-    values = value if isinstance(value, list | tuple | range) else [value]
+    is_axis = isinstance(value, list | tuple | range) and not _is_links(key, value)
+    values = value if is_axis else [value]
     if not values:
         raise InputError(f"{key} is an empty list, which leaves nothing to run")
     if values[MAX_RUNS:]:
         raise InputError(f"{key} has more than {MAX_RUNS:,} values")
     for each in values:
-        if isinstance(each, list | tuple | Mapping):
+        if isinstance(each, list | tuple | Mapping) and not _is_links(key, each):
             raise InputError(f"{key} is a value or a list of values, and cannot hold {shown(each)}")
     return list(values)
+
+
+def _is_links(key: str, value: Any) -> bool:
+    """Whether it begins as one topology of (sender, receiver) pairs does."""
+    first = value[0] if key == "topology" and isinstance(value, list | tuple) and value else None
+    return isinstance(first, list | tuple) and bool(first) and isinstance(first[0], Number)
 
 
 def _seeds(seed: Any, runs: Any) -> Sequence[int]:

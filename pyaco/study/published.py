@@ -5,7 +5,7 @@ import functools
 from dataclasses import replace
 from importlib import resources
 
-from pyaco.search.settings import Settings
+from pyaco.search.settings import Settings, canonical_values
 from pyaco.study.rows import Row
 
 CITATION = (
@@ -26,7 +26,8 @@ def published_performance(row: Row) -> float | None:
     if row.instance_hash not in INSTANCES or row.links_hash:
         return None
     name, cities = INSTANCES[row.instance_hash]
-    ours = replace(row.settings, seed=0, environment_seed=0, diversity_every=0)
+    ours = Settings(**canonical_values(row.settings))
+    ours = replace(ours, seed=0, environment_seed=0, diversity_every=0)
     # The other settings' defaults are the paper's.
     theirs = Settings(
         magnitude=ours.magnitude,

@@ -5,9 +5,25 @@ import json
 from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple
 
-from pyaco.search.settings import Settings
+from pyaco.search.settings import Settings, canonical_values
 
 SETTING_NAMES = tuple(setting.name for setting in fields(Settings))
+FIRST_SETTING_NAMES = (
+    *("mu", "topology", "schedule", "magnitude", "vary", "frequency", "environments", "changes"),
+    *("seed", "environment_seed", "ants", "alpha", "beta", "rho", "candidates", "local_search"),
+    "diversity_every",
+)
+"""Those of format 1. Any other enters a `run_id` only where it is not at its default."""
+_DEFAULTS = vars(Settings())
+
+
+class Hashes(NamedTuple):
+    """Of what a run's settings only name. Empty where there is no such thing."""
+
+    instance: str
+    links: str
+    changes: str
+    strategy: str
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -17,17 +33,20 @@ class Row:
     Attributes:
         instance: A name for display. Within one Experiment, it stands for one `instance_hash`.
         settings: With `frequency`, `environments` and, unless changes are replayed, `vary` filled
-            in.
+            in. A strategy, and a topology of pairs, are only named.
         offline_performance: The shortest length held after an iteration, as a mean over the run.
         best_before_change: An environment's final best length, as a mean over the environments.
         migrations: How many migrants were accepted.
         mean_diversity: The mean of the measurements, or None if there were none.
+        robustness: As in a Result. None without a change, and for a run of pyaco 0.1.0.
+        mean_branching: The mean λ-branching factor, where diversity was measured.
         search_seconds: The time that the search took.
         finished_at: UTC, in ISO 8601.
         version: Of the pyaco that did the run.
         instance_hash: Of the instance's content.
-        links_hash: Of the links, if the topology came from a file; otherwise empty.
+        links_hash: Of the links, unless the topology is a built-in one.
         changes_hash: Of the changes, if they came from a file; otherwise empty.
+        strategy_hash: Of the strategy's code and data, if there was one; otherwise empty.
         run_id: Names the file of its curves.
     """
 
@@ -37,18 +56,26 @@ class Row:
     best_before_change: float
     migrations: int
     mean_diversity: float | None = None
+    robustness: float | None = None
+    mean_branching: float | None = None
     search_seconds: float = field(compare=False)
     finished_at: str = field(compare=False)
     version: str = field(compare=False)
     instance_hash: str = field(repr=False)
     links_hash: str = field(default="", repr=False)
     changes_hash: str = field(default="", repr=False)
+    strategy_hash: str = field(default="", repr=False)
     run_id: str = field(default="", repr=False, compare=False)
 
     @property
     def identity(self) -> str:
         """The same for two runs that must give the same result."""
-        return identity(self.settings, self.instance_hash, self.links_hash, self.changes_hash)
+        return identity(self.settings, self.hashes)
+
+    @property
+    def hashes(self) -> Hashes:
+        """Of the instance, the links, the changes and the strategy."""
+        return Hashes(self.instance_hash, self.links_hash, self.changes_hash, self.strategy_hash)
 
 
 class Failure(NamedTuple):
@@ -77,11 +104,13 @@ class Failure(NamedTuple):
         return ", ".join([self.instance, *named])
 
 
-def identity(settings: Settings, instance_hash: str, links_hash: str, changes_hash: str) -> str:
+def identity(settings: Settings, hashes: Hashes) -> str:
     """The same for two runs that must give the same result. A file counts by its content."""
-    values = {name: getattr(settings, name) for name in SETTING_NAMES}
-    values.update(topology=links_hash or settings.topology, changes=changes_hash)
-    text = json.dumps([instance_hash, values], sort_keys=True)
+    values = canonical_values(settings)
+    values.update(topology=hashes.links or settings.topology, changes=hashes.changes)
+    values.update(strategy=hashes.strategy or settings.strategy)
+    kept = {k: v for k, v in values.items() if k in FIRST_SETTING_NAMES or v != _DEFAULTS[k]}
+    text = json.dumps([hashes.instance, kept], sort_keys=True)
     # The letter keeps a spreadsheet from taking it for a number.
     return "r" + hashlib.sha256(text.encode()).hexdigest()[:20]
 

@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
@@ -14,51 +14,57 @@ from pyaco.problem.io.numerals import decimal_mark, to_number
 from pyaco.problem.io.tables.cells import Table, candidate_tables
 from pyaco.problem.values import located, shown
 from pyaco.search.settings import Settings
-from pyaco.study.rows import SETTING_NAMES, Row
+from pyaco.study.rows import FIRST_SETTING_NAMES, SETTING_NAMES, Row
 
 TABLE = "runs.csv"
 _RESULT_NAMES = tuple(
     each.name for each in fields(Row) if each.name not in ("instance", "settings")
 )
-# `run_id` is last and has a fixed length, so a line that was cut off is known by its end.
-_COLUMNS = ("instance", *SETTING_NAMES, *_RESULT_NAMES)
+# The columns of format 1. A setting added later takes its default in a file that lacks it.
+_REQUIRED = (
+    *("instance", *FIRST_SETTING_NAMES, "offline_performance", "best_before_change"),
+    *("migrations", "mean_diversity", "search_seconds", "finished_at", "version"),
+    *("instance_hash", "links_hash", "changes_hash", "run_id"),
+)
+# Columns keep their places, but `run_id` is last: its fixed length tells a line that was cut off.
+_COLUMNS = tuple(dict.fromkeys([*_REQUIRED[:-1], *SETTING_NAMES, *_RESULT_NAMES]))
 HEADER = (",".join(_COLUMNS) + "\n").encode()
+_FORMATS = {HEADER: _COLUMNS, (",".join(_REQUIRED) + "\n").encode(): _REQUIRED}
 
 # A spreadsheet would take these for the start of a formula, and the reader "#" for a comment.
 _ESCAPED = ("=", "+", "-", "@", "#", "'")
 
 _RUN_ID = re.compile(r"r[0-9a-f]{20}")
-# The columns of format 1. A setting added later takes its default in a file that lacks it.
-_REQUIRED = (
-    *("instance", "mu", "topology", "schedule", "magnitude", "vary", "frequency", "environments"),
-    *("changes", "seed", "environment_seed", "ants", "alpha", "beta", "rho", "candidates"),
-    *("local_search", "diversity_every", "offline_performance", "best_before_change"),
-    *("migrations", "mean_diversity", "search_seconds", "finished_at", "version"),
-    *("instance_hash", "links_hash", "changes_hash", "run_id"),
-)
 
 _KINDS: dict[str, type] = {
     **{s.name: s.metadata["limits"].kind for s in fields(Settings) if s.metadata["limits"]},
     **dict.fromkeys(("offline_performance", "best_before_change", "mean_diversity"), float),
-    "search_seconds": float,
+    **dict.fromkeys(("robustness", "mean_branching", "search_seconds"), float),
     "migrations": int,
 }
 _FRACTIONAL = tuple(name for name, kind in _KINDS.items() if kind is float)
 _MAY_BE_EMPTY = {"instance", "vary", "changes", "mean_diversity", "links_hash", "changes_hash"}
 _HASH = re.compile(r"[0-9a-f]{64}")
-_PATTERNS = {"run_id": _RUN_ID, "instance_hash": _HASH, "links_hash": _HASH, "changes_hash": _HASH}
+_PATTERNS = {"run_id": _RUN_ID} | {name: _HASH for name in _COLUMNS if name.endswith("_hash")}
 # Spreadsheets translate these two words.
 _BOOLEANS = dict.fromkeys(("true", "1", "yes", "wahr", "vrai", "verdadero", "vero"), True)
 _BOOLEANS |= dict.fromkeys(("false", "0", "no", "falsch", "faux", "falso"), False)
 
 
-def csv_lines(rows: Iterable[Row]) -> bytes:
+def csv_lines(rows: Iterable[Row], columns: Sequence[str] = _COLUMNS) -> bytes:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     for row in rows:
-        values = (getattr(row.settings if n in SETTING_NAMES else row, n) for n in _COLUMNS)
+        values = (getattr(row.settings if n in SETTING_NAMES else row, n) for n in columns)
         writer.writerow(map(_format_field, values))
     return text.getvalue().encode(errors="backslashreplace")
+
+
+def is_unedited(data: bytes, rows: Sequence[Row]) -> bool:
+    """Whether it is how some version of pyaco writes `rows`, or the first of them."""
+    kept = without_torn_line(data)
+    tables = (header + csv_lines(rows, columns) for header, columns in _FORMATS.items())
+    return any(table.startswith(kept) for table in tables)
 
 
 def _unescaped(field: str) -> str:
@@ -87,7 +93,7 @@ def read_rows(folder: Path) -> list[Row]:
 
 def without_torn_line(data: bytes) -> bytes:
     """Only a file in pyaco's own spelling is ever appended to, so no other can be torn."""
-    if not data.startswith(HEADER):
+    if not data.startswith(tuple(_FORMATS)):
         return data
     # After a power cut, a file can end in zeros.
     whole, _, last = data.rstrip(b"\0").rpartition(b"\n")

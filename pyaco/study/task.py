@@ -54,12 +54,15 @@ def perform(version: str, inputs: bytes, settings: Settings, run_id: str) -> Fin
             best_before_change=_mean([each.best_length for each in result.environments]),
             migrations=len(result.migrations),
             mean_diversity=_mean([v for _, v in result.diversity]) if result.diversity else None,
+            robustness=result.robustness,
+            mean_branching=_mean([v for _, v in result.branching]) if result.branching else None,
             search_seconds=result.search_seconds,
             finished_at=now(),
             version=result.version,
-            instance_hash=given.hashes[0],
-            links_hash=given.hashes[1],
-            changes_hash=given.hashes[2],
+            instance_hash=given.hashes.instance,
+            links_hash=given.hashes.links,
+            changes_hash=given.hashes.changes,
+            strategy_hash=given.hashes.strategy,
             run_id=run_id,
         )
         return Finished(row, pack_curves(Curves.of(result)))

@@ -79,7 +79,10 @@ def test_a_saved_run_loads_whole_and_is_drawn(stored):
     saved = json.loads((stored / "run.json").read_text())
     pyaco.Result.load(stored / "run.json").save(stored / "again.json")
     again = json.loads((stored / "again.json").read_text())
+    assert (saved.pop("format_version"), again["format_version"]) == (1, 2)
+    assert saved.pop("settings").items() <= again["settings"].items()
     assert {key: again[key] for key in saved} == saved
+    assert 0 < again["robustness"] <= 1
     command(stored, "report run.json --out report")
     assert "random:40" in (stored / "report" / "report.html").read_text("utf-8")
 
@@ -130,6 +133,22 @@ def test_an_experiment_keeps_its_rows_and_grows(stored):
     assert (len(old_rows), len(rows()), len(curves())) == (6, 8, 8)
     assert all(row.items() <= rows()[run_id].items() for run_id, row in old_rows.items())
     assert old_curves.items() <= curves().items()
+    assert not list((stored / "experiment").glob("runs.edited*"))
+    assert [bool(row["robustness"]) for row in rows().values()] == [False] * 6 + [True] * 2
+    assert list(next(iter(rows().values())))[:28] == list(next(iter(old_rows.values())))[:28]
+    assert json.loads((stored / "experiment/experiment.json").read_text())["format_version"] == 2
+    command(stored, "report experiment --offline-error")
+
+
+def test_new_settings_leave_each_run_id_as_it_is(stored):
+    table = stored / "experiment" / "runs.csv"
+    table.write_bytes(table.read_bytes() + b"random:30,4,ring,autom")
+    experiment = pyaco.load_experiment(stored / "experiment")
+    assert len(experiment.rows) == 6
+    for row in experiment.rows:
+        spelt_out = dataclasses.replace(row.settings, q0=0, algorithm="mmas", strategy="none")
+        assert row.run_id == dataclasses.replace(row, settings=spelt_out).identity
+        assert experiment.curves(row).best_length.size
 
 
 def test_a_scenario_replays_the_environments_that_it_was_made_from(stored):

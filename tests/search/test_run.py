@@ -18,21 +18,23 @@ def held_after_each_iteration(job):
     colonies = _core.Colonies(job.scenario.start.costs, job.parameters, 1)
     for colony in range(job.mu):
         colonies.found(colony)
-    for problem, edit in job.scenario.environments():
+    for number, (problem, edit) in enumerate(job.scenario.environments()):
+        policy = job.policy(problem, number)
         if edit is not None:
             colonies.change(edit)
         for _ in range(job.frequency):
-            colonies.run_in_step(job.policy, colonies.iteration(0) + 1, 60.0)
+            colonies.run_in_step(policy, colonies.iteration(0) + 1, 60.0)
             yield [colonies.best_length(c) * problem.costs.unit for c in range(job.mu)]
 
 
 @pytest.mark.parametrize("topology", ["pir", "ring", "cube", "compl"])
-@pytest.mark.parametrize("schedule", ["automatic", "long", 7])
+@pytest.mark.parametrize("schedule", ["automatic", "global", "long", 7])
 def test_the_result_tells_what_the_colonies_held(topology, schedule):
     job = Job.prepare("random:50", SMALL, topology=topology, schedule=schedule)
     held = list(held_after_each_iteration(job))
     result = run("random:50", job.settings)
     assert result.offline_performance == fmean(map(min, held))
+    assert result.robustness == fmean(min(1, min(held[at - 1]) / min(held[at])) for at in (40, 80))
     for (problem, _), each in zip(job.scenario.environments(), result.environments, strict=True):
         assert problem.length(each.best_tour) == each.best_length
         assert each.best_length == min(held[each.last_iteration - 1])

@@ -71,8 +71,20 @@ def test_a_search_runs_at_each_limit(name, end):
         ({"mu": 2.5}, "mu must be a whole number"),
         ({"mu": None}, "mu must be a whole number"),
         ({"topology": 3}, "topology must be pir, ring, cube, compl or a file"),
-        ({"schedule": "often"}, "schedule must be automatic, short, long or a whole number"),
+        (
+            {"schedule": "often"},
+            "schedule must be automatic, global, short, long or a whole number",
+        ),
         ({"schedule": 0}, "schedule must be"),
+        ({"algorithm": "acs"}, "algorithm must be mmas, paco, eiaco or riaco, not 'acs'"),
+        ({"on_migrant": None}, "on_migrant must be replace, deposit or recombine"),
+        ({"on_change": 1}, "on_change must be keep or reset"),
+        ({"algorithm": "paco", "rho": 0.5}, "rho is for mmas only: paco has no evaporation"),
+        ({"algorithm": "eiaco", "restart": 9}, "restart is for mmas only"),
+        ({"algorithm": "riaco", "on_change": "reset"}, "on_change is for mmas only"),
+        ({"strategy": print}, "strategy must be a pyaco.Strategy or MODULE:CLASS"),
+        ({"strategy": "a:B", "topology": "ring"}, "so leave out topology"),
+        ({"strategy": "a:B", "schedule": 5}, "so leave out schedule"),
         ({"changes": 3}, "changes must be a file's path"),
     ],
 )
@@ -86,6 +98,14 @@ def test_spellings_of_one_setting_are_equal():
     assert spelt == Settings(mu=8, topology="cube", schedule=50, changes="a")
     assert (type(spelt.mu), type(spelt.alpha)) == (int, float)
     assert Settings(topology=Path("ring")).topology == "./ring"
+
+
+@pytest.mark.parametrize(("algorithm", "usual"), [("mmas", 0), ("paco", 0.9), ("riaco", 0.9)])
+def test_q0_is_by_default_the_algorithms(algorithm, usual):
+    def environments(q0):
+        return run("random:40", algorithm=algorithm, q0=q0, frequency=9).environments
+
+    assert environments(None) == environments(usual) != environments(0.5)
 
 
 def test_too_many_held_cities_are_refused():

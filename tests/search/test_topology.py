@@ -1,9 +1,13 @@
+import itertools
 from contextlib import suppress
 
+import networkx as nx
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import pyaco
 from pyaco import InputError, run
 from pyaco.search.topology import named_receivers, read_receivers, send_interval
 
@@ -91,3 +95,44 @@ def test_a_file_of_a_ring_is_the_ring(tmp_path):
     )
     assert named.migrations
     assert (filed.migrations, filed.environments) == (named.migrations, named.environments)
+
+
+def test_pairs_and_graphs_are_topologies(tmp_path):
+    def result(topology):
+        return pyaco.run("random:30", mu=3, topology=topology, frequency=30)
+
+    ring = result([(2, 0), [0, 1], (1, 2), (0, 1)])
+    assert ring.settings.topology == ring.links == ((0, 1), (1, 2), (2, 0))
+    assert ring.migrations == result("ring").migrations != ()
+    assert ring == result(nx.cycle_graph(3, nx.DiGraph)) == result(np.array(ring.links))
+    assert ring == result(nx.MultiDiGraph(ring.links * 2)) == result(iter(ring.links))
+    assert result(nx.cycle_graph(3)).migrations == result("compl").migrations
+    assert result([]).environments == result("pir").environments
+    ring.save(tmp_path / "run.json")
+    assert pyaco.Result.load(tmp_path / "run.json") == ring
+
+
+@pytest.mark.parametrize(
+    ("topology", "cause"),
+    [
+        ([(0, 4)], "there is no colony 4; with mu = 4 they count from 0 to 3"),
+        ([(0, -1)], "there is no colony -1"),
+        ([(0, 1.0)], "there is no colony 1.0"),
+        ([(0, True)], "there is no colony True"),
+        ([(0, 10**5000)], "there is no colony a huge number"),
+        ([(1, 1)], "colony 1 cannot send to itself"),
+        ((0, 1), "a link is a pair .*, not 0"),
+        (["01"], "a link is a pair"),
+        ([{0, 1}], "a link is a pair"),
+        ({0: [1]}, "a link is a pair"),
+        ([(0, 1, 2)], "a link is a pair"),
+        (np.array(3), "topology must be"),
+        (itertools.repeat((0, 1)), "at most 2,100,000 links"),
+        (nx.empty_graph(5), "there is no colony 4"),
+        (nx.path_graph("ab"), "there is no colony 'a'"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_bad_pairs_and_graphs(topology, cause):
+    with pytest.raises(InputError, match=cause):
+        pyaco.Settings(topology=topology)

@@ -8,7 +8,7 @@ import os
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import asdict, fields, replace
+from dataclasses import fields, replace
 from typing import Any, TypedDict
 
 import msgpack
@@ -25,9 +25,10 @@ from pyaco.problem.scenario import Scenario
 from pyaco.schema import require
 from pyaco.search.folder_lock import lock_folder
 from pyaco.search.job import Job
-from pyaco.search.settings import Settings
+from pyaco.search.settings import Settings, canonical_values
+from pyaco.search.strategies.digest import StrategyDigest
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 FILE_NAME = "checkpoint.pyaco"
 
 _log = logging.getLogger(__name__)
@@ -35,10 +36,15 @@ _MARK = b"pyaco-checkpoint"
 _MAX_FIRST_LINE = 200
 _REST_PER_WRITE = 20
 """Writing takes at most one part in this many of the controller's time."""
-_BY_CONTENT = {"instance": "the instance", "links": "the topology", "changes": "the changes"}
+_BY_CONTENT = {
+    "instance": "the instance",
+    "strategy": "the strategy, or in the version of Python that compiles it",
+    "links": "the topology",
+    "changes": "the changes",
+}
 _FIXED_POINT_VERSION = "0.1.0"
 """It held every length in fixed point, and otherwise its ants draw as this version's do."""
-_PATHS = ("topology", "changes")
+_NAMES_OF_CONTENT = ("topology", "strategy", "changes")
 
 
 class _Head(TypedDict):
@@ -47,6 +53,7 @@ class _Head(TypedDict):
     version: Any
     settings: dict  # type: ignore[type-arg]
     instance: Any
+    strategy: Any
     links: Any
     changes: Any
 
@@ -159,9 +166,9 @@ class Checkpoint:
                 words = file.readline(_MAX_FIRST_LINE).split()
                 if len(words) < 2 or words[0] != _MARK or not words[1].isdigit():
                     raise self._refusal("is damaged, or is no checkpoint of pyaco")
-                if int(words[1]) != FORMAT_VERSION:
+                if (version := int(words[1])) not in (1, FORMAT_VERSION):
                     raise self._refusal(
-                        f"has format {int(words[1])}, and pyaco {__version__} reads format "
+                        f"has format {version}, and pyaco {__version__} reads formats up to "
                         f"{FORMAT_VERSION}"
                     )
                 body = file.read()
@@ -172,6 +179,8 @@ class Checkpoint:
         text, _, packed = body.partition(b"\n")
         with suppress(ValueError, TypeError, RecursionError, msgpack.UnpackException):
             head, values = json.loads(text), msgpack.unpackb(packed, use_list=False)
+            if version == 1:  # It knew no strategy and no branching.
+                head, values = {"strategy": "", **head}, (*values, ())
             return require(_Head, head), State(*require(State, values))
         raise self._refusal("is damaged (its content has the wrong shape)")
 
@@ -202,8 +211,11 @@ def _identity(job: Job) -> dict[str, Any]:
     for change in job.scenario.changes:
         changes.update(f"{change.to_json()}\n".encode())
     return {
-        "settings": {k: v for k, v in asdict(job.settings).items() if k not in _PATHS},
+        "settings": {
+            k: v for k, v in canonical_values(job.settings).items() if k not in _NAMES_OF_CONTENT
+        },
         "instance": fingerprint(job.problem),
+        "strategy": "" if job.strategy is None else StrategyDigest(job.strategy).hash,
         "links": hashlib.sha256(json.dumps(job.receivers).encode()).hexdigest(),
         "changes": changes.hexdigest(),
     }
@@ -224,5 +236,6 @@ def _is_coherent(state: State, job: Job) -> bool:
         0 <= state.base_iteration <= state.iteration <= job.iterations
         and [record[0] for record in state.environments] == [*ends, state.iteration]
         and len(state.held) == job.mu
+        and all(found[1] in range(job.mu) for found in state.environments[-1][2])
         and sorted(dict(state.snapshots)) == list(range(job.mu if state.base_iteration else 0))
     )

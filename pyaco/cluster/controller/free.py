@@ -29,7 +29,7 @@ class FreeController(Controller):
     ) -> None:
         super().__init__(job, feed, capacity)
         self._recorder, self._seconds = recorder, seconds
-        self._acceptance = job.parameters.acceptance
+        self._acceptance = job.acceptance
         self._costs = feed.problem.costs
         self._iteration = 0
         self._best = b""
@@ -89,6 +89,7 @@ class FreeController(Controller):
             links=tuple(self.registry.links_into(member).items()),
             interval=job.interval,
             report_every=max(1, job.frequency // _REPORTS_PER_ENVIRONMENT),
+            on_migrant=job.settings.on_migrant,
         )
 
     def _note(self, member: Member, message: m.Message) -> None:
@@ -162,10 +163,11 @@ class FreeController(Controller):
             self._recorder.begin_environment(self._feed.problem, [None] * self._job.mu)
         # The recorder puts an iteration's migrations last, so one that was since bettered goes.
         own = {colony: length for colony, source, length in self._updates if source == colony}
+        bettered = own if self._acceptance.replaces_best else {}
         migrations = [
             (iteration, source, colony, length)
             for colony, source, length in self._updates
-            if source != colony and length < own.get(colony, length + 1)
+            if source != colony and length < bettered.get(colony, length + 1)
         ]
         improvements = [(iteration, colony, length) for colony, length in own.items()]
         self._iteration, self._updates = iteration, []

@@ -97,6 +97,7 @@ class Setup(NamedTuple):
     parameters: bytes
     threads: int
     snapshots: tuple[tuple[int, bytes], ...]
+    on_migrant: str
 
 
 class FreeSetup(NamedTuple):
@@ -111,6 +112,7 @@ class FreeSetup(NamedTuple):
     links: tuple[tuple[int, tuple[int, ...]], ...]
     interval: int
     report_every: int
+    on_migrant: str
 
 
 class Advance(NamedTuple):
@@ -163,12 +165,13 @@ class Migrant(NamedTuple):
 
 
 class Offer(NamedTuple):
-    """A migrant at free pace."""
+    """A migrant at free pace. The sender's `iteration` tells it from an earlier one."""
 
     environment: int
     sender: int
     length: int
     tour: bytes
+    iteration: int
 
 
 Order = Advance | Publish | Accept | Change | Save

@@ -2,7 +2,7 @@
 
 from collections import deque
 
-from pyaco._core import Edit
+from pyaco._core import Acceptance, Edit
 from pyaco.cluster.protocol import messages as m
 from pyaco.cluster.protocol.codec import encode_migrant
 from pyaco.cluster.worker.mode import Links, WorkerMode, restore_colonies
@@ -18,6 +18,7 @@ class ColonyHost:
     def __init__(self, setup: m.Setup, outbox: list[m.Message]) -> None:
         self._outbox = outbox
         self._colonies = restore_colonies(setup)
+        self._acceptance = Acceptance(setup.on_migrant)
         self.iterations = 0
         """Done here, by all colonies, whether or not they became final."""
         self._reached = {colony: setup.iteration for colony, _ in setup.snapshots}
@@ -54,7 +55,7 @@ class ColonyHost:
 
     def accept(self, order: m.Accept, tour: bytes) -> None:
         iteration, colony = order.iteration, order.colony
-        self._colonies.accept(colony, iteration, tour, order.length)
+        self._colonies.accept(colony, iteration, tour, order.length, self._acceptance)
         self._reached[colony] = self._revision[colony] = self.reached = iteration
         self._unreported.pop(colony, None)
 

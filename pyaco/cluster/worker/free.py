@@ -1,6 +1,6 @@
 """A worker at free pace: iterates without pause, and takes tours as they come."""
 
-from pyaco._core import Edit, Parameters, Schedule
+from pyaco._core import Acceptance, Edit, Schedule
 from pyaco.cluster.protocol import messages as m
 from pyaco.cluster.protocol.codec import encode_migrant
 from pyaco.cluster.worker.mode import Links, WorkerMode, restore_colonies
@@ -18,7 +18,11 @@ class FreeWorker(WorkerMode):
         self._colonies = restore_colonies(setup)
         self._environment = setup.environment
         self._schedule, self._report_every = Schedule(setup.interval), setup.report_every
-        self._acceptance = Parameters.from_bytes(setup.parameters).acceptance
+        self._acceptance = Acceptance(setup.on_migrant)
+        self._repeats_count = setup.on_migrant != "replace"
+        """Whether a tour can matter again to a colony that has already been offered it."""
+        self._latest: dict[int, tuple[int, int]] = {}
+        """The environment and iteration of each sender's last offer."""
         self._receivers = dict(setup.links)
         self._reached = {colony: self._colonies.iteration(colony) for colony, _ in setup.snapshots}
         self._inherited = setup.tours
@@ -37,7 +41,9 @@ class FreeWorker(WorkerMode):
 
     def take(self, message: m.Message) -> None:
         if isinstance(message, m.Offer):
-            self.receive_migrant(message)
+            known = self._latest.get(message.sender, (0, 0))
+            if not self._repeats_count or (message.environment, message.iteration) > known:
+                self.receive_migrant(message)
         elif isinstance(message, m.Change) and message.iteration == self._environment + 1:
             self._change(message)
         else:
@@ -47,6 +53,7 @@ class FreeWorker(WorkerMode):
         # A neighbour may hear of a change first.
         if isinstance(migrant, m.Offer) and 0 <= migrant.environment - self._environment <= 1:
             self._offers.append(migrant)
+            self._latest[migrant.sender] = (migrant.environment, migrant.iteration)
 
     def tick(self) -> None:
         self._ticks += 1
@@ -67,7 +74,8 @@ class FreeWorker(WorkerMode):
                 self._publish(colony)
         inherited, self._inherited = self._inherited, ()
         for colony, length, tour in inherited:
-            self._accept(colony, m.Offer(self._environment, colony, length, tour))
+            own = m.Offer(self._environment, colony, length, tour, 0)
+            self._accept(colony, own, Acceptance("replace"))
         if self._offers:
             self._take_offers()
         self._colonies.forget(_NEVER)
@@ -91,32 +99,39 @@ class FreeWorker(WorkerMode):
         self._updates.append((colony, colony, length, tour))
 
     def _publish(self, colony: int) -> None:
-        if self._offered.get(colony) != self._lengths[colony]:
-            offer = m.Offer(self._environment, colony, *self._best(colony))
+        if self._repeats_count or self._offered.get(colony) != self._lengths[colony]:
+            offer = m.Offer(self._environment, colony, *self._best(colony), self._reached[colony])
             self._offered[colony] = offer.length
             self._unreported_offers[colony] = offer
-            self._offers.append(offer)
+            self.receive_migrant(offer)
             self._links.publish(encode_migrant(offer))
 
     def _take_offers(self) -> None:
-        offers, now = sorted(self._offers, key=lambda offer: offer.length), self._environment
-        self._offers = [offer for offer in offers if offer.environment > now]
-        for offer in offers:
-            if offer.environment == now:
-                for colony in self._receivers.get(offer.sender, ()):
-                    self._accept(colony, offer)
+        offers = [offer for offer in self._offers if offer.environment == self._environment]
+        self._offers = [offer for offer in self._offers if offer.environment > self._environment]
+        rule, served = self._acceptance, set()
+        for offer in sorted(offers, key=lambda x: x.sender if rule.recombines else x.length):
+            for colony in self._receivers.get(offer.sender, ()):
+                if (rule.recombines or colony not in served) and self._accept(colony, offer, rule):
+                    served.add(colony)
 
-    def _accept(self, colony: int, offer: m.Offer) -> None:
+    def _accept(self, colony: int, offer: m.Offer, rule: Acceptance) -> bool:
+        length, tour = offer.length, offer.tour
         try:
-            if not self._acceptance.admits(offer.length, self._lengths.get(colony, 0)):
-                return
-            self._colonies.accept(colony, self._reached[colony], offer.tour, offer.length)
+            if rule.recombines:
+                if not (child := self._colonies.recombined(colony, tour, length)):
+                    return False
+                length, tour = child
+            elif not rule.admits(length, self._lengths.get(colony, 0)):
+                return False
+            self._colonies.accept(colony, self._reached[colony], tour, length, rule)
         except (ValueError, OverflowError) as error:
             self._links.warn(f"dropped a tour of colony {offer.sender}: {error}")
-        else:
-            if self._acceptance.replaces_best:
-                self._lengths[colony] = offer.length
-            self._updates.append((colony, offer.sender, offer.length, offer.tour))
+            return False
+        if rule.replaces_best:
+            self._lengths[colony] = length
+        self._updates.append((colony, offer.sender, length, tour))
+        return True
 
     def _change(self, change: m.Change) -> None:
         self._colonies.change(Edit.from_bytes(change.edit))

@@ -75,7 +75,7 @@ def fitted_to_memory(
     # Of cells that differ in nothing that takes memory, one stands for all.
     kinds = {_memory_key(cell): cell for cell in cells if left[cell]}
     for cell in kinds.values():
-        job = cell.inputs.job(cell.settings)
+        job = replace(cell.inputs, strategy=None).job(cell.settings)
         try:
             workers = count_fitting_runs(job, workers)
         except InputError as error:
@@ -96,4 +96,4 @@ def fitted_to_memory(
 def _memory_key(cell: Cell) -> tuple[object, ...]:
     settings = cell.settings
     sizes = (settings.mu, settings.ants, settings.candidates, settings.environments)
-    return cell.inputs.problem, cell.inputs.hashes[2], settings.vary, settings.beta, sizes
+    return cell.inputs.problem, cell.inputs.hashes.changes, settings.vary, settings.beta, sizes

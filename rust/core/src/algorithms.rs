@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use crate::ants::{AntColony, AntEnvironment, MaxMin};
+use crate::ants::{AntColony, AntEnvironment, MaxMin, PheromoneModel, Population, Restarting};
 use crate::costs::Costs;
 use crate::error::Result;
 use crate::islands::{Colonies, Islands};
-use crate::parameters::Parameters;
+use crate::parameters::{Algorithm, Parameters};
 
 /// Holds no colonies at first.
 pub fn colonies(
@@ -14,6 +14,18 @@ pub fn colonies(
     parameters: Parameters,
     threads: usize,
 ) -> Result<Box<dyn Colonies>> {
-    let environment = AntEnvironment::new(costs, parameters.checked()?);
-    Ok(Box::new(Islands::<AntColony<MaxMin>>::new(environment, parameters, threads)?))
+    let of_model = match parameters.algorithm {
+        Algorithm::Mmas if parameters.restart == 0 => ant_colonies::<MaxMin>,
+        Algorithm::Mmas => ant_colonies::<Restarting>,
+        Algorithm::Paco | Algorithm::Eiaco | Algorithm::Riaco => ant_colonies::<Population>,
+    };
+    of_model(AntEnvironment::new(costs, parameters.checked()?), threads)
+}
+
+fn ant_colonies<Model: PheromoneModel + 'static>(
+    environment: AntEnvironment,
+    threads: usize,
+) -> Result<Box<dyn Colonies>> {
+    let parameters = environment.parameters;
+    Ok(Box::new(Islands::<AntColony<Model>>::new(environment, parameters, threads)?))
 }

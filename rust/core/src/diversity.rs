@@ -1,5 +1,6 @@
-//! Total diversity: the mean, over ordered pairs of ants, of 1 − (arcs in common)/n.
+//! How varied the ants' tours are, and how many arcs their trails keep open.
 //!
+//! Total diversity is the mean, over ordered pairs of ants, of 1 − (arcs in common)/n.
 //! An arc that c ants use is common to c(c − 1) ordered pairs, so counting arcs is enough.
 
 use serde::{Deserialize, Serialize};
@@ -18,6 +19,8 @@ pub struct ArcCounts {
     size: u32,
     ants: u32,
     entries: Vec<u64>,
+    /// The arcs that count towards the λ-branching factor after that iteration.
+    branches: u32,
 }
 
 fn count_of(entry: u64) -> u64 {
@@ -42,7 +45,12 @@ impl ArcCounts {
             *earlier += if same { count_of(*later) } else { 0 };
             same
         });
-        Self { size: size as u32, ants: ants as u32, entries }
+        Self { size: size as u32, ants: ants as u32, entries, branches: 0 }
+    }
+
+    #[must_use]
+    pub fn with_branches(self, branches: u32) -> Self {
+        Self { branches, ..self }
     }
 
     pub fn to_bytes(&self) -> Vec<u8> {
@@ -71,4 +79,10 @@ pub fn total_diversity(colonies: &[ArcCounts]) -> f64 {
         .map(|arc| arc.iter().copied().map(count_of).sum::<u64>());
     let shared: u128 = uses.map(|uses| u128::from(uses) * u128::from(uses.saturating_sub(1))).sum();
     1.0 - shared as f64 / (f64::from(size) * ants * (ants - 1.0))
+}
+
+/// The λ-branching factor of the mean city. 0 where there is only one tour.
+pub fn mean_branching(colonies: &[ArcCounts]) -> f64 {
+    let sum = |of: fn(&ArcCounts) -> u32| colonies.iter().map(of).map(f64::from).sum::<f64>();
+    sum(|counts| counts.branches) / sum(|counts| counts.size).max(1.0)
 }

@@ -4,10 +4,10 @@ use std::time::{Duration, Instant};
 
 use crate::colony::{Colony, Environment};
 use crate::costs::Length;
-use crate::diversity::{ArcCounts, total_diversity};
+use crate::diversity::{ArcCounts, mean_branching, total_diversity};
 use crate::error::Result;
 use crate::island::Island;
-use crate::migration::{Improvement, Policy, Round};
+use crate::migration::{Improvement, Migration, Policy, Round};
 use crate::threads::Threads;
 
 /// The most ant steps, of all colonies together, between two looks at the clock.
@@ -18,9 +18,10 @@ const STEPS_PER_SLICE: usize = 2_000_000;
 pub struct Steps {
     pub iteration: u64,
     pub improvements: Vec<Improvement>,
-    /// (iteration, sender, receiver, the migrant's length)
+    /// (iteration, sender, receiver, the length accepted)
     pub migrations: Vec<(u64, u32, u32, Length)>,
     pub diversity: Vec<(u64, f64)>,
+    pub branching: Vec<(u64, f64)>,
 }
 
 /// What one colony did between two meetings.
@@ -50,9 +51,16 @@ impl<C: Colony> InStep<'_, C> {
                 .min(steps.iteration + longest as u64)
                 .min(self.policy.strategy.next_round(steps.iteration, next))
                 .min(next.checked_next_multiple_of(diversity_every).unwrap_or(u64::MAX));
+            let held = islands.iter().map(|island| island.best_length());
+            let shortest = held.fold(Length::MAX, Length::min);
             let slices = self.threads.map(islands, |island| self.advance(island, steps.iteration));
-            let improved = record(&mut steps, slices);
-            self.migrate(islands, &improved, &mut steps)?;
+            let known = steps.improvements.len();
+            record(&mut steps, slices);
+            let fresh = &steps.improvements[known..];
+            let (earlier, last) = fresh.split_at(fresh.partition_point(|x| x.0 < steps.iteration));
+            let shortest_before = earlier.iter().map(|found| found.2).fold(shortest, Length::min);
+            let improved: Vec<_> = last.iter().map(|found| found.1).collect();
+            self.migrate(islands, &improved, shortest_before, &mut steps)?;
             if began.elapsed() >= time {
                 break;
             }
@@ -77,23 +85,22 @@ impl<C: Colony> InStep<'_, C> {
         &self,
         islands: &mut [&mut Island<C>],
         improved: &[u32],
+        shortest_before: Length,
         steps: &mut Steps,
     ) -> Result<()> {
         let iteration = steps.iteration;
-        let lengths: Vec<_> = islands.iter().map(|island| island.best_length()).collect();
-        let pairs = self.policy.migrations(Round { iteration, lengths: &lengths, improved })?;
-        // All tours are sent before any is received.
-        let sent = pairs.iter().filter_map(|&(sender, _)| islands[sender as usize].best().cloned());
-        for (&(sender, receiver), migrant) in pairs.iter().zip(sent.collect::<Vec<_>>()) {
-            islands[receiver as usize].accept(self.environment, &migrant);
-            steps.migrations.push((iteration, sender, receiver, migrant.length));
+        let tours: Vec<_> = islands.iter().filter_map(|island| island.best()).collect();
+        let round = Round { iteration, tours: &tours, improved, shortest_before };
+        let migrations = self.policy.migrations(self.environment.costs(), round)?;
+        for Migration { sender, receiver, tour } in migrations {
+            islands[receiver as usize].accept(self.environment, &tour, self.policy.acceptance);
+            steps.migrations.push((iteration, sender, receiver, tour.length));
         }
         Ok(())
     }
 }
 
-/// Gives the colonies that improved in the last iteration.
-fn record(steps: &mut Steps, slices: Vec<Slice>) -> Vec<u32> {
+fn record(steps: &mut Steps, slices: Vec<Slice>) {
     let known = steps.improvements.len();
     let mut arc_counts = Vec::new();
     for (colony, slice) in (0..).zip(slices) {
@@ -104,8 +111,7 @@ fn record(steps: &mut Steps, slices: Vec<Slice>) -> Vec<u32> {
     }
     if !arc_counts.is_empty() {
         steps.diversity.push((steps.iteration, total_diversity(&arc_counts)));
+        steps.branching.push((steps.iteration, mean_branching(&arc_counts)));
     }
-    let fresh = &mut steps.improvements[known..];
-    fresh.sort_unstable();
-    fresh.iter().filter(|found| found.0 == steps.iteration).map(|found| found.1).collect()
+    steps.improvements[known..].sort_unstable();
 }

@@ -7,6 +7,7 @@ use crate::costs::Length;
 use crate::diversity::ArcCounts;
 use crate::encoding::{decode, encode};
 use crate::error::{Result, ensure};
+use crate::migration::Acceptance;
 use crate::parameters::Parameters;
 use crate::random::Stream;
 use crate::tour::Tour;
@@ -110,9 +111,9 @@ impl<C: Colony> Island<C> {
         (improved, measures_diversity.then(|| outcome.arc_counts.unwrap_or_default()))
     }
 
-    /// Takes a migrant that the run's rule of acceptance has admitted.
-    pub fn accept(&mut self, environment: &C::Environment, migrant: &Tour) {
-        if self.parameters.acceptance.replaces_best() {
+    /// Takes a migrant that is shorter than the best-so-far tour.
+    pub fn accept(&mut self, environment: &C::Environment, migrant: &Tour, acceptance: Acceptance) {
+        if acceptance.replaces_best() {
             self.best = None;
         }
         let best = self.best.get_or_insert_with(|| migrant.clone());

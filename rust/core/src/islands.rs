@@ -9,8 +9,9 @@ use crate::diversity::ArcCounts;
 use crate::error::{Error, Result, ensure};
 use crate::in_step::{InStep, Steps};
 use crate::island::{Island, Snapshot};
-use crate::migration::Policy;
+use crate::migration::{Acceptance, Policy};
 use crate::parameters::Parameters;
+use crate::recombination::recombine;
 use crate::threads::Threads;
 use crate::timeline::Timeline;
 use crate::tour::Tour;
@@ -34,7 +35,8 @@ pub trait Colonies: Send + Sync {
     fn run_in_step(&mut self, policy: &Policy, until: u64, time: Duration) -> Result<Steps>;
     fn run_ahead(&mut self, until: u64, time: Duration) -> Vec<Advance>;
     fn tour_at(&self, colony: u32, iteration: u64) -> Result<&Tour>;
-    fn accept(&mut self, colony: u32, iteration: u64, migrant: &Tour) -> Result<()>;
+    fn accept(&mut self, colony: u32, at: u64, migrant: &Tour, rule: Acceptance) -> Result<()>;
+    fn recombined(&self, colony: u32, migrant: &Tour) -> Result<Option<Tour>>;
     fn forget(&mut self, iteration: u64);
     fn take_arc_counts(&mut self, through: u64) -> Vec<(u64, u32, ArcCounts)>;
 }
@@ -118,7 +120,6 @@ impl<C: Colony> Colonies for Islands<C> {
         let count = policy.strategy.colonies();
         let complete = count > 0 && self.timelines.keys().copied().eq(0..count as u32);
         ensure!(complete, "the policy links other colonies than those held");
-        ensure!(policy.acceptance == self.parameters.acceptance, "the colonies accept otherwise");
         let threads_per_colony = self.threads_per_colony(count);
         let Self { environment, threads, timelines, .. } = self;
         let mut islands: Vec<_> =
@@ -156,9 +157,15 @@ impl<C: Colony> Colonies for Islands<C> {
         self.timeline(colony)?.tour_at(iteration)
     }
 
-    fn accept(&mut self, colony: u32, iteration: u64, migrant: &Tour) -> Result<()> {
+    fn accept(&mut self, colony: u32, at: u64, migrant: &Tour, rule: Acceptance) -> Result<()> {
         let timeline = self.timelines.get_mut(&colony).ok_or_else(|| not_held(colony))?;
-        timeline.accept(&self.environment, iteration, migrant)
+        timeline.accept(&self.environment, at, migrant, rule)
+    }
+
+    fn recombined(&self, colony: u32, migrant: &Tour) -> Result<Option<Tour>> {
+        let costs = self.environment.costs();
+        migrant.check(costs)?;
+        Ok(self.best(colony)?.and_then(|held| recombine(costs, held, migrant)))
     }
 
     fn forget(&mut self, iteration: u64) {

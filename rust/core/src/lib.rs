@@ -17,6 +17,7 @@ mod local_search;
 pub mod migration;
 pub mod parameters;
 pub mod random;
+pub mod recombination;
 pub mod solver;
 #[cfg(test)]
 mod testing;

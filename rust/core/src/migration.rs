@@ -3,24 +3,37 @@
 //! A [`Strategy`] says who sends to whom in which iteration. An [`Acceptance`] says what a
 //! receiver does with the tours that reach it.
 
-use serde::{Deserialize, Serialize};
-
-use crate::costs::Length;
+use crate::costs::{Costs, Length};
 use crate::error::{Result, ensure};
+use crate::recombination::recombine;
+use crate::tour::Tour;
 
 /// (sender, receiver)
 pub type Pair = (u32, u32);
 /// (iteration, colony, length) of a tour that a colony found itself.
 pub type Improvement = (u64, u32, Length);
+/// An [`Improvement`] with its tour.
+pub type Discovery = (u64, u32, Tour);
 
 /// The colonies after the search of one iteration, and before any acceptance.
 #[derive(Clone, Copy)]
 pub struct Round<'a> {
     pub iteration: u64,
-    /// Of the best-so-far tours.
-    pub lengths: &'a [Length],
+    /// The best-so-far tours. They may lack their cities unless [`Policy::reads_cities`].
+    pub tours: &'a [&'a Tour],
     /// The colonies that improved theirs in this iteration.
     pub improved: &'a [u32],
+    /// The shortest length held before this iteration; `Length::MAX` before the first.
+    pub shortest_before: Length,
+}
+
+/// What a receiver accepts.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Migration {
+    pub sender: u32,
+    pub receiver: u32,
+    /// The sender's tour, or the child of a recombination.
+    pub tour: Tour,
 }
 
 /// It must be a pure function of its arguments: exact pace asks about a round more than once.
@@ -31,6 +44,11 @@ pub trait Strategy: Send + Sync {
     /// changes before iteration `next_change`. `u64::MAX` is never.
     fn next_round(&self, after: u64, next_change: u64) -> u64;
 
+    /// Whether it looks at more of a tour than its length.
+    fn reads_cities(&self) -> bool {
+        false
+    }
+
     /// Posts each sender's best-so-far tour to its receivers.
     fn send(&self, round: Round, inboxes: &mut Inboxes) -> Result<()>;
 }
@@ -40,6 +58,8 @@ pub trait Strategy: Send + Sync {
 pub enum Schedule {
     /// Whenever it has improved its best-so-far tour itself.
     Automatic,
+    /// Whenever it has found a tour shorter than any held before, and none is shorter now.
+    Global,
     /// In each iteration that this positive number divides.
     Every(u64),
 }
@@ -50,10 +70,11 @@ impl Schedule {
         if interval == 0 { Self::Automatic } else { Self::Every(interval) }
     }
 
-    /// Whether a colony sends in some iteration after `after`, up to `through`.
+    /// Whether a colony sends in some iteration after `after`, up to `through`, as far as that
+    /// depends on itself.
     pub fn is_due(self, after: u64, through: u64, improved: bool) -> bool {
         match self {
-            Self::Automatic => improved,
+            Self::Automatic | Self::Global => improved,
             Self::Every(interval) => through / interval > after / interval,
         }
     }
@@ -61,7 +82,7 @@ impl Schedule {
     /// The first iteration, from `change` on, in which a tour that changed there is sent.
     pub fn next_send(self, change: u64) -> u64 {
         match self {
-            Self::Automatic => change,
+            Self::Automatic | Self::Global => change,
             Self::Every(interval) => change.checked_next_multiple_of(interval).unwrap_or(u64::MAX),
         }
     }
@@ -103,6 +124,11 @@ impl Strategy for Topology {
         };
         if is_due(false) {
             (0..self.colonies() as u32).for_each(send);
+        } else if self.schedule == Schedule::Global {
+            let length = |colony: u32| round.tours[colony as usize].length;
+            let shortest = round.improved.iter().copied().map(length).min();
+            let record = shortest.filter(|&shortest| shortest < round.shortest_before);
+            round.improved.iter().copied().filter(|&c| Some(length(c)) == record).for_each(send);
         } else if is_due(true) {
             round.improved.iter().for_each(|&sender| send(sender));
         }
@@ -110,46 +136,74 @@ impl Strategy for Topology {
     }
 }
 
-/// What a receiver does. It looks at the shortest tour sent to it, of equal ones the lowest
-/// sender's, and if it [admits](Self::admits) that one, its colony learns from it.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+/// What a receiver does with the tours sent to it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Acceptance {
-    /// The migrant also becomes the best-so-far tour.
-    #[default]
+    /// If the shortest, of equal ones the lowest sender's, is shorter than its best-so-far tour,
+    /// it takes that tour's place, and the colony learns from it.
     Replace,
-    /// The receiver keeps its own best-so-far tour.
+    /// The same, but the receiver keeps its own best-so-far tour.
     Deposit,
+    /// Each in turn is recombined with the best-so-far tour, which a shorter child replaces.
+    Recombine,
 }
 
 impl Acceptance {
-    /// `held` is the length of the receiver's best-so-far tour.
+    /// Whether a migrant can matter. `held` is the length of the receiver's best-so-far tour.
     #[inline]
     pub fn admits(self, migrant: Length, held: Length) -> bool {
-        migrant < held
+        migrant < held || self == Self::Recombine
     }
 
     pub fn replaces_best(self) -> bool {
-        self == Self::Replace
+        self != Self::Deposit
     }
 }
 
-/// What each colony will accept of the tours that were posted in one round.
+/// The tours that were posted in one round, and can matter.
 pub struct Inboxes<'a> {
     acceptance: Acceptance,
-    lengths: &'a [Length],
-    /// Each receiver's (length, sender). Empty until one is admitted, as in most rounds.
-    chosen: Vec<Option<(Length, u32)>>,
+    tours: &'a [&'a Tour],
+    /// Each receiver's senders. Empty until one is admitted, as in most rounds.
+    senders: Vec<Vec<u32>>,
 }
 
 impl Inboxes<'_> {
     #[inline]
     pub fn post(&mut self, sender: u32, receiver: u32) {
-        let migrant = (self.lengths[sender as usize], sender);
-        if self.acceptance.admits(migrant.0, self.lengths[receiver as usize]) {
-            self.chosen.resize(self.lengths.len(), None);
-            let chosen = &mut self.chosen[receiver as usize];
-            *chosen = Some(chosen.map_or(migrant, |rival| rival.min(migrant)));
+        let length = |colony: u32| self.tours[colony as usize].length;
+        if self.acceptance.admits(length(sender), length(receiver)) {
+            self.senders.resize(self.tours.len(), Vec::new());
+            self.senders[receiver as usize].push(sender);
         }
+    }
+
+    fn accepted(self, costs: &Costs) -> Vec<Migration> {
+        let tour_of = |colony: u32| self.tours[colony as usize];
+        let mut migrations = Vec::new();
+        for (receiver, mut senders) in (0..).zip(self.senders) {
+            if self.acceptance != Acceptance::Recombine {
+                let shortest = senders.into_iter().min_by_key(|&from| (tour_of(from).length, from));
+                migrations.extend(shortest.map(|sender| Migration {
+                    sender,
+                    receiver,
+                    tour: tour_of(sender).clone(),
+                }));
+                continue;
+            }
+            senders.sort_unstable();
+            senders.dedup();
+            let mut held = tour_of(receiver).clone();
+            for sender in senders {
+                // A guess at the future may be made before each colony has a tour.
+                let known = !(held.cities.is_empty() || tour_of(sender).cities.is_empty());
+                if known && let Some(tour) = recombine(costs, &held, tour_of(sender)) {
+                    held = tour.clone();
+                    migrations.push(Migration { sender, receiver, tour });
+                }
+            }
+        }
+        migrations
     }
 }
 
@@ -159,54 +213,67 @@ pub struct Policy {
 }
 
 impl Policy {
-    /// The accepted pairs of one round, ordered by receiver.
-    pub fn migrations(&self, round: Round) -> Result<Vec<Pair>> {
-        self.check(round.lengths, round.improved.iter().copied())?;
-        let mut inboxes =
-            Inboxes { acceptance: self.acceptance, lengths: round.lengths, chosen: Vec::new() };
-        self.strategy.send(round, &mut inboxes)?;
-        let chosen = (0..).zip(inboxes.chosen);
-        Ok(chosen.filter_map(|(receiver, migrant)| Some((migrant?.1, receiver))).collect())
+    /// Whether it looks at more of a tour than its length.
+    pub fn reads_cities(&self) -> bool {
+        self.acceptance == Acceptance::Recombine || self.strategy.reads_cities()
     }
 
-    /// The first iteration after `after` in which a migrant is accepted, and its pairs; or else
-    /// `through`, and none. This is how far colonies that ran ahead were right to ignore each other.
+    /// What is accepted in one round, ordered by receiver and then by sender.
+    pub fn migrations(&self, costs: &Costs, round: Round) -> Result<Vec<Migration>> {
+        self.check(round.tours.len(), round.improved.iter().copied())?;
+        let mut inboxes =
+            Inboxes { acceptance: self.acceptance, tours: round.tours, senders: Vec::new() };
+        self.strategy.send(round, &mut inboxes)?;
+        Ok(inboxes.accepted(costs))
+    }
+
+    /// The first iteration after `after` in which something is accepted, and what; or else
+    /// `through`, and nothing. This is how far colonies that ran ahead were right to ignore each
+    /// other.
     ///
-    /// `lengths` are held at `after`, and `improvements` are the later ones, in order.
+    /// `held` are the tours at `after`, and `discoveries` are the later ones, in order.
     pub fn first_migration(
         &self,
-        mut lengths: Vec<Length>,
-        mut improvements: &[Improvement],
+        costs: &Costs,
+        held: &[Tour],
+        mut discoveries: &[Discovery],
         after: u64,
         through: u64,
-    ) -> Result<(u64, Vec<Pair>)> {
-        self.check(&lengths, improvements.iter().map(|found| found.1))?;
+    ) -> Result<(u64, Vec<Migration>)> {
+        self.check(held.len(), discoveries.iter().map(|found| found.1))?;
+        let mut tours: Vec<_> = held.iter().collect();
+        let mut shortest = held.iter().map(|tour| tour.length).fold(Length::MAX, Length::min);
         // A migrant or a change may have replaced a tour at `after` itself.
         let mut iteration = self.strategy.next_round(after, after.saturating_add(1));
         let mut improved = Vec::new();
         while iteration <= through && iteration < u64::MAX {
-            let count = improvements.partition_point(|found| found.0 <= iteration);
+            let count = discoveries.partition_point(|found| found.0 <= iteration);
+            let mut shortest_before = shortest;
             improved.clear();
-            for &(found_at, colony, length) in &improvements[..count] {
-                lengths[colony as usize] = length;
-                improved.extend((found_at == iteration).then_some(colony));
+            for (found_at, colony, tour) in &discoveries[..count] {
+                tours[*colony as usize] = tour;
+                shortest = shortest.min(tour.length);
+                if *found_at == iteration {
+                    improved.push(*colony);
+                } else {
+                    shortest_before = shortest;
+                }
             }
-            improvements = &improvements[count..];
-            let pairs =
-                self.migrations(Round { iteration, lengths: &lengths, improved: &improved })?;
-            if !pairs.is_empty() {
-                return Ok((iteration, pairs));
+            discoveries = &discoveries[count..];
+            let round = Round { iteration, tours: &tours, improved: &improved, shortest_before };
+            let migrations = self.migrations(costs, round)?;
+            if !migrations.is_empty() {
+                return Ok((iteration, migrations));
             }
-            let next_change = improvements.first().map_or(u64::MAX, |found| found.0);
+            let next_change = discoveries.first().map_or(u64::MAX, |found| found.0);
             iteration = self.strategy.next_round(iteration, next_change.max(iteration + 1));
         }
         Ok((through, Vec::new()))
     }
 
-    fn check(&self, lengths: &[Length], mut improved: impl Iterator<Item = u32>) -> Result<()> {
-        ensure!(lengths.len() == self.strategy.colonies(), "each colony needs a length");
-        let known = improved.all(|colony| (colony as usize) < lengths.len());
-        ensure!(known, "an unknown colony has improved");
+    fn check(&self, colonies: usize, mut improved: impl Iterator<Item = u32>) -> Result<()> {
+        ensure!(colonies == self.strategy.colonies(), "each colony needs a tour");
+        ensure!(improved.all(|colony| (colony as usize) < colonies), "an unknown colony improved");
         Ok(())
     }
 }
@@ -222,25 +289,43 @@ mod tests {
         Policy { strategy, acceptance: Acceptance::Replace }
     }
 
-    fn complete() -> Policy {
+    fn complete(schedule: Schedule) -> Policy {
         let others = |colony| (0..4).filter(|&other| other != colony).collect();
-        policy((0..4).map(others).collect(), Schedule::Automatic)
+        policy((0..4).map(others).collect(), schedule)
     }
 
     fn pairs(policy: &Policy, iteration: u64, lengths: &[Length], improved: &[u32]) -> Vec<Pair> {
-        policy.migrations(Round { iteration, lengths, improved }).unwrap()
+        let costs = Costs::from_coordinates(&[0.0, 0.0], 2, "plane").unwrap();
+        let tour = |&length| Tour { cities: [].into(), length };
+        let tours: Vec<_> = lengths.iter().map(tour).collect();
+        let tours = &tours.iter().collect::<Vec<_>>();
+        let round = Round { iteration, tours, improved, shortest_before: 6 };
+        let migrations = policy.migrations(&costs, round).unwrap();
+        migrations.iter().map(|accepted| (accepted.sender, accepted.receiver)).collect()
     }
 
     #[test]
     #[timeout(10_000)]
     fn the_lowest_sender_of_the_shortest_tour_wins_and_equal_tours_are_refused() {
-        assert_eq!(pairs(&complete(), 1, &[9, 5, 5, 7], &[3, 2, 1]), [(1, 0), (1, 3)]);
+        assert_eq!(
+            pairs(&complete(Schedule::Automatic), 1, &[9, 5, 5, 7], &[3, 2, 1]),
+            [(1, 0), (1, 3)]
+        );
     }
 
     #[test]
     #[timeout(10_000)]
     fn the_automatic_schedule_sends_only_discoveries() {
-        assert_eq!(pairs(&complete(), 1, &[9, 5, 6, 7], &[3]), [(3, 0)]);
+        assert_eq!(pairs(&complete(Schedule::Automatic), 1, &[9, 5, 6, 7], &[3]), [(3, 0)]);
+    }
+
+    #[test]
+    #[timeout(10_000)]
+    fn the_global_schedule_sends_only_the_shortest_tour_ever() {
+        let ring = policy(vec![vec![1], vec![2], vec![3], vec![0]], Schedule::Global);
+        assert_eq!(pairs(&ring, 1, &[4, 9, 5, 9], &[0, 2]), [(0, 1)]);
+        assert_eq!(pairs(&ring, 1, &[5, 9, 5, 9], &[0, 2]), [(0, 1), (2, 3)]);
+        assert_eq!(pairs(&complete(Schedule::Global), 1, &[6, 9, 6, 9], &[0]), []);
     }
 
     #[test]

@@ -4,13 +4,25 @@ use serde::{Deserialize, Serialize};
 
 use crate::encoding::{decode, encode};
 use crate::error::{Result, ensure};
-use crate::migration::Acceptance;
 
 pub const MAX_ANTS: usize = 10_000;
 pub const MAX_CANDIDATES: usize = 256;
 
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Algorithm {
+    /// MAX-MIN Ant System
+    Mmas,
+    /// Population-based ant colony optimisation
+    Paco,
+    /// With elitism-based immigrants
+    Eiaco,
+    /// With random immigrants
+    Riaco,
+}
+
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 pub struct Parameters {
+    pub algorithm: Algorithm,
     pub ants: usize,
     pub alpha: f64,
     pub beta: f64,
@@ -20,13 +32,19 @@ pub struct Parameters {
     /// 0 never measures diversity.
     pub diversity_every: u64,
     pub local_search: bool,
-    pub acceptance: Acceptance,
+    /// The chance that an ant takes the candidate of greatest weight, and does not draw.
+    pub q0: f64,
+    /// Iterations without progress, after which MAX-MIN Ant System levels its trails. 0 is never.
+    pub restart: u64,
+    /// Whether it also levels them at a change.
+    pub reset_on_change: bool,
 }
 
 impl Default for Parameters {
     /// The paper's settings.
     fn default() -> Self {
         Self {
+            algorithm: Algorithm::Mmas,
             ants: 25,
             alpha: 1.0,
             beta: 5.0,
@@ -35,7 +53,9 @@ impl Default for Parameters {
             seed: 0,
             diversity_every: 0,
             local_search: false,
-            acceptance: Acceptance::Replace,
+            q0: 0.0,
+            restart: 0,
+            reset_on_change: false,
         }
     }
 }
@@ -50,6 +70,9 @@ impl Parameters {
             (1..=MAX_CANDIDATES).contains(&self.candidates),
             "candidates must be from 1 to {MAX_CANDIDATES}"
         );
+        ensure!((0.0..=1.0).contains(&self.q0), "q0 must be from 0 to 1");
+        let levels_trails = self.restart > 0 || self.reset_on_change;
+        ensure!(self.algorithm == Algorithm::Mmas || !levels_trails, "only mmas levels its trails");
         Ok(self)
     }
 

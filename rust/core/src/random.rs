@@ -44,6 +44,15 @@ impl Stream {
         ((self.bits() >> 11) as i64 | 1) as f64 / (1_u64 << 53) as f64
     }
 
+    /// The numbers below `size`, in any order with the same chance.
+    pub fn permutation(&mut self, size: usize) -> Vec<u32> {
+        let mut numbers: Vec<_> = (0..size as u32).collect();
+        for last in 1..size {
+            numbers.swap(last, self.below(last + 1));
+        }
+        numbers
+    }
+
     /// Two independent uniforms on [0, 1).
     #[inline]
     pub fn unit_pair(&mut self) -> (f32, f32) {

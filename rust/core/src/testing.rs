@@ -1,14 +1,17 @@
 //! Problems and changes for the tests.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use proptest::test_runner::{Config, RngSeed};
 
-use crate::ants::{AntColony, AntEnvironment, MaxMin};
-use crate::costs::{Costs, Edit};
+use crate::ants::{AntColony, AntEnvironment, MaxMin, PheromoneModel};
+use crate::colony::{Change, Environment};
+use crate::costs::{Costs, Edit, Reslotting};
 use crate::island::Island;
 use crate::parameters::Parameters;
 use crate::random::Stream;
+use crate::tour::arcs;
 
 pub fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
@@ -61,17 +64,9 @@ pub fn max_min_island(environment: &AntEnvironment, index: u32) -> MaxMinIsland 
     Island::new(environment, environment.parameters, index)
 }
 
-pub fn shuffled(size: usize, stream: &mut Stream) -> Vec<u32> {
-    let mut cities: Vec<_> = (0..size as u32).collect();
-    for last in 1..size {
-        cities.swap(last, stream.below(last + 1));
-    }
-    cities
-}
-
 /// Removes and adds a few cities, leaving at least `fewest`, and sets or closes a few arcs.
 pub fn random_edit(costs: &Costs, fewest: usize, stream: &mut Stream) -> Edit {
-    let mut removed = shuffled(costs.size(), stream);
+    let mut removed = stream.permutation(costs.size());
     removed.truncate(stream.below(5));
     let kept = costs.size() - removed.len();
     let size = fewest.max(kept + stream.below(5));
@@ -86,4 +81,25 @@ pub fn random_edit(costs: &Costs, fewest: usize, stream: &mut Stream) -> Edit {
         arc.2 = f64::INFINITY;
     }
     Edit { removed, added, arcs }
+}
+
+/// Takes a colony through a [`random_edit`]. Also gives the new unit of lengths over the old one.
+pub fn change<Model: PheromoneModel>(
+    environment: &mut AntEnvironment,
+    colony: &mut Island<AntColony<Model>>,
+    fewest: usize,
+    stream: &mut Stream,
+) -> (Reslotting, f64) {
+    let old_unit = environment.lengths.unit().unwrap_or(1.0);
+    let edit = &random_edit(&environment.costs, fewest, stream);
+    let reslotting = environment.apply(edit).unwrap();
+    let unit_ratio = environment.lengths.unit().unwrap_or(1.0) / old_unit;
+    colony.enter(environment, &Change { edit, reslotting: &reslotting, unit_ratio });
+    (reslotting, unit_ratio)
+}
+
+/// The arcs of a tour, in both directions where costs are symmetric.
+pub fn arc_set(environment: &AntEnvironment, cities: &[u32]) -> BTreeSet<(u32, u32)> {
+    let back = arcs(cities).map(|(from, to)| (to, from)).filter(|_| environment.costs.symmetric());
+    arcs(cities).chain(back).collect()
 }

@@ -5,6 +5,7 @@ use crate::costs::Length;
 use crate::diversity::ArcCounts;
 use crate::error::{Error, Result, ensure};
 use crate::island::{Island, Snapshot};
+use crate::migration::Acceptance;
 use crate::tour::Tour;
 
 /// Iterations between snapshots. The gap grows with their number, which bounds their memory.
@@ -107,13 +108,13 @@ impl<C: Colony> Timeline<C> {
         environment: &C::Environment,
         iteration: u64,
         migrant: &Tour,
+        acceptance: Acceptance,
     ) -> Result<()> {
         let count = self.snapshots_through(iteration)?;
         migrant.check(environment.costs())?;
         let held = self.held.partition_point(|held| held.since <= iteration);
         let own = self.held[..held].last().map_or(Length::MAX, |held| held.tour.length);
-        let admitted = self.island.parameters().acceptance.admits(migrant.length, own);
-        ensure!(admitted, "the migrant is no shorter than the colony's own tour");
+        ensure!(migrant.length < own, "the migrant is no shorter than the colony's own tour");
 
         self.held.truncate(held);
         self.snapshots.truncate(count);
@@ -122,7 +123,7 @@ impl<C: Colony> Timeline<C> {
             self.island.rewind(environment, &self.snapshots[count - 1]);
             replay(&mut self.island, environment, iteration);
         }
-        self.island.accept(environment, migrant);
+        self.island.accept(environment, migrant, acceptance);
         self.snapshots.push(self.island.snapshot());
         self.note_best(true);
         Ok(())

@@ -21,6 +21,31 @@ pub fn arcs(cities: &[u32]) -> impl Iterator<Item = (u32, u32)> {
     cities.iter().zip(next).map(|(&from, &to)| (from, to)).filter(|(from, to)| from != to)
 }
 
+/// The cities next to one on a tour: the following one, and the one before or [`NOWHERE`].
+pub type Sides = [u32; 2];
+/// The second side where costs are asymmetric, since only the arc onward is on the tour.
+pub const NOWHERE: u32 = u32::MAX;
+
+/// Of each city.
+pub fn sides(cities: &[u32], symmetric: bool) -> Vec<Sides> {
+    let mut sides = vec![[NOWHERE; 2]; cities.len()];
+    let both_ways = symmetric && cities.len() > 2;
+    if let [_, .., mut from] = *cities {
+        for &to in cities {
+            sides[from as usize][0] = to;
+            sides[to as usize][1] = if both_ways { from } else { NOWHERE };
+            from = to;
+        }
+    }
+    sides
+}
+
+/// Compared as sets, with no branch on the order.
+#[inline]
+pub fn same_sides([a, b]: Sides, [c, d]: Sides) -> bool {
+    (a.min(b), a.max(b)) == (c.min(d), c.max(d))
+}
+
 pub fn check_permutation(cities: &[u32], size: usize) -> Result<()> {
     ensure!(cities.len() == size, "a tour has {} cities, not {size}", cities.len());
     let mut seen = vec![false; size];

@@ -9,8 +9,10 @@ use pyaco_core::Result;
 use pyaco_core::ants::{AntColony, AntEnvironment, IterationBest, PheromoneModel, Trails};
 use pyaco_core::colony::{Change, Colony, Iteration, Outcome};
 use pyaco_core::costs::{Costs, Edit};
-use pyaco_core::islands::{Colonies, Islands};
-use pyaco_core::migration::{Acceptance, Inboxes, Policy, Round, Schedule, Strategy, Topology};
+use pyaco_core::islands::{Advance, Colonies, Islands};
+use pyaco_core::migration::{
+    Acceptance, Inboxes, Migration, Policy, Round, Schedule, Strategy, Topology,
+};
 use pyaco_core::parameters::Parameters;
 use pyaco_core::random::Stream;
 use pyaco_core::tour::{Tour, arcs, check_permutation};
@@ -132,27 +134,32 @@ fn snapshots(colonies: &dyn Colonies, iteration: u64) -> Vec<Vec<u8>> {
 }
 
 /// As exact pace does it: all run to the end, and each receiver goes back to its migrant.
-fn run_ahead_and_rewind(colonies: &mut dyn Colonies, policy: &Policy, mut done: u64, until: u64) {
+fn run_ahead_and_rewind(
+    colonies: &mut dyn Colonies,
+    costs: &Costs,
+    policy: &Policy,
+    mut done: u64,
+    until: u64,
+) {
     let mut found = Vec::new();
     while done < until {
-        let held = |colony| colonies.tour_at(colony, done).map_or(i64::MAX, |tour| tour.length);
         // A colony that has just gone back stands at `done`, and may hold its migrant there.
-        let lengths = (0..MU).map(|colony| match colonies.best(colony).unwrap() {
-            Some(best) if colonies.iteration(colony).unwrap() == done => best.length,
-            _ => held(colony),
+        let held = (0..MU).map(|colony| match colonies.best(colony).unwrap() {
+            Some(best) if colonies.iteration(colony).unwrap() == done => best.clone(),
+            Some(_) => colonies.tour_at(colony, done).unwrap().clone(),
+            None => Tour { cities: [].into(), length: i64::MAX },
         });
-        let lengths = lengths.collect();
-        for advance in colonies.run_ahead(until, FOREVER) {
-            let own = advance.improvements.into_iter();
-            found.extend(own.map(|(iteration, length)| (iteration, advance.colony, length)));
+        let held: Vec<_> = held.collect();
+        for Advance { colony, improvements, .. } in colonies.run_ahead(until, FOREVER) {
+            let with_tour = |(at, _)| (at, colony, colonies.tour_at(colony, at).unwrap().clone());
+            found.extend(improvements.into_iter().map(with_tour));
         }
-        found.sort_unstable();
-        let pairs;
-        (done, pairs) = policy.first_migration(lengths, &found, done, until).unwrap();
-        found.retain(|found| found.0 > done && pairs.iter().all(|pair| pair.1 != found.1));
-        for (sender, receiver) in pairs {
-            let migrant = colonies.tour_at(sender, done).unwrap().clone();
-            colonies.accept(receiver, done, &migrant).unwrap();
+        found.sort_unstable_by_key(|found| (found.0, found.1));
+        let accepted;
+        (done, accepted) = policy.first_migration(costs, &held, &found, done, until).unwrap();
+        found.retain(|found| found.0 > done && accepted.iter().all(|x| x.receiver != found.1));
+        for Migration { receiver, tour, .. } in accepted {
+            colonies.accept(receiver, done, &tour, policy.acceptance).unwrap();
         }
         colonies.forget(done);
     }
@@ -162,15 +169,18 @@ fn run_ahead_and_rewind(colonies: &mut dyn Colonies, policy: &Policy, mut done: 
 fn drive<C: Colony>(environment: impl Fn(Costs, Parameters) -> C::Environment) {
     let ring = || (0..MU).map(|sender| vec![(sender + 1) % MU]).collect();
     let swap = Edit { removed: vec![3, 7], added: vec![vec![5.0, 5.0]], arcs: Vec::new() };
-    for acceptance in [Acceptance::Replace, Acceptance::Deposit] {
-        let strategies: [Box<dyn Strategy>; 3] = [
+    let mut changed = costs();
+    changed.apply(&swap).unwrap();
+    for acceptance in [Acceptance::Replace, Acceptance::Deposit, Acceptance::Recombine] {
+        let strategies: [Box<dyn Strategy>; 4] = [
+            Box::new(Topology::new(ring(), Schedule::Global).unwrap()),
             Box::new(Topology::new(ring(), Schedule::Automatic).unwrap()),
             Box::new(Topology::new(ring(), Schedule::Every(7)).unwrap()),
             Box::new(RoundRobin),
         ];
         for strategy in strategies {
             let policy = Policy { strategy, acceptance };
-            let parameters = Parameters { ants: 3, acceptance, ..Parameters::default() };
+            let parameters = Parameters { ants: 3, ..Parameters::default() };
             let islands = |threads| {
                 Islands::<C>::new(environment(costs(), parameters), parameters, threads).unwrap()
             };
@@ -181,7 +191,7 @@ fn drive<C: Colony>(environment: impl Fn(Costs, Parameters) -> C::Environment) {
             }
             let steps = in_step.run_in_step(&policy, FREQUENCY, FOREVER).unwrap();
             assert!(!steps.migrations.is_empty());
-            run_ahead_and_rewind(&mut ahead, &policy, 0, FREQUENCY);
+            run_ahead_and_rewind(&mut ahead, &costs(), &policy, 0, FREQUENCY);
             let saved = snapshots(&in_step, FREQUENCY);
             assert_eq!(snapshots(&ahead, FREQUENCY), saved);
 
@@ -195,7 +205,7 @@ fn drive<C: Colony>(environment: impl Fn(Costs, Parameters) -> C::Environment) {
             let end = 2 * FREQUENCY;
             in_step.run_in_step(&policy, end, FOREVER).unwrap();
             restored.run_in_step(&policy, end, FOREVER).unwrap();
-            run_ahead_and_rewind(&mut ahead, &policy, FREQUENCY, end);
+            run_ahead_and_rewind(&mut ahead, &changed, &policy, FREQUENCY, end);
             assert_eq!(in_step.best(0).unwrap().unwrap().cities.len(), 39);
             assert_eq!(snapshots(&ahead, end), snapshots(&in_step, end));
             assert_eq!(snapshots(&restored, end), snapshots(&in_step, end));
@@ -219,13 +229,12 @@ fn a_new_pheromone_model_steps_rewinds_and_is_restored() {
 #[timeout(60_000)]
 fn a_migrant_need_not_become_the_best_so_far() {
     for acceptance in [Acceptance::Replace, Acceptance::Deposit] {
-        let parameters = Parameters { acceptance, ..Parameters::default() };
-        let mut colonies = Islands::<RandomWalk>::new(costs(), parameters, 1).unwrap();
+        let mut colonies = Islands::<RandomWalk>::new(costs(), Parameters::default(), 1).unwrap();
         colonies.found(0);
         colonies.run_ahead(200, FOREVER);
         let migrant = colonies.best(0).unwrap().unwrap().clone();
         let own = colonies.tour_at(0, 1).unwrap().clone();
-        colonies.accept(0, 1, &migrant).unwrap();
+        colonies.accept(0, 1, &migrant, acceptance).unwrap();
         let expected = if acceptance == Acceptance::Replace { &migrant } else { &own };
         assert_eq!(colonies.best(0).unwrap(), Some(expected));
     }

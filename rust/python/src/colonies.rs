@@ -1,7 +1,9 @@
 use pyaco_core::costs::Length;
 use pyaco_core::diversity::{self, ArcCounts};
+use pyaco_core::parameters::Algorithm;
 use pyaco_core::tour::Tour;
 use pyaco_core::{algorithms, islands, parameters};
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 
@@ -15,7 +17,7 @@ pub struct Parameters(parameters::Parameters);
 #[pymethods]
 impl Parameters {
     #[new]
-    #[pyo3(signature = (*, ants, alpha, beta, rho, candidates, seed, diversity_every = 0, local_search = false, acceptance = None))]
+    #[pyo3(signature = (*, ants, alpha, beta, rho, candidates, seed, diversity_every = 0, local_search = false, algorithm = "mmas", q0 = 0.0, restart = 0, reset_on_change = false))]
     fn new(
         ants: usize,
         alpha: f64,
@@ -25,9 +27,20 @@ impl Parameters {
         seed: u64,
         diversity_every: u64,
         local_search: bool,
-        acceptance: Option<&Acceptance>,
+        algorithm: &str,
+        q0: f64,
+        restart: u64,
+        reset_on_change: bool,
     ) -> PyResult<Self> {
+        let algorithm = match algorithm {
+            "mmas" => Algorithm::Mmas,
+            "paco" => Algorithm::Paco,
+            "eiaco" => Algorithm::Eiaco,
+            "riaco" => Algorithm::Riaco,
+            _ => return Err(PyValueError::new_err(format!("no algorithm is called {algorithm}"))),
+        };
         let parameters = parameters::Parameters {
+            algorithm,
             ants,
             alpha,
             beta,
@@ -36,14 +49,11 @@ impl Parameters {
             seed,
             diversity_every,
             local_search,
-            acceptance: acceptance.map(|acceptance| acceptance.0).unwrap_or_default(),
+            q0,
+            restart,
+            reset_on_change,
         };
         parameters.checked().map(Self).or_raise()
-    }
-
-    #[getter]
-    fn acceptance(&self) -> Acceptance {
-        Acceptance(self.0.acceptance)
     }
 
     fn to_bytes(&self) -> Vec<u8> {
@@ -62,6 +72,7 @@ pub struct Steps {
     improvements: Vec<(u64, u32, Length)>,
     migrations: Vec<(u64, u32, u32, Length)>,
     diversity: Vec<(u64, f64)>,
+    branching: Vec<(u64, f64)>,
 }
 
 type Advance = (u32, u64, Vec<(u64, Length)>);
@@ -113,9 +124,16 @@ impl Colonies {
         until: u64,
         seconds: f64,
     ) -> PyResult<Steps> {
-        let pyaco_core::in_step::Steps { iteration, improvements, migrations, diversity } =
-            py.detach(|| self.0.run_in_step(&policy.0, until, duration(seconds))).or_raise()?;
-        Ok(Steps { iteration, improvements, migrations, diversity })
+        let pyaco_core::in_step::Steps {
+            iteration,
+            improvements,
+            migrations,
+            diversity,
+            branching,
+        } = py.detach(|| {
+            policy.consult(|policy| self.0.run_in_step(policy, until, duration(seconds)))
+        })?;
+        Ok(Steps { iteration, improvements, migrations, diversity, branching })
     }
 
     fn run_ahead(&mut self, py: Python, until: u64, seconds: f64) -> Vec<Advance> {
@@ -135,9 +153,22 @@ impl Colonies {
         iteration: u64,
         tour: &[u8],
         length: Length,
+        acceptance: &Acceptance,
     ) -> PyResult<()> {
         let migrant = Tour { cities: tour_from_bytes(tour)?.into(), length };
-        py.detach(|| self.0.accept(colony, iteration, &migrant)).or_raise()
+        py.detach(|| self.0.accept(colony, iteration, &migrant, acceptance.0)).or_raise()
+    }
+
+    fn recombined(
+        &self,
+        py: Python,
+        colony: u32,
+        tour: &[u8],
+        length: Length,
+    ) -> PyResult<Option<(Length, Vec<u8>)>> {
+        let migrant = Tour { cities: tour_from_bytes(tour)?.into(), length };
+        let child = py.detach(|| self.0.recombined(colony, &migrant)).or_raise()?;
+        Ok(child.map(|child| (child.length, tour_to_bytes(&child.cities))))
     }
 
     fn forget(&mut self, iteration: u64) {
@@ -154,8 +185,9 @@ impl Colonies {
 }
 
 #[pyfunction]
-pub fn total_diversity(arc_counts: Vec<PyBackedBytes>) -> PyResult<f64> {
+pub fn diversity_and_branching(arc_counts: Vec<PyBackedBytes>) -> PyResult<(f64, f64)> {
     let counts: pyaco_core::Result<Vec<_>> =
         arc_counts.iter().map(|bytes| ArcCounts::from_bytes(bytes)).collect();
-    Ok(diversity::total_diversity(&counts.or_raise()?))
+    let counts = counts.or_raise()?;
+    Ok((diversity::total_diversity(&counts), diversity::mean_branching(&counts)))
 }

@@ -7,17 +7,20 @@ mod convert;
 mod costs;
 mod migration;
 mod solver;
+mod strategy;
 
 #[pyo3::pymodule]
 mod _core {
     #[pymodule_export]
-    use crate::colonies::{Colonies, Parameters, Steps, total_diversity};
+    use crate::colonies::{Colonies, Parameters, Steps, diversity_and_branching};
     #[pymodule_export]
     use crate::costs::{Costs, Edit, Lengths, reslot};
     #[pymodule_export]
     use crate::migration::{Acceptance, MigrationPolicy, Schedule};
     #[pymodule_export]
     use crate::solver::Solver;
+    #[pymodule_export]
+    use crate::strategy::Round;
 
     #[pymodule_export]
     #[expect(non_upper_case_globals)]

@@ -1,15 +1,15 @@
 import asyncio
 import json
 import signal
-from functools import partial
 
 import pytest
 
-from pyaco import InputError, Result, _core, orchestrate
+from pyaco import InputError, Result, orchestrate
 from pyaco.cluster.controller.free import FreeController
 from pyaco.search.job import Job
 from tests.cluster.replay import CHANGES, LIVE
 from tests.cluster.simulation import Simulation
+from tests.search.strategies.examples import Wanderer
 
 
 def assert_sound(result, job):
@@ -33,13 +33,38 @@ def test_lost_messages_and_dying_workers_leave_a_sound_result(topology, schedule
     assert not simulation.warnings
 
 
-def test_a_migrant_need_not_become_the_best_so_far(monkeypatch):
-    depositing = partial(_core.Parameters, acceptance=_core.Acceptance("deposit"))
-    monkeypatch.setattr(_core, "Parameters", depositing)
-    job = Job.prepare("random:60", ants=3, frequency=300, environments=3, topology="compl")
-    result = Simulation(job, 3, pace=FreeController, loss=0.05, ticks=0.05).run()
+@pytest.mark.parametrize("schedule", ["automatic", "short"])
+@pytest.mark.parametrize(
+    "rules",
+    [
+        {"on_migrant": "deposit", "restart": 30},
+        {"on_migrant": "recombine", "on_change": "reset", "q0": 0.3},
+        {"algorithm": "paco", "on_migrant": "deposit"},
+        {"algorithm": "eiaco", "on_migrant": "recombine"},
+        {"algorithm": "riaco", "topology": [(0, 1), (1, 2), (3, 2), (2, 0)]},
+    ],
+    ids=str,
+)
+def test_every_rule_that_has_a_meaning_here(rules, schedule):
+    options = {"ants": 3, "frequency": 600, "environments": 3, "schedule": schedule}
+    job = Job.prepare("random:60", **options, **rules)
+    simulation = Simulation(job, 3, pace=FreeController, loss=0.05, ticks=0.05, deaths=0.002)
+    result = simulation.run()
     assert_sound(result, job)
     assert result.migrations
+    assert not simulation.warnings
+
+
+def test_a_tour_that_only_deposits_does_so_once_for_each_time_that_it_is_sent():
+    options = {"topology": "ring", "on_migrant": "deposit", "ants": 2, "frequency": 3000}
+    job = Job.prepare("random:60", environments=1, **options)
+    result = Simulation(job, 4, pace=FreeController, ticks=0.05).run()
+    sent = [(each.sender, each.length) for each in result.migrations]
+    assert 0 < len(sent) == len(set(sent))
+    job = Job.prepare("random:60", environments=1, schedule=100, **options)
+    result = Simulation(job, 4, pace=FreeController, ticks=0.05).run()
+    sent = [(each.sender, each.length) for each in result.migrations]
+    assert len(sent) > len(set(sent))
 
 
 def test_real_workers_exchange_tours_and_the_output_admits_the_pace(command):
@@ -77,6 +102,8 @@ def test_workers_join_and_leave(command, worker, address, tmp_path):
         ({"pace": "exact", "seconds": 1}, "not --seconds"),
         ({"pace": "free", "checkpoint": "folder"}, "can be repeated"),
         ({"pace": "free", "diversity_every": 5}, "needs exact pace"),
+        ({"pace": "free", "schedule": "global"}, "the global schedule needs exact pace"),
+        ({"seconds": 1, "strategy": Wanderer()}, "a strategy needs exact pace"),
     ],
 )
 def test_options_that_contradict_the_pace(options, cause):

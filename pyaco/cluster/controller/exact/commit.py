@@ -5,14 +5,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TypeVar
 
-from pyaco._core import total_diversity
+from pyaco._core import diversity_and_branching
 from pyaco.cluster.controller.exact.frontier import Improvement
 from pyaco.cluster.controller.exact.replay import EnvironmentRecord
 from pyaco.cluster.protocol.messages import Accept, Counts, ProtocolError
 from pyaco.problem.problem import Problem
 from pyaco.search.job import Job
 from pyaco.search.recorder import Recorder
-from pyaco.search.result import Result
+from pyaco.search.result import Curve, Result
 
 _Fact = TypeVar("_Fact", Improvement, Accept, tuple[int, float])
 
@@ -34,7 +34,7 @@ class CommitBuffer:
         self.recorded = 0
         self._recorder = recorder
         self._mu = job.mu
-        self._replaces_best = job.parameters.acceptance.replaces_best
+        self._replaces_best = job.acceptance.replaces_best
         self._every = job.settings.diversity_every or 0
         self._next_measured = self._every or 1 << 63
         self._counts: dict[int, dict[int, bytes]] = {}
@@ -80,6 +80,9 @@ class CommitBuffer:
     def held(self) -> tuple[tuple[int, bytes], ...]:
         return tuple((length, tour) for _, length, tour in self._held)
 
+    def branching(self) -> Curve:
+        return self._recorder.branching(self.recorded)
+
     def replay(self, problem: Problem, record: EnvironmentRecord) -> None:
         end, lengths, improvements, migrations, diversity, tour = record
         self._begin(problem, lengths)
@@ -87,8 +90,9 @@ class CommitBuffer:
         self._records[-1].tour, self._closed_at = tour, end
         self._recorder.end_environment(tour)
 
-    def resume(self, held: Sequence[tuple[int, bytes]], seconds: float) -> None:
+    def resume(self, held: Sequence[tuple[int, bytes]], branching: Curve, seconds: float) -> None:
         """After all environments are replayed."""
+        self._recorder.record_branching(branching)
         self._held = [(self.recorded, length, tour) for length, tour in held]
         self._earlier_seconds = seconds
         self._recorder.set_clock(seconds)
@@ -107,11 +111,13 @@ class CommitBuffer:
             self._counts.setdefault(iteration, {})[colony] = arcs
         while len(self._counts.get(self._next_measured, ())) == self._mu:
             try:
-                value = total_diversity(list(self._counts[self._next_measured].values()))
+                of_all = list(self._counts[self._next_measured].values())
+                diversity, branching = diversity_and_branching(of_all)
             except ValueError as error:
                 raise ProtocolError(f"bad arc counts: {error}") from error
             del self._counts[self._next_measured]
-            self._diversity.append((self._next_measured, value))
+            self._diversity.append((self._next_measured, diversity))
+            self._recorder.record_branching([(self._next_measured, branching)])
             self._next_measured += self._every
 
     def record(self, final: int) -> None:

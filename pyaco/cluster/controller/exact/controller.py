@@ -29,9 +29,10 @@ class ExactController(Controller):
         self.commits = CommitBuffer(job, recorder)
         self.on_base: Callable[[], None] | None = None
         """Called when there are new snapshots of all colonies: the time for a checkpoint."""
-        costs = feed.problem.costs
-        self._frontier = Frontier(job, costs)
-        self._replay_log = ReplayLog(SnapshotSet(0, 0, costs), job.parameters, job.mu)
+        self._frontier = Frontier(job, feed.problem)
+        self._replay_log = ReplayLog(SnapshotSet(0, 0, feed.problem.costs), job)
+        self._carries_tours = job.strategy is not None or job.acceptance.recombines
+        """A strategy has no fixed links to subscribe along, and a child is made here."""
         self._pacing = Pacing(job, self.registry, self._frontier, capacity.allows_remote)
         self._migrants: dict[int, m.Accept] = {}
         self._repairing = self._base_due = self._new_base = False
@@ -49,6 +50,7 @@ class ExactController(Controller):
             base_iteration=base.iteration,
             snapshots=tuple(base.snapshots.items()),
             accepts=tuple(accept for accept in accepts if accept.iteration <= iteration),
+            branching=self.commits.branching(),
         )
 
     def resume(self, state: State) -> None:
@@ -66,9 +68,8 @@ class ExactController(Controller):
                     orders.append(m.Change(number * frequency, edit.to_bytes()))
             self.commits.replay(feed.problem, record)
         log.orders += sorted(orders, key=lambda x: (x.iteration, isinstance(x, m.Change)))
-        self.commits.resume(state.held, state.seconds)
-        self._frontier.costs = feed.problem.costs
-        self._frontier.resume(state.iteration, state.held)
+        self.commits.resume(state.held, state.branching, state.seconds)
+        self._frontier.resume(state, feed.problem)
         self.resumed, self._resumed_from = True, state.iteration
         if state.iteration == self._job.iterations:
             feed.conclude(b"")
@@ -153,18 +154,16 @@ class ExactController(Controller):
     def _migrate(self, accepts: list[m.Accept]) -> None:
         registry, final = self.registry, self._frontier.final
         self._replay_log.orders += accepts
-        for sender in sorted({accept.sender for accept in accepts}):
+        for sender in () if self._carries_tours else sorted({x.sender for x in accepts}):
             registry.send(registry.owner_of.get(sender), m.Publish(final, sender))
         for accept in accepts:
             self._migrants[accept.colony] = accept
             if member := registry.owner_of.get(accept.colony):
-                registry.send(
-                    member, m.Accept(final, accept.colony, accept.sender, accept.length, b"")
-                )
+                registry.send(member, accept if self._carries_tours else accept._replace(tour=b""))
                 self._pacing.restart_window(member)
 
     def _change(self, change: m.Change) -> None:
-        self._frontier.change(self._feed.problem.costs)
+        self._frontier.change(self._feed.problem, self._feed.number)
         self._repairing = True
         self._replay_log.orders.append(change)
         self.registry.broadcast(change)

@@ -6,7 +6,9 @@ from typing import NamedTuple
 
 from pyaco._core import Costs, MigrationPolicy
 from pyaco.cluster.controller.base import check_tour
+from pyaco.cluster.controller.exact.replay import State
 from pyaco.cluster.protocol.messages import Accept, Discovery, ProtocolError, Repaired, Report
+from pyaco.problem.problem import Problem
 from pyaco.search.job import Job
 
 Improvement = tuple[int, int, int, bytes]
@@ -14,23 +16,24 @@ Improvement = tuple[int, int, int, bytes]
 
 
 class FinalPrefix(NamedTuple):
-    """All up to `iteration` is final, and there the (sender, receiver) `pairs` migrate."""
+    """All up to `iteration` is final, and there each (sender, receiver, child) is `accepted`."""
 
     iteration: int
     improvements: list[Improvement]
-    pairs: list[tuple[int, int]]
+    accepted: list[tuple[int, int, tuple[int, bytes] | None]]
 
 
 def final_prefix(
     policy: MigrationPolicy,
-    lengths: Sequence[int],
+    costs: Costs,
+    held: Sequence[tuple[int, bytes]],
     discoveries: Sequence[Iterable[Discovery]],
     final: int,
     reached: int,
 ) -> FinalPrefix:
     """Go from `final` to the first iteration with an accepted migrant, or else to `reached`.
 
-    `lengths` are held at `final`, and `discoveries` are each colony's since then, in order.
+    `held` are the lengths and tours at `final`, and `discoveries` each colony's since, in order.
     """
     known: list[Improvement] = []
     for colony, own in enumerate(discoveries):
@@ -39,26 +42,30 @@ def final_prefix(
                 break
             known.append((iteration, colony, length, tour))
     known.sort()
-    end, pairs = policy.first_migration(lengths, [found[:3] for found in known], final, reached)
-    return FinalPrefix(end, [found for found in known if found[0] <= end], pairs)
+    end, accepted = policy.first_migration(costs, held, known, final, reached)
+    return FinalPrefix(end, [found for found in known if found[0] <= end], accepted)
 
 
 class Frontier:
-    def __init__(self, job: Job, costs: Costs) -> None:
+    def __init__(self, job: Job, problem: Problem) -> None:
         self.final = 0
         self.end = job.frequency
         """The environment's last iteration."""
-        self.costs = costs
+        self.costs = problem.costs
         self.lengths = [0] * job.mu
         self.tours = [b""] * job.mu
         """Held at `final`. Empty before the first iteration, and from a change to its repair."""
         self._job = job
-        self._replaces_best = job.parameters.acceptance.replaces_best
+        self._replaces_best = job.acceptance.replaces_best
+        self._policy = job.policy(problem, 0)
         self._reached = [0] * job.mu
         self._discoveries: list[deque[Discovery]] = [deque() for _ in range(job.mu)]
         self._accepted_at = [0] * job.mu
 
-    def resume(self, final: int, held: Sequence[tuple[int, bytes]]) -> None:
+    def resume(self, state: State, problem: Problem) -> None:
+        final, held, records = state.iteration, state.held, state.environments
+        self.costs = problem.costs
+        self._policy = self._job.policy(problem, len(records) - 1, records[-1][2])
         self.final, self.end = final, final + -final % self._job.frequency
         self._reached = [final] * self._job.mu
         self.lengths, self.tours = [length for length, _ in held], [tour for _, tour in held]
@@ -97,18 +104,18 @@ class Frontier:
 
     def advance(self) -> tuple[list[Improvement], list[Accept]] | None:
         """Move `final` as far as the reports allow, and give what happened on the way."""
-        reached, job = min(self._reached), self._job
+        reached = min(self._reached)
         if reached == self.final:
             return None
-        self.final, improvements, pairs = final_prefix(
-            job.policy, self.lengths, self._discoveries, self.final, reached
-        )
+        self.final, improvements, accepted = self._prefix(reached)
         for _, colony, length, tour in improvements:
             self._discoveries[colony].popleft()
             self.lengths[colony], self.tours[colony] = length, tour
         accepts = [
-            Accept(self.final, receiver, sender, self.lengths[sender], self.tours[sender])
-            for sender, receiver in pairs
+            Accept(
+                self.final, receiver, sender, *(child or (self.lengths[sender], self.tours[sender]))
+            )
+            for sender, receiver, child in accepted
         ]
         for _, receiver, _, length, tour in accepts:
             if self._replaces_best:
@@ -121,9 +128,14 @@ class Frontier:
         """What `advance` would do if only these counted: by default, those that are ahead."""
         reached = [self._reached[colony] for colony in colonies]
         horizon = min(reached or (x for x in self._reached if x > self.final), default=self.final)
-        return final_prefix(self._job.policy, self.lengths, self._discoveries, self.final, horizon)
+        # A user's strategy must never see a state that the run does not have.
+        return self._prefix(horizon) if self._job.strategy is None else FinalPrefix(horizon, [], [])
 
-    def change(self, costs: Costs) -> None:
-        self.costs = costs
+    def _prefix(self, reached: int) -> FinalPrefix:
+        held = list(zip(self.lengths, self.tours, strict=True))
+        return final_prefix(self._policy, self.costs, held, self._discoveries, self.final, reached)
+
+    def change(self, problem: Problem, number: int) -> None:
+        self.costs, self._policy = problem.costs, self._job.policy(problem, number)
         self.end += self._job.frequency
         self.tours = [b""] * self._job.mu

@@ -26,7 +26,7 @@ _TRAILING_ROUND_TRIP = 0.002
 
 
 class Window:
-    """Weighs the cost of more rounds of messages astepst that of work lost to a migrant.
+    """Weighs the cost of more rounds of messages against that of work lost to a migrant.
 
     With a round that costs c iterations and a migrant every g, a window of w costs c/w + w/2g for
     each iteration, which is least at w = sqrt(2cg). Migrants come in bursts, after a change or a
@@ -102,7 +102,7 @@ class Pacing:
     def open_windows(self, moved: list[Member]) -> None:
         """After their setups."""
         for member in moved:
-            receives = bool(self._registry.links_into(member))
+            receives = self._job.strategy is not None or bool(self._registry.links_into(member))
             self._windows[member] = Window(
                 self._job, len(member.colonies), receives, self._allows_remote
             )
@@ -120,31 +120,31 @@ class Pacing:
     def extend(self, after_migration: bool = False) -> None:
         """After the frontier has moved."""
         guess = self._frontier.predict() if after_migration else None
-        self._renew(self._frontier.final, guess if guess and guess.pairs else None)
+        self._renew(self._frontier.final, guess if guess and guess.accepted else None)
 
     def advance_trailing(self) -> None:
         """After any report."""
         if not (trailing := self._weak and list(filter(self._is_trailing, self._registry.owners))):
             return
         final, end = self._frontier.final, self._frontier.end
-        clear, _, pairs = self._frontier.predict(self._strong_colonies)
+        clear, _, accepted = self._frontier.predict(self._strong_colonies)
         for member in trailing:
             step = clear - max(final, self._weak[member])
             worthwhile = max(_MIN_TRAILING_STEP, self._windows[member].quiet(final) // 2)
-            if step >= (1 if pairs or clear == end else worthwhile):
+            if step >= (1 if accepted or clear == end else worthwhile):
                 self._weak[member] = clear
                 self._registry.send(member, Advance(final, clear, clear))
-        if not pairs and final < clear < min(end, final + _TRAILING_QUIET):
+        if not accepted and final < clear < min(end, final + _TRAILING_QUIET):
             self._renew(clear, None)
 
     def _renew(self, clear: int, migration: FinalPrefix | None) -> None:
         """Only those that went back hold up a `migration` that others' reports already show. So
-        they report there, and stop there if it is to send them back astep.
+        they report there, and stop there if it is to send them back again.
         """
         registry, final, end = self._registry, self._frontier.final, self._frontier.end
         run_speed = registry.run_speed() if self._allows_remote else RunSpeed()
-        predicted, _, pairs = migration or (end, (), ())
-        receivers = {receiver for _, receiver in pairs}
+        predicted, _, accepted = migration or (end, (), ())
+        receivers = {receiver for _, receiver, _ in accepted}
         for member in registry.owners:
             window = self._windows[member]
             if window.needs_renewal(clear) and not self._is_trailing(member):

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from pyaco._core import Costs, Parameters
+from pyaco._core import Costs
 from pyaco.cluster.protocol.messages import (
     Accept,
     Change,
@@ -14,6 +14,7 @@ from pyaco.cluster.protocol.messages import (
     Setup,
     Snapshot,
 )
+from pyaco.search.job import Job
 
 EnvironmentRecord = tuple[
     int,
@@ -40,10 +41,10 @@ class SnapshotSet:
 class ReplayLog:
     """The latest complete snapshots, called the base, and the orders since."""
 
-    def __init__(self, base: SnapshotSet, parameters: Parameters, mu: int) -> None:
+    def __init__(self, base: SnapshotSet, job: Job) -> None:
         self.orders: list[Accept | Change | Save] = []
-        self._parameters = parameters.to_bytes()
-        self._mu = mu
+        self._parameters = job.parameters.to_bytes()
+        self._mu, self._on_migrant = job.mu, job.settings.on_migrant
         self.base = base
         self._partial: SnapshotSet | None = None
 
@@ -74,8 +75,9 @@ class ReplayLog:
         """The orders that make any worker the owner of `colonies`."""
         base = self.base
         snapshots = tuple((colony, base.snapshots.get(colony, b"")) for colony in colonies)
+        costs = base.costs.to_bytes()
         return [
-            Setup(base.iteration, base.costs.to_bytes(), self._parameters, threads, snapshots),
+            Setup(base.iteration, costs, self._parameters, threads, snapshots, self._on_migrant),
             *(o for o in self.orders if not isinstance(o, Accept) or o.colony in colonies),
         ]
 
@@ -92,3 +94,4 @@ class State(NamedTuple):
     snapshots: tuple[tuple[int, bytes], ...]
     accepts: tuple[tuple[int, int, int, int, bytes], ...]
     """The Accept orders since the snapshots."""
+    branching: tuple[tuple[int, float], ...]

@@ -122,6 +122,11 @@ impl AntEnvironment {
         self.costs.size()
     }
 
+    #[inline]
+    pub fn is_greedy_at_times(&self) -> bool {
+        self.parameters.q0 > 0.0
+    }
+
     /// A cost of zero counts as a thousandth of the cheapest positive one.
     #[inline]
     pub fn positive(&self, cost: Length) -> f64 {

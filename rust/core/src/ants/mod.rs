@@ -1,5 +1,6 @@
 //! The ant colony: ants build tours from trails, and a pheromone model updates the trails.
 
+mod branching;
 mod construction;
 mod environment;
 mod improvement;
@@ -12,13 +13,14 @@ mod walk;
 use serde::{Deserialize, Serialize};
 
 pub use environment::AntEnvironment;
-pub use pheromone::{IterationBest, MaxMin, PheromoneModel};
+pub use pheromone::{IterationBest, MaxMin, PheromoneModel, Population, Restarting};
 pub use trails::{Trails, Update};
 
 use crate::colony::{Change, Colony, Iteration, Outcome};
 use crate::error::Result;
 use crate::random::Stream;
 use crate::tour::Tour;
+use branching::count_branches;
 use construction::{Kernel, nearest_neighbour_tour};
 use trails::SavedTrails;
 
@@ -82,6 +84,8 @@ impl<Model: PheromoneModel> Colony for AntColony<Model> {
         let best = tour.as_ref().or(iteration.best).expect("a first tour is an improvement");
         let found = IterationBest { cities: strayed.then_some(cities), length };
         model.update(environment, trails, iteration, found, best);
+        let arc_counts =
+            arc_counts.map(|counts| counts.with_branches(count_branches(environment, trails)));
         Outcome { tour, arc_counts }
     }
 

@@ -1,20 +1,14 @@
-use std::collections::BTreeSet;
-
 use ntest::timeout;
 use proptest::prelude::*;
 
 use super::*;
-use crate::colony::Environment;
 use crate::costs::{Costs, Length, Reslotting};
-use crate::island::Snapshot;
 use crate::migration::Acceptance;
 use crate::parameters::Parameters;
 use crate::testing::{
-    MaxMinIsland, environment, max_min_island, random_costs, random_edit, random_points, seeded,
-    shuffled,
+    MaxMinIsland, arc_set, change, environment, max_min_island, random_costs, random_points, seeded,
 };
 use crate::timeline::Timeline;
-use crate::tour::arcs;
 
 /// MAX-MIN Ant System's trail rules on a full matrix.
 struct Dense {
@@ -22,12 +16,17 @@ struct Dense {
     never_deposited: f64,
 }
 
-fn arc_set(environment: &AntEnvironment, cities: &[u32]) -> BTreeSet<(u32, u32)> {
-    let back = arcs(cities).map(|(from, to)| (to, from)).filter(|_| environment.costs.symmetric());
-    arcs(cities).chain(back).collect()
+fn guide_length(environment: &AntEnvironment, colony: &MaxMinIsland) -> Length {
+    crate::tour::length(&environment.costs, colony.colony().trails().guide())
 }
 
 impl Dense {
+    fn levelled(environment: &AntEnvironment, best: Length) -> Self {
+        let (size, rho) = (environment.size(), environment.parameters.rho);
+        let highest = 1.0 / environment.lengths.tour_magnitude(best) / rho;
+        Self { levels: vec![vec![highest; size]; size], never_deposited: highest }
+    }
+
     fn update(
         &mut self,
         environment: &AntEnvironment,
@@ -70,6 +69,16 @@ impl Dense {
         self.never_deposited *= rescaling;
     }
 
+    fn branches(&self, environment: &AntEnvironment) -> u32 {
+        let of_city = |(city, row): (u32, &Vec<f64>)| {
+            let candidates = &environment.nearest(city)[..environment.choices];
+            let levels = || candidates.iter().map(|&to| row[to as usize]);
+            let (min, max) = (levels().fold(f64::MAX, f64::min), levels().fold(0.0, f64::max));
+            levels().filter(|&level| level > min + 0.05 * (max - min)).count() as u32
+        };
+        (0..).zip(&self.levels).map(of_city).sum()
+    }
+
     fn assert_equals(&self, trails: &Trails) {
         for (from, row) in (0..).zip(&self.levels) {
             for (to, &level) in (0..).zip(row).filter(|&(to, _)| to != from) {
@@ -77,20 +86,6 @@ impl Dense {
             }
         }
     }
-}
-
-fn change(
-    environment: &mut AntEnvironment,
-    colony: &mut MaxMinIsland,
-    fewest: usize,
-    stream: &mut Stream,
-) -> (Reslotting, f64) {
-    let old_unit = environment.lengths.unit().unwrap_or(1.0);
-    let edit = &random_edit(&environment.costs, fewest, stream);
-    let reslotting = environment.apply(edit).unwrap();
-    let unit_ratio = environment.lengths.unit().unwrap_or(1.0) / old_unit;
-    colony.enter(environment, &Change { edit, reslotting: &reslotting, unit_ratio });
-    (reslotting, unit_ratio)
 }
 
 fn state(colony: &MaxMinIsland) -> Vec<u8> {
@@ -115,22 +110,26 @@ proptest! {
 
     #[test]
     #[timeout(60_000)]
-    fn sparse_trails_equal_a_dense_matrix(seed: u64, size in 3_usize..30, rho in prop::sample::select(vec![0.02, 0.5, 0.8, 1.0]), acceptance in acceptances()) {
+    fn sparse_trails_equal_a_dense_matrix(seed: u64, size in 3_usize..30, rho in prop::sample::select(vec![0.02, 0.5, 0.8, 1.0]), acceptance in acceptances(), reset_on_change: bool) {
         let mut stream = Stream::new(seed);
-        let parameters = Parameters { ants: 2, beta: 1.0, rho, candidates: 1 + stream.below(9), seed, acceptance, ..Parameters::default() };
+        let parameters = Parameters { ants: 2, beta: 1.0, rho, candidates: 1 + stream.below(9), seed, reset_on_change, ..Parameters::default() };
         let mut environment = environment(random_costs(size, &mut stream), parameters);
         let mut colony = max_min_island(&environment, 0);
-        let first = 1.0 / environment.lengths.tour_magnitude(Tour::measured(&environment.costs, colony.colony().trails().guide()).length) / rho;
-        let mut dense = Dense { levels: vec![vec![first; size]; size], never_deposited: first };
+        let mut dense = Dense::levelled(&environment, guide_length(&environment, &colony));
         for _ in 0..150 {
             match stream.below(20) {
                 0 => {
                     let (reslotting, rescaling) = change(&mut environment, &mut colony, 3, &mut stream);
                     dense.change(&reslotting, rescaling);
+                    if reset_on_change && let Some(best) = colony.best() {
+                        dense = Dense::levelled(&environment, best.length);
+                    } else if reset_on_change {
+                        dense = Dense::levelled(&environment, guide_length(&environment, &colony));
+                    }
                 }
                 1 | 2 => {
-                    let migrant = Tour::measured(&environment.costs, &shuffled(environment.size(), &mut stream));
-                    colony.accept(&environment, &migrant);
+                    let migrant = Tour::measured(&environment.costs, &stream.permutation(environment.size()));
+                    colony.accept(&environment, &migrant, acceptance);
                     dense.update(&environment, 1.0, &migrant, colony.best_length());
                 }
                 _ => {
@@ -144,25 +143,7 @@ proptest! {
                 }
             }
             dense.assert_equals(colony.colony().trails());
-        }
-    }
-
-    #[test]
-    #[timeout(60_000)]
-    fn a_snapshot_from_any_iteration_has_the_same_future(seed: u64, size in 1_usize..100, rho in 0.01..1.0) {
-        let mut stream = Stream::new(seed);
-        let parameters = Parameters { ants: 5, rho, seed, ..Parameters::default() };
-        let mut environment = environment(random_costs(size, &mut stream), parameters);
-        let mut colony = max_min_island(&environment, 3);
-        for _ in 0..120 {
-            if stream.below(50) == 0 {
-                change(&mut environment, &mut colony, 1, &mut stream);
-            }
-            let snapshot = Snapshot::from_bytes(&state(&colony), &environment).unwrap();
-            let mut twin = MaxMinIsland::restored(&environment, environment.parameters, &snapshot);
-            prop_assert_eq!(colony.iterate(&environment, 1).0, twin.iterate(&environment, 1).0);
-            prop_assert_eq!(state(&colony), state(&twin));
-            colony.best().unwrap().check(&environment.costs).unwrap();
+            prop_assert_eq!(count_branches(&environment, colony.colony().trails()), dense.branches(&environment));
         }
     }
 
@@ -170,7 +151,7 @@ proptest! {
     #[timeout(60_000)]
     fn running_ahead_and_going_back_equals_accepting_on_time(seed: u64, size in 30_usize..80, acceptance in acceptances()) {
         let mut stream = Stream::new(seed);
-        let parameters = Parameters { ants: 2, beta: 2.0, seed, acceptance, ..Parameters::default() };
+        let parameters = Parameters { ants: 2, beta: 2.0, seed, ..Parameters::default() };
         let environment = environment(random_costs(size, &mut stream), parameters);
         let mut punctual = max_min_island(&environment, 0);
         let mut timeline = Timeline::new(max_min_island(&environment, 0));
@@ -181,32 +162,14 @@ proptest! {
                 timeline.advance(&environment, 1);
             }
             let held = punctual.best().cloned().unwrap();
-            prop_assert!(timeline.accept(&environment, iteration, &held).is_err());
+            prop_assert!(timeline.accept(&environment, iteration, &held, acceptance).is_err());
             if let Some(migrant) = (stream.below(8) == 0).then(|| shorter_tour(&environment, &punctual)).flatten() {
-                punctual.accept(&environment, &migrant);
-                timeline.accept(&environment, iteration, &migrant).unwrap();
+                punctual.accept(&environment, &migrant, acceptance);
+                timeline.accept(&environment, iteration, &migrant, acceptance).unwrap();
             }
             timeline.forget(iteration - stream.below(2) as u64);
             prop_assert_eq!(timeline.tour_at(iteration).unwrap(), &held);
             prop_assert_eq!(timeline.snapshot_at(&environment, iteration).unwrap().to_bytes(), state(&punctual));
-        }
-    }
-
-    #[test]
-    #[timeout(60_000)]
-    fn a_damaged_snapshot_is_refused_or_harmless(seed: u64, damage in prop::collection::vec(any::<(usize, u8)>(), 1..3)) {
-        let environment = environment(random_costs(8, &mut Stream::new(seed)), Parameters::default());
-        let mut colony = max_min_island(&environment, 0);
-        colony.iterate(&environment, 1);
-        let mut bytes = state(&colony);
-        let count = bytes.len();
-        for (index, byte) in damage {
-            bytes[index % count] = byte;
-        }
-        if let Ok(snapshot) = Snapshot::from_bytes(&bytes, &environment) {
-            let mut colony = MaxMinIsland::restored(&environment, environment.parameters, &snapshot);
-            colony.iterate(&environment, 1);
-            colony.best().unwrap().check(&environment.costs).unwrap();
         }
     }
 }

@@ -7,14 +7,12 @@
 use serde::{Deserialize, Serialize, Serializer};
 
 use crate::error::{Result, ensure};
-use crate::tour::{arcs, check_permutation};
+use crate::tour::{NOWHERE, Sides, check_permutation, same_sides, sides};
 
 /// No trail is more than 2^24 times the floor, at any size and number of candidates.
 pub const MAX_TRAIL_RATIO_BITS: f64 = 24.0;
 /// The floor stays within these, however far a change moves the scale of the costs.
 pub const FLOOR_LIMITS: (f64, f64) = (1e-100, 1e100);
-/// The far end of the second side where costs are asymmetric: only the arc onward is on the guide.
-pub const NOWHERE: u32 = u32::MAX;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Raised {
@@ -46,7 +44,7 @@ pub struct Trails {
     floor: f64,
     guide: Vec<u32>,
     /// The far ends of each city's arcs on the guide, in no order where costs are symmetric.
-    sides: Vec<[u32; 2]>,
+    sides: Vec<Sides>,
     side_levels: Vec<[f64; 2]>,
     others: Vec<Vec<Raised>>,
     /// The cities with other arcs, and those whose arcs changed since [`Self::mark_seen`].
@@ -66,13 +64,7 @@ impl Trails {
         raised: impl Iterator<Item = (u32, u32, f64)>,
     ) -> Self {
         let size = guide.len();
-        let mut sides = vec![[NOWHERE; 2]; size];
-        for (from, to) in arcs(guide) {
-            sides[from as usize][0] = to;
-            if symmetric && size > 2 {
-                sides[to as usize][1] = from;
-            }
-        }
+        let sides = sides(guide, symmetric);
         let mut side_levels = vec![[floor; 2]; size];
         let mut others = vec![Vec::new(); size];
         for (from, to, level) in raised {
@@ -112,7 +104,7 @@ impl Trails {
     }
 
     #[inline]
-    pub fn sides(&self) -> (&[[u32; 2]], &[[f64; 2]]) {
+    pub fn sides(&self) -> (&[Sides], &[[f64; 2]]) {
         (&self.sides, &self.side_levels)
     }
 
@@ -160,11 +152,7 @@ impl Trails {
         let (mut before, mut city) = (tour[tour.len() - 2], tour[tour.len() - 1]);
         for &after in tour {
             let wanted = [after, if self.symmetric { before } else { NOWHERE }];
-            let [first, second] = self.sides[city as usize];
-            // Compared as a set, with no branch on the order.
-            if (first.min(second), first.max(second))
-                != (after.min(wanted[1]), after.max(wanted[1]))
-            {
+            if !same_sides(self.sides[city as usize], wanted) {
                 self.replace_sides(city, wanted);
                 moved = true;
             }
@@ -176,7 +164,7 @@ impl Trails {
         }
     }
 
-    fn replace_sides(&mut self, city: u32, wanted: [u32; 2]) {
+    fn replace_sides(&mut self, city: u32, wanted: Sides) {
         let index = city as usize;
         let others = &mut self.others[index];
         for (to, level) in self.sides[index].into_iter().zip(self.side_levels[index]) {
@@ -189,9 +177,37 @@ impl Trails {
             let listed = others.iter().rposition(|arc| arc.to == to);
             listed.map_or(self.floor, |entry| others.swap_remove(entry).level)
         });
-        if !std::mem::replace(&mut self.is_active[index], true) {
+        self.activate(city);
+    }
+
+    fn activate(&mut self, city: u32) {
+        if !std::mem::replace(&mut self.is_active[city as usize], true) {
             self.active.push(city);
         }
+    }
+
+    /// Sets each trail to the floor, plus a positive `share` for each of `tours` that has its arc.
+    pub fn count_uses(&mut self, share: f64, tours: &[&[Sides]]) {
+        let floor = self.floor;
+        let level_of = |uses: usize| floor + share * uses as f64;
+        for city in 0..self.guide.len() {
+            let own = self.sides[city];
+            self.others[city].clear();
+            if tours.iter().all(|tour| same_sides(tour[city], own)) {
+                self.side_levels[city] = [level_of(tours.len()); 2];
+                continue;
+            }
+            let ends = || tours.iter().flat_map(|tour| tour[city]);
+            let level = |to: u32| level_of(ends().filter(|&end| end == to).count());
+            self.side_levels[city] = own.map(level);
+            for to in ends() {
+                if !own.contains(&to) && self.others[city].iter().all(|arc| arc.to != to) {
+                    self.others[city].push(Raised { to, level: level(to) });
+                }
+            }
+            self.activate(city as u32);
+        }
+        (self.changed, self.settled) = (true, None);
     }
 
     #[inline]

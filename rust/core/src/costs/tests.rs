@@ -5,7 +5,7 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::random::Stream;
-use crate::testing::{random_costs, random_edit, random_points, seeded, shuffled};
+use crate::testing::{random_costs, random_edit, random_points, seeded};
 use crate::tour::{Tour, true_length};
 
 const METRICS: [&str; 9] =
@@ -127,7 +127,7 @@ proptest! {
     fn repair_puts_each_city_where_it_adds_least(seed: u64, size in 1_usize..25) {
         let mut stream = Stream::new(seed);
         let mut costs = random_costs(size, &mut stream);
-        let tour = Tour::measured(&costs, &shuffled(size, &mut stream));
+        let tour = Tour::measured(&costs, &stream.permutation(size));
         let reslotting = costs.apply(&random_edit(&costs, 1, &mut stream)).unwrap();
         let survivors = reslotting.survivors();
         let mut cities: Vec<_> = tour.cities.iter().filter_map(|&city| survivors[city as usize]).collect();
@@ -144,7 +144,7 @@ proptest! {
     fn a_true_length_is_the_same_from_any_start(seed: u64, size in 2_usize..50) {
         let mut stream = Stream::new(seed);
         let costs = random_points(size, "plane", 1.0, &mut stream);
-        let mut cities = shuffled(size, &mut stream);
+        let mut cities = stream.permutation(size);
         let length = true_length(&costs, &cities).unwrap();
         prop_assert!((Tour::measured(&costs, &cities).length as f64 * costs.scale().unit() - length).abs() < 1e-9);
         cities.rotate_left(stream.below(size));

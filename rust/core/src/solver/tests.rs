@@ -2,14 +2,12 @@ use ntest::timeout;
 use proptest::prelude::*;
 
 use super::*;
-use crate::testing::{
-    random_costs, random_edit, random_points, seeded, shuffled, widely_spread_matrix,
-};
+use crate::testing::{random_costs, random_edit, random_points, seeded, widely_spread_matrix};
 
 const FOREVER: Duration = Duration::MAX;
 
 fn random_shape(size: usize, stream: &mut Stream) -> Shape {
-    let cities = shuffled(size, stream);
+    let cities = stream.permutation(size);
     let path = stream.below(3) > 0;
     let start = (stream.below(2) == 0).then_some(cities[0]);
     Shape { path, start, end: cities.get(1).copied().filter(|_| path && stream.below(2) == 0) }
@@ -66,7 +64,7 @@ proptest! {
     fn any_changes_leave_a_tour_that_a_search_only_shortens(seed: u64, size in prop::sample::select(vec![2, 12, 14, 40, 150])) {
         let mut stream = Stream::new(seed);
         let (shape, costs) = (random_shape(size, &mut stream), Arc::new(random_costs(size, &mut stream)));
-        let mut solver = Solver::new(costs, shape, Some(shuffled(size, &mut stream)), 2, seed, 1).unwrap();
+        let mut solver = Solver::new(costs, shape, Some(stream.permutation(size)), 2, seed, 1).unwrap();
         for _ in 0..10 {
             let mut edit = random_edit(solver.costs(), 1, &mut stream);
             edit.arcs.truncate(1 << stream.below(8));

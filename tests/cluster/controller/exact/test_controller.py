@@ -1,11 +1,9 @@
 """The protocol without sockets: whatever the network does, the result is that of `run`."""
 
-from functools import partial
-
 import numpy as np
 import pytest
 
-from pyaco import Change, Problem, RunError, _core, run
+from pyaco import Change, Problem, RunError, run
 from pyaco.cluster.protocol import messages as m
 from pyaco.cluster.protocol.codec import decode_migrant, encode_migrant
 from pyaco.cluster.worker import worker as worker_module
@@ -33,18 +31,6 @@ def test_shuffled_repeated_and_lost_messages_change_nothing(topology, schedule, 
     assert bool(expected.migrations) == (topology != "pir")
     assert simulation.counts["started"] == workers
     assert not simulation.warnings
-
-
-@pytest.mark.parametrize("schedule", SCHEDULES)
-def test_a_migrant_need_not_become_the_best_so_far(schedule, monkeypatch):
-    replacing = run(small_job(topology="compl", schedule=schedule))
-    depositing = partial(_core.Parameters, acceptance=_core.Acceptance("deposit"))
-    monkeypatch.setattr(_core, "Parameters", depositing)
-    job = small_job(topology="compl", schedule=schedule)
-    expected = run(job)
-    assert expected.migrations
-    assert expected != replacing
-    assert Simulation(job, 3, deaths=0.002, **ROUGH).run() == expected
 
 
 @pytest.mark.parametrize("schedule", SCHEDULES)

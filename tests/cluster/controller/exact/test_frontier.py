@@ -1,6 +1,7 @@
 from hypothesis import given
 from hypothesis import strategies as st
 
+from pyaco import Problem
 from pyaco._core import Acceptance, MigrationPolicy, Schedule
 from pyaco.cluster.controller.exact.frontier import final_prefix
 
@@ -9,7 +10,7 @@ MU, FINAL = 4, 10
 
 @given(
     receivers=st.tuples(*(st.sets(st.sampled_from([*{*range(MU)} - {i}])) for i in range(MU))),
-    interval=st.integers(0, 6),
+    interval=st.integers(-1, 6),
     lengths=st.lists(st.integers(100, 103), min_size=MU, max_size=MU),
     moments=st.lists(st.sets(st.integers(FINAL + 1, 30), max_size=4), min_size=MU, max_size=MU),
     reached=st.integers(FINAL + 1, 30),
@@ -17,9 +18,8 @@ MU, FINAL = 4, 10
 def test_the_prefix_is_that_of_trying_every_iteration(
     receivers, interval, lengths, moments, reached
 ):
-    policy = MigrationPolicy(
-        list(map(sorted, receivers)), Schedule(interval), Acceptance("replace")
-    )
+    schedule = Schedule(interval) if interval >= 0 else Schedule.of_records()
+    policy = MigrationPolicy(list(map(sorted, receivers)), schedule, Acceptance("replace"))
     discoveries = [
         [(when, length - 1 - count, b"tour") for count, when in enumerate(sorted(own))]
         for length, own in zip(lengths, moments, strict=True)
@@ -27,10 +27,21 @@ def test_the_prefix_is_that_of_trying_every_iteration(
     held, improvements = list(lengths), []
     for iteration in range(FINAL + 1, reached + 1):
         discoverers = [colony for colony in range(MU) if iteration in moments[colony]]
+        before = min(held)
         for colony in discoverers:
             held[colony] -= 1
             improvements.append((iteration, colony, held[colony], b"tour"))
-        if pairs := policy.migrations(iteration, held, discoverers):
+        if interval > 0:
+            senders = range(MU) if iteration % interval == 0 else []
+        else:
+            senders = [x for x in discoverers if interval == 0 or held[x] == min(held) < before]
+        accepted = []
+        for receiver in range(MU):
+            sent = [(held[x], x) for x in senders if receiver in receivers[x]]
+            if sent and min(sent)[0] < held[receiver]:
+                accepted.append((min(sent)[1], receiver, None))
+        if accepted:
             break
-    expected = (iteration, improvements, pairs)
-    assert final_prefix(policy, lengths, discoveries, FINAL, reached) == expected
+    costs, first = Problem.from_coordinates([(0, 0)]).costs, [(x, b"tour") for x in lengths]
+    found = final_prefix(policy, costs, first, discoveries, FINAL, reached)
+    assert found == (iteration, improvements, accepted)

@@ -91,6 +91,24 @@ impl Ant {
         self.arrive(position, context.trails.guide()[position]);
     }
 
+    /// Whether this step is a greedy one.
+    #[inline(always)]
+    pub fn is_greedy(&mut self, context: Context) -> bool {
+        self.stream.unit() < context.environment.parameters.q0
+    }
+
+    /// The greedy move.
+    #[inline(always)]
+    pub fn go_to_heaviest(&mut self, lanes: impl Lanes, context: Context) {
+        let row = self.city as usize * context.blocks;
+        let positions = &context.layout.candidates[row..][..context.blocks];
+        let weights = &context.tables.weights[row..][..context.blocks];
+        match self.roulette.heaviest_unvisited(lanes, positions, weights, &self.visited) {
+            Some(lane) => self.go_to_candidate(context, lane),
+            None => self.fall_back(lanes, context),
+        }
+    }
+
     /// The move of an ant that has visited all of its candidates.
     #[inline(always)]
     pub fn fall_back(&mut self, lanes: impl Lanes, context: Context) {

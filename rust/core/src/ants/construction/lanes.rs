@@ -32,6 +32,27 @@ pub trait Lanes: Copy + Send + Sync {
     fn enabled<T>(self, job: impl FnOnce() -> T) -> T;
 }
 
+/// Where `wanted` first stands in `row`.
+#[inline(always)]
+pub fn first_lane(lanes: impl Lanes, row: &[Block<u32>], wanted: u32) -> Option<usize> {
+    for (group, blocks) in row.chunks(4).enumerate() {
+        let mut found = 0;
+        for (index, &block) in blocks.iter().enumerate() {
+            found |= lanes.equal(block, wanted) << (index * LANES);
+        }
+        if found != 0 {
+            return Some(group * 4 * LANES + found.trailing_zeros() as usize);
+        }
+    }
+    None
+}
+
+/// The greatest of `weights`. They order as their bits do, and a maximum of integers is vectorised.
+#[inline(always)]
+pub fn heaviest(weights: &[f32]) -> f32 {
+    f32::from_bits(weights.iter().map(|weight| weight.to_bits()).fold(0, u32::max))
+}
+
 #[derive(Clone, Copy)]
 pub struct Portable;
 

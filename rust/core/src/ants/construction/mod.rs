@@ -132,7 +132,7 @@ impl Kernel {
         stream: Stream,
         threads: usize,
     ) -> &[Walk] {
-        if sampler == Sampler::Stepping {
+        if sampler == Sampler::Stepping || environment.is_greedy_at_times() {
             self.tables.include_guide(environment, trails);
         }
         let (tables, layout) = (&self.tables, &self.layout);
@@ -189,21 +189,29 @@ fn construct(
     };
     trade(batch);
     let usual = Context { blocks: USUAL_BLOCKS, ..context };
-    match context.blocks {
-        USUAL_BLOCKS => lanes.enabled(
+    match (context.blocks, context.environment.is_greedy_at_times()) {
+        (USUAL_BLOCKS, false) => lanes.enabled(
             #[inline(always)]
-            || construct_with(lanes, sampler, usual, stream_of, batch),
+            || construct_with::<false>(lanes, sampler, usual, stream_of, batch),
         ),
-        _ => lanes.enabled(
+        (USUAL_BLOCKS, true) => lanes.enabled(
             #[inline(always)]
-            || construct_with(lanes, sampler, context, stream_of, batch),
+            || construct_with::<true>(lanes, sampler, usual, stream_of, batch),
+        ),
+        (_, false) => lanes.enabled(
+            #[inline(always)]
+            || construct_with::<false>(lanes, sampler, context, stream_of, batch),
+        ),
+        (_, true) => lanes.enabled(
+            #[inline(always)]
+            || construct_with::<true>(lanes, sampler, context, stream_of, batch),
         ),
     }
     trade(batch);
 }
 
 #[inline(always)]
-fn construct_with(
+fn construct_with<const GREEDY: bool>(
     lanes: impl Lanes,
     sampler: Sampler,
     context: Context,
@@ -214,8 +222,8 @@ fn construct_with(
         ant.start(context, stream_of(index));
     }
     match sampler {
-        Sampler::Skipping => skipping::walk(lanes, context, batch),
-        Sampler::Stepping => stepping::walk_by_weight(lanes, context, batch),
+        Sampler::Skipping => skipping::walk::<GREEDY>(lanes, context, batch),
+        Sampler::Stepping => stepping::walk_by_weight::<GREEDY>(lanes, context, batch),
         Sampler::Logarithms => {
             for ant in &mut *batch {
                 stepping::walk_by_logarithm(lanes, context, ant);

@@ -1,9 +1,9 @@
-//! A weighted draw among the unvisited candidates of one city.
+//! A weighted draw among the unvisited candidates of one city, or the greedy choice.
 //!
 //! The candidates stand in eight columns. One random number picks a column by its sum, and a
 //! second picks within it, so no sum runs across all candidates in turn.
 
-use super::lanes::Lanes;
+use super::lanes::{Lanes, first_lane, heaviest};
 use super::visited::Visited;
 use crate::ants::environment::{Block, LANES};
 use crate::parameters::MAX_CANDIDATES;
@@ -34,6 +34,25 @@ impl Roulette {
             lanes.sum_unvisited(&mut self.down[..weights.len()], weights, positions, visited);
         self.across = lanes.running_sums(columns);
         self.across[LANES - 1]
+    }
+
+    /// The lane of the heaviest candidate whose position is unvisited; of equal ones, the first.
+    #[inline(always)]
+    pub fn heaviest_unvisited(
+        &mut self,
+        lanes: impl Lanes,
+        positions: &[Block<u32>],
+        weights: &[Block<f32>],
+        visited: &Visited,
+    ) -> Option<usize> {
+        let open = &mut self.down[..weights.len()];
+        // The sum of a single block is that block, with 0 for each visited position.
+        for ((open, &weights), &positions) in open.iter_mut().zip(weights).zip(positions) {
+            lanes.sum_unvisited(std::slice::from_mut(open), &[weights], &[positions], visited);
+        }
+        let greatest = heaviest(open.as_flattened());
+        let lane = first_lane(lanes, bytemuck::cast_slice(open), greatest.to_bits());
+        lane.filter(|_| greatest > 0.0)
     }
 
     /// The lane drawn. The total must be positive.

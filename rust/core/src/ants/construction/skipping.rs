@@ -5,6 +5,9 @@
 //! U/(g + U). A hazard fires with the greater probability R/(g + R), which along the guide does not
 //! depend on the ant, so one random number finds the next firing. Thinning then keeps the share
 //! (U/(g + U)) / (R/(g + R)) of the firings, which restores the exact probability.
+//!
+//! With probability q0 a step is greedy. That surely follows the guide where its arc outweighs each
+//! other candidate. Elsewhere q0 is added to the hazard, and that share of the firings looks at all.
 
 use std::hint::select_unpredictable;
 
@@ -92,6 +95,26 @@ fn decide_after_jump(tables: &Tables, ant: &mut Ant) -> (bool, bool) {
     (fired, ant.stream.unit() * f64::from(ant.guide) < f64::from(ahead))
 }
 
+/// After a jump, for a greedy step: whether it must look at all candidates, and whether it would
+/// follow the guide forward.
+#[inline(always)]
+fn decide_greedily(tables: &Tables, ant: &Ant) -> (bool, bool) {
+    let (choices, size) = (tables.choices_along[ant.here], tables.choices_along.len());
+    let ahead = ant.visited.unless(after(ant.here, size), choices.ahead);
+    let behind = ant.visited.unless(before(ant.here, size), choices.behind);
+    let outweighed = ahead.max(behind) <= tables.heaviest_rest[ant.city as usize];
+    (outweighed | (ahead == behind), ahead > behind)
+}
+
+/// Whether a run that ended with a firing, or at a visited city, goes on with a greedy step.
+#[inline(always)]
+fn fired_greedily(context: Context, ant: &mut Ant) -> bool {
+    let (tables, q0) = (context.tables, context.environment.parameters.q0);
+    let (guide, rest) = (f64::from(ant.guide), f64::from(tables.choices_along[ant.here].rest));
+    let hazard = if guide == 0.0 { 1.0 } else { q0 + (1.0 - q0) * rest / (guide + rest) };
+    (ant.guide <= tables.heaviest_rest[ant.city as usize]) & (ant.stream.unit() * hazard < q0)
+}
+
 /// Follows the guide as far as one random number reaches. Gives whether the ant draws there.
 #[inline(always)]
 fn run<const FORWARD: bool>(tables: &Tables, ant: &mut Ant) -> bool {
@@ -120,16 +143,22 @@ fn run<const FORWARD: bool>(tables: &Tables, ant: &mut Ant) -> bool {
 
 /// Completes the tours of a batch.
 #[inline(always)]
-pub fn walk(lanes: impl Lanes, context: Context, batch: &mut [Ant]) {
+pub fn walk<const GREEDY: bool>(lanes: impl Lanes, context: Context, batch: &mut [Ant]) {
     let tables = context.tables;
     let mut under_way = all_ants(batch.len());
     let (mut jumped, mut forward): (AntSet, AntSet) = (under_way, 0);
     while under_way != 0 {
-        let (mut drawing, mut done) = (0, 0);
+        let (mut drawing, mut greedy, mut done) = (0, 0, 0);
         forward &= !jumped;
         for index in each(jumped) {
-            let (draws, heads_forward) = decide_after_jump(tables, &mut batch[index]);
+            let is_greedy = GREEDY && batch[index].is_greedy(context);
+            let (draws, heads_forward) = if is_greedy {
+                decide_greedily(tables, &batch[index])
+            } else {
+                decide_after_jump(tables, &mut batch[index])
+            };
             drawing |= only_if(index, draws);
+            greedy |= only_if(index, draws & is_greedy);
             forward |= only_if(index, heads_forward);
             done |= only_if(index, batch[index].remaining == 0);
         }
@@ -143,9 +172,18 @@ pub fn walk(lanes: impl Lanes, context: Context, batch: &mut [Ant]) {
             done |= only_if(index, batch[index].remaining == 0);
         }
         under_way &= !done;
+        if GREEDY {
+            for index in each(drawing & running & under_way) {
+                greedy |= only_if(index, fired_greedily(context, &mut batch[index]));
+            }
+            greedy &= under_way;
+            for index in each(greedy) {
+                batch[index].go_to_heaviest(lanes, context);
+            }
+        }
         let mut open = 0;
         jumped = 0;
-        for index in each(drawing & under_way) {
+        for index in each(drawing & under_way & !greedy) {
             let ant = &mut batch[index];
             let unvisited = ant.weigh(lanes, context, &tables.rest_weights);
             let rest = tables.choices_along[ant.here].rest;
@@ -153,5 +191,6 @@ pub fn walk(lanes: impl Lanes, context: Context, batch: &mut [Ant]) {
             open |= only_if(index, unvisited > 0.0);
         }
         jump(lanes, context, batch, jumped, open);
+        jumped |= greedy;
     }
 }

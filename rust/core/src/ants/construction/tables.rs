@@ -2,12 +2,13 @@
 //!
 //! A weight is (τ/floor)^α·η^β, so an arc at the floor keeps its weight when the floor moves.
 
-use super::lanes::Lanes;
+use super::lanes::{Lanes, first_lane, heaviest};
 use super::survival::{Key, NEVER, Product};
 use crate::ants::environment::{AntEnvironment, Block, LANES};
-use crate::ants::trails::{NOWHERE, Trails};
+use crate::ants::trails::Trails;
 use crate::costs::Length;
 use crate::parameters::power;
+use crate::tour::NOWHERE;
 
 const NO_LANE: u16 = u16::MAX;
 
@@ -38,6 +39,9 @@ pub struct Tables {
     pub rest_weights: Vec<Block<f32>>,
     /// Each city's weights, all of them. Filled only by [`Self::include_guide`].
     pub weights: Vec<Block<f32>>,
+    includes_guide: bool,
+    /// The greatest of each city's `rest_weights`. Filled only where ants are greedy at times.
+    pub heaviest_rest: Vec<f32>,
     pub choices_along: Vec<Choices>,
     /// The length of the guide up to each position, and all the way round.
     pub walked: Vec<Length>,
@@ -49,24 +53,14 @@ pub struct Tables {
     pub straying: f32,
 }
 
+/// The chance that an ant follows an arc of the guide, if it has visited no other candidate.
 #[inline(always)]
-fn lane_of(lanes: impl Lanes, candidates: &[Block<u32>], city: u32) -> Option<usize> {
-    for (group, blocks) in candidates.chunks(4).enumerate() {
-        let mut found = 0;
-        for (index, &block) in blocks.iter().enumerate() {
-            found |= lanes.equal(block, city) << (index * LANES);
-        }
-        if found != 0 {
-            return Some(group * 4 * LANES + found.trailing_zeros() as usize);
-        }
+fn staying<const GREEDY: bool>(weight: f32, rest: f32, heaviest_rest: f32, q0: f32) -> f32 {
+    let mut chance = weight / (weight + rest);
+    if GREEDY {
+        chance = (1.0 - q0) * chance + if weight > heaviest_rest { q0 } else { 0.0 };
     }
-    None
-}
-
-#[inline(always)]
-fn staying(weight: f32, rest: f32) -> f32 {
     // 0/0 is not greater either.
-    let chance = weight / (weight + rest);
     if chance > NEVER { chance } else { NEVER }
 }
 
@@ -90,7 +84,18 @@ impl Tables {
         } else {
             self.lay_out_guide(trails, |ratio| power(ratio, environment.parameters.alpha));
         }
-        self.multiply_chances();
+        self.includes_guide = false;
+        let q0 = environment.parameters.q0 as f32;
+        if environment.is_greedy_at_times() {
+            self.heaviest_rest.resize(size, 0.0);
+            for &city in cities {
+                let weights = self.rest_weights[environment.row(city)].as_flattened();
+                self.heaviest_rest[city as usize] = heaviest(weights);
+            }
+            self.multiply_chances::<true>(q0);
+        } else {
+            self.multiply_chances::<false>(q0);
+        }
     }
 
     #[inline(always)]
@@ -107,14 +112,14 @@ impl Tables {
         let weights = blocks.as_flattened_mut();
         let per_floor = 1.0 / trails.floor();
         for arc in trails.others(city) {
-            if let Some(lane) = lane_of(lanes, candidates, arc.to) {
+            if let Some(lane) = first_lane(lanes, candidates, arc.to) {
                 let boost = power(arc.level * per_floor, environment.parameters.alpha);
                 weights[lane] = (f64::from(weights[lane]) * boost) as f32;
             }
         }
         let mut arcs = GuideArcs { lanes: [NO_LANE; 2], ..GuideArcs::default() };
         for (side, to) in trails.sides().0[city as usize].into_iter().enumerate() {
-            if let Some(lane) = lane_of(lanes, candidates, to) {
+            if let Some(lane) = first_lane(lanes, candidates, to) {
                 arcs.lanes[side] = lane as u16;
                 arcs.heuristics[side] = std::mem::take(&mut weights[lane]);
                 arcs.costs[side] = environment.candidate(city, lane).1;
@@ -163,7 +168,7 @@ impl Tables {
     }
 
     #[inline(always)]
-    fn multiply_chances(&mut self) {
+    fn multiply_chances<const GREEDY: bool>(&mut self, q0: f32) {
         let size = self.choices_along.len();
         let padded = (size / 64 + 1) * 64 + 1;
         for (keys, padding) in [(&mut self.forward, Key::MIN), (&mut self.backward, Key::MAX)] {
@@ -178,16 +183,21 @@ impl Tables {
             self.choices_along.chunks(LANES).zip(keys)
         {
             let (mut ahead, mut behind, mut rest) = ([0.0; LANES], [0.0; LANES], [0.0; LANES]);
+            let mut heaviest = [0.0; LANES];
             for (lane, choices) in choices_along.iter().enumerate() {
                 (ahead[lane], behind[lane], rest[lane]) =
                     (choices.ahead, choices.behind, choices.rest);
+                if GREEDY {
+                    heaviest[lane] = self.heaviest_rest[choices.city as usize];
+                }
             }
             let (mut onward, mut back) = ([0.0; LANES], [0.0; LANES]);
             for lane in 0..LANES {
-                let stay = staying(ahead[lane], rest[lane]);
+                let staying = |weight| staying::<GREEDY>(weight, rest[lane], heaviest[lane], q0);
+                let stay = staying(ahead[lane]);
                 staying_sums[lane] += stay;
                 onward[lane] = f64::from(stay);
-                back[lane] = 1.0 / f64::from(staying(behind[lane], rest[lane]));
+                back[lane] = 1.0 / f64::from(staying(behind[lane]));
             }
             for (lane, (forward_key, backward_key)) in
                 forward_keys.iter_mut().zip(backward_keys).enumerate()
@@ -203,6 +213,9 @@ impl Tables {
     }
 
     pub fn include_guide(&mut self, environment: &AntEnvironment, trails: &Trails) {
+        if std::mem::replace(&mut self.includes_guide, true) {
+            return;
+        }
         self.weights.clone_from(&self.rest_weights);
         let following = self.choices_along.iter().cycle().skip(1);
         for (choices, next) in self.choices_along.iter().zip(following) {

@@ -10,7 +10,7 @@ use crate::costs::Costs;
 use crate::diversity::total_diversity;
 use crate::parameters::Parameters;
 use crate::testing::{
-    environment, max_min_island, random_costs, random_matrix, random_points, seeded, shuffled,
+    arc_set, environment, max_min_island, random_costs, random_matrix, random_points, seeded,
 };
 use crate::tour::{Tour, arcs, check_permutation};
 
@@ -23,7 +23,7 @@ fn textbook(
     city: u32,
     visited: &[bool],
 ) -> Vec<(u32, f64)> {
-    let Parameters { alpha, beta, .. } = environment.parameters;
+    let Parameters { alpha, beta, q0, .. } = environment.parameters;
     let cost_to = |to: u32| environment.positive(environment.costs.cost(city, to));
     let weigh = |to: u32| {
         let cost = cost_to(to) / cost_to(environment.nearest(city)[0]);
@@ -37,7 +37,12 @@ fn textbook(
         choices.extend(others.max_by(|a, b| a.1.total_cmp(&b.1)));
     }
     let total: f64 = choices.iter().map(|choice| choice.1).sum();
-    choices.into_iter().map(|(to, weight)| (to, weight / total)).collect()
+    // Of equally heavy candidates, the nearest.
+    let heaviest = choices.iter().rev().max_by(|a, b| a.1.total_cmp(&b.1)).unwrap().0;
+    let greedy = |to| if to == heaviest { q0 } else { 0.0 };
+    let chances =
+        choices.iter().map(|&(to, weight)| (to, (1.0 - q0) * weight / total + greedy(to)));
+    chances.filter(|choice| choice.1 > 0.0).collect()
 }
 
 fn tour_probabilities(environment: &AntEnvironment, trails: &Trails) -> BTreeMap<Vec<u32>, f64> {
@@ -63,11 +68,11 @@ fn marked_trails(environment: &AntEnvironment, stream: &mut Stream) -> Trails {
     let mut trails = Trails::new(
         environment.costs.symmetric(),
         1.0,
-        &shuffled(size, stream),
+        &stream.permutation(size),
         std::iter::empty(),
     );
     for _ in 0..3 {
-        trails.follow(&shuffled(size, stream));
+        trails.follow(&stream.permutation(size));
         trails.update(Update { keep: 0.6, deposit: 3.0, lowest: 1.0, highest: 9.0 });
     }
     trails
@@ -108,6 +113,19 @@ fn draw_tours(
     }
 }
 
+fn count_tours(
+    environment: &AntEnvironment,
+    trails: &mut Trails,
+    sampler: Sampler,
+    rounds: u64,
+) -> BTreeMap<Vec<u32>, f64> {
+    let mut counts = BTreeMap::new();
+    draw_tours(environment, trails, sampler, rounds, |_, tour| {
+        *counts.entry(tour.to_vec()).or_default() += 1.0;
+    });
+    counts
+}
+
 /// Pearson's statistic in standard deviations above its mean. Rare tours share one cell.
 fn misfit(probabilities: &BTreeMap<Vec<u32>, f64>, counts: &BTreeMap<Vec<u32>, f64>) -> f64 {
     assert!(counts.keys().all(|tour| probabilities.contains_key(tour)), "an impossible tour");
@@ -129,24 +147,42 @@ fn every_sampler_draws_tours_with_their_exact_probabilities() {
     let mut stream = Stream::new(7);
     let cases =
         [(5, 4, 1.0, 2.0), (6, 3, 1.0, 5.0), (6, 2, 2.0, 1.0), (7, 4, 0.5, 3.5), (7, 20, 1.0, 5.0)];
-    for (size, candidates, alpha, beta) in cases {
+    let cases = [0.0, 0.3, 0.9, 1.0].into_iter().flat_map(|q0| cases.map(|case| (q0, case)));
+    for (q0, (size, candidates, alpha, beta)) in cases {
         for costs in [
             random_points(size, "plane", 1.0, &mut stream),
             random_matrix(size, false, &mut stream),
         ] {
             let parameters =
-                Parameters { ants: 1000, alpha, beta, candidates, ..Parameters::default() };
+                Parameters { ants: 1000, alpha, beta, candidates, q0, ..Parameters::default() };
             let environment = environment(costs, parameters);
             let mut trails = marked_trails(&environment, &mut stream);
             let probabilities = tour_probabilities(&environment, &trails);
             for sampler in SAMPLERS {
-                let mut counts = BTreeMap::new();
-                draw_tours(&environment, &mut trails, sampler, 60, |_, tour| {
-                    *counts.entry(tour.to_vec()).or_default() += 1.0;
-                });
+                let counts = count_tours(&environment, &mut trails, sampler, 60);
                 let misfit = misfit(&probabilities, &counts);
-                assert!(misfit < 4.5, "{sampler:?} is {misfit:.1} sd off on {size} cities");
+                assert!(misfit < 4.5, "{sampler:?} is {misfit:.1} sd off: n {size}, q0 {q0}");
             }
+        }
+    }
+}
+
+#[test]
+#[timeout(120_000)]
+fn of_equally_heavy_candidates_a_greedy_ant_takes_the_first() {
+    let grid: Vec<_> = (0..6).flat_map(|city| [f64::from(city % 3), f64::from(city / 3)]).collect();
+    let costs = Costs::from_coordinates(&grid, 2, "MAN_2D").unwrap();
+    let environment =
+        environment(costs, Parameters { ants: 1000, q0: 0.8, ..Parameters::default() });
+    let mut stream = Stream::new(2);
+    for level in [1.0, 1.0, 1.0, 32.0, 32.0, 32.0] {
+        let guide = stream.permutation(6);
+        let raised = arc_set(&environment, &guide).into_iter().map(|(from, to)| (from, to, level));
+        let mut trails = Trails::new(true, 1.0, &guide, raised);
+        let probabilities = tour_probabilities(&environment, &trails);
+        for sampler in [Sampler::Skipping, Sampler::Stepping] {
+            let counts = count_tours(&environment, &mut trails, sampler, 30);
+            assert!(misfit(&probabilities, &counts) < 4.5, "{sampler:?}");
         }
     }
 }
@@ -156,8 +192,8 @@ fn every_sampler_draws_tours_with_their_exact_probabilities() {
 #[test]
 #[timeout(120_000)]
 fn long_tours_follow_the_guide_as_often_as_they_should() {
-    for (size, beta) in [(128, 5.0), (150, 2.0), (193, 3.0)] {
-        let parameters = Parameters { beta, ..Parameters::default() };
+    for (size, beta, q0) in [(128, 5.0, 0.0), (150, 2.0, 0.0), (193, 3.0, 0.0), (140, 5.0, 0.6)] {
+        let parameters = Parameters { beta, q0, ..Parameters::default() };
         let environment =
             environment(random_points(size, "plane", 1.0, &mut Stream::new(3)), parameters);
         let mut trails = settled_trails(&environment, 30);
@@ -202,10 +238,7 @@ fn weights_beyond_f32_are_drawn_in_logarithms() {
     let mut trails = marked_trails(&environment, &mut Stream::new(1));
     let sampler = Kernel::default().prepare(Portable, &environment, &mut trails, 1);
     assert_eq!(sampler, Sampler::Logarithms);
-    let mut counts = BTreeMap::new();
-    draw_tours(&environment, &mut trails, sampler, 30, |_, tour| {
-        *counts.entry(tour.to_vec()).or_default() += 1.0;
-    });
+    let counts = count_tours(&environment, &mut trails, sampler, 30);
     assert!(misfit(&tour_probabilities(&environment, &trails), &counts) < 4.5);
 }
 
@@ -228,9 +261,9 @@ proptest! {
     #[test]
     #[timeout(60_000)]
     #[cfg(target_arch = "x86_64")]
-    fn vectors_and_threads_give_the_portable_bits(seed: u64, size in prop_oneof![8 => 3_usize..300, 2 => 300_usize..2400], candidates in 1_usize..70, ants in 1_usize..40) {
+    fn vectors_and_threads_give_the_portable_bits(seed: u64, size in prop_oneof![8 => 3_usize..300, 2 => 300_usize..2400], candidates in 1_usize..70, ants in 1_usize..40, q0 in prop_oneof![Just(0.0), 0.0..=1.0]) {
         let Some(vectors) = avx2::Avx2::detect() else { return Ok(()) };
-        let parameters = Parameters { ants, candidates, seed, ..Parameters::default() };
+        let parameters = Parameters { ants, candidates, seed, q0, ..Parameters::default() };
         let environment = environment(random_costs(size, &mut Stream::new(seed)), parameters);
         let iterations = seed as usize % 12;
         let (mut trails, mut twin) = (settled_trails(&environment, iterations), settled_trails(&environment, iterations));

@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::tour::Tour;
 
 /// The best-so-far tour is deposited in iterations 1, 26, 51, …, the iteration's best otherwise.
-const BEST_SO_FAR_EVERY: u64 = 25;
+const ELITE_EVERY: u64 = 25;
 /// The chance that a settled colony rebuilds its best tour.
 const P_BEST: f64 = 0.05;
 /// Longer and shorter tours deposit as these do, which keeps the floor within its limits.
@@ -42,7 +42,35 @@ fn highest(environment: &AntEnvironment, best: &Tour) -> f64 {
     deposit_of(environment, best.length) / environment.parameters.rho
 }
 
+/// All trails at `τ_max`.
+pub fn levelled(environment: &AntEnvironment, guide: &[u32], best: &Tour) -> Trails {
+    let level = highest(environment, best);
+    Trails::new(environment.costs.symmetric(), level, guide, std::iter::empty())
+}
+
 impl MaxMin {
+    /// Ends iteration `number`. `elite` deposits in place of `found` now and then, and `best` sets
+    /// the limits.
+    #[inline]
+    pub(super) fn evaporate_and_deposit(
+        &mut self,
+        environment: &AntEnvironment,
+        trails: &mut Trails,
+        number: u64,
+        found: IterationBest,
+        [elite, best]: [&Tour; 2],
+    ) {
+        let (cities, length) = if number % ELITE_EVERY == 1 {
+            (Some(&*elite.cities), elite.length)
+        } else {
+            (found.cities, found.length)
+        };
+        if let Some(cities) = cities {
+            trails.follow(cities);
+        }
+        trails.update(self.deposit(environment, 1.0 - environment.parameters.rho, length, best));
+    }
+
     /// The deposit of a tour of `length`, after which the share `keep` of each trail was left.
     fn deposit(
         &mut self,
@@ -59,8 +87,7 @@ impl MaxMin {
 
 impl PheromoneModel for MaxMin {
     fn new(environment: &AntEnvironment, first: &Tour) -> (Self, Trails) {
-        let (symmetric, level) = (environment.costs.symmetric(), highest(environment, first));
-        (Self::default(), Trails::new(symmetric, level, &first.cities, std::iter::empty()))
+        (Self::default(), levelled(environment, &first.cities, first))
     }
 
     #[inline]
@@ -72,15 +99,7 @@ impl PheromoneModel for MaxMin {
         found: IterationBest,
         best: &Tour,
     ) {
-        let (cities, length) = if iteration.number % BEST_SO_FAR_EVERY == 1 {
-            (Some(&*best.cities), best.length)
-        } else {
-            (found.cities, found.length)
-        };
-        if let Some(cities) = cities {
-            trails.follow(cities);
-        }
-        trails.update(self.deposit(environment, 1.0 - environment.parameters.rho, length, best));
+        self.evaporate_and_deposit(environment, trails, iteration.number, found, [best, best]);
     }
 
     fn take_migrant(
@@ -102,6 +121,9 @@ impl PheromoneModel for MaxMin {
         repaired: &Tour,
     ) -> Trails {
         self.lowest_share = None;
+        if environment.parameters.reset_on_change {
+            return levelled(environment, &repaired.cities, repaired);
+        }
         // A trail is one over a length, so it follows the unit of lengths.
         let old_floor = trails.floor();
         let floor = (old_floor * change.unit_ratio).clamp(FLOOR_LIMITS.0, FLOOR_LIMITS.1);

@@ -1,10 +1,16 @@
 //! How an ant colony's trails follow from the tours that it meets. A file for each model.
 
 mod max_min;
+mod population;
+mod restarting;
+#[cfg(test)]
+mod tests;
 
 use serde::{Serialize, de::DeserializeOwned};
 
 pub use max_min::MaxMin;
+pub use population::Population;
+pub use restarting::Restarting;
 
 use super::environment::AntEnvironment;
 use super::trails::Trails;

@@ -1,0 +1,110 @@
+"""Asks a Strategy for the core, and checks its answers."""
+
+import inspect
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from operator import index
+from typing import Any
+
+from pyaco._core import Round
+from pyaco.errors import RunError
+from pyaco.problem.problem import Problem
+from pyaco.problem.values import shown
+from pyaco.search.settings import Settings
+from pyaco.search.strategies.interface import Strategy, StrategyState
+from pyaco.search.strategies.user_code import explain, place
+
+# Twice all that the most colonies can have, so that only an endless answer meets it.
+_MAX_PAIRS = 2_100_000
+
+
+class _BadAnswerError(Exception):
+    pass
+
+
+class Asker:
+    """For one environment. It must be called for its rounds in order, and for final ones only."""
+
+    def __init__(
+        self,
+        strategy: Strategy,
+        settings: Settings,
+        problem: Problem,
+        number: int,
+        discoveries: Iterable[tuple[int, int, int]],
+    ) -> None:
+        """`number` counts from 0. `discoveries` are the (iteration, colony, length) so far."""
+        self._strategy, self._settings, self._problem = strategy, settings, problem
+        self._environment, self._frequency = number + 1, settings.frequency or 0
+        self._last_improved = [number * self._frequency] * settings.mu
+        for iteration, colony, _ in discoveries:
+            self._last_improved[colony] = iteration
+
+    def __call__(self, round_: Round) -> list[tuple[int, int]]:
+        iteration, improved, settings = round_.iteration, tuple(round_.improved), self._settings
+        for colony in improved:
+            self._last_improved[colony] = iteration
+        state = StrategyState(
+            iteration=iteration,
+            environment=self._environment,
+            frequency=self._frequency,
+            mu=settings.mu,
+            improved=improved,
+            last_improved=tuple(self._last_improved),
+            _round=round_,
+            _problem=self._problem,
+            _seed=settings.seed,
+        )
+        answer = None
+        try:
+            answer = self._strategy.migrations(state)
+            return _pairs(answer, settings.mu)
+        except _BadAnswerError as error:
+            raise self._failure(iteration, f"{self._place(answer)}{error}") from None
+        except (Exception, SystemExit) as error:
+            raise self._failure(iteration, explain(error)) from error
+
+    def _failure(self, iteration: int, cause: str) -> RunError:
+        name = self._settings.strategy
+        return RunError(f"the strategy {name} failed in iteration {iteration:,}: {cause}")
+
+    def _place(self, answer: object) -> str:
+        """The line at which a generator stands, or else the one that begins the method."""
+        if inspect.isgenerator(answer) and (frame := answer.gi_frame):
+            return f"{place(frame.f_code.co_filename, frame.f_lineno)}: "
+        code = getattr(inspect.unwrap(self._strategy.migrations), "__code__", None)
+        return f"{place(code.co_filename, code.co_firstlineno)}: " if code else ""
+
+
+def _pairs(answer: Any, mu: int) -> list[tuple[int, int]]:
+    if not isinstance(answer, Iterable):
+        raise _BadAnswerError(f"migrations must give (sender, receiver) pairs, not {shown(answer)}")
+    given: Iterator[Any] = iter(answer)
+    pairs = []
+    for pair in islice(given, _MAX_PAIRS):
+        if type(pair) is tuple and len(pair) == 2 and type(pair[0]) is type(pair[1]) is int:
+            sender, receiver = pair
+        else:
+            sender, receiver = pair = _whole_numbers(pair)
+        if not (0 <= sender < mu and 0 <= receiver < mu):
+            raise _BadAnswerError(
+                f"the pair ({shown(sender)}, {shown(receiver)}) names a colony that there is "
+                f"not; with mu = {mu} they count from 0 to {mu - 1}"
+            )
+        if sender == receiver:
+            raise _BadAnswerError(f"colony {sender} cannot send to itself")
+        pairs.append(pair)
+    if len(pairs) == _MAX_PAIRS:
+        raise _BadAnswerError(f"migrations gave {_MAX_PAIRS:,} pairs and had not ended")
+    return pairs
+
+
+def _whole_numbers(pair: Any) -> tuple[int, int]:
+    try:
+        sender, receiver = pair
+        # A set does not tell which of its two is the sender.
+        if not (isinstance(pair, set | frozenset | dict) or bool in (type(sender), type(receiver))):
+            return index(sender), index(receiver)
+    except (TypeError, ValueError):
+        pass
+    raise _BadAnswerError(f"a pair is the numbers of a sender and a receiver, not {shown(pair)}")

@@ -1,0 +1,119 @@
+"""What a strategy is made of, so that an edited one is told from the one that gave a result.
+
+It takes the compiled code, and not the file: a notebook has none, a file may have changed since it
+was imported, and an edit elsewhere in a script must not orphan a sweep's runs.
+"""
+
+import hashlib
+import sys
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
+from functools import cached_property
+from types import CodeType, FunctionType, ModuleType
+from typing import Any
+
+from pyaco.errors import InputError
+from pyaco.search.strategies.interface import ARGUMENTS, Strategy
+from pyaco.search.strategies.user_code import is_users_file
+
+_PLAIN = (type(None), type(...), bool, int, float, complex, str)
+# These tell where a thing is written or how it is described, and not what it does.
+_IGNORED = {
+    *("__module__", "__doc__", "__dict__", "__weakref__", "__firstlineno__", "__slotnames__"),
+    *("__annotations__", "__annotate_func__", "__annotations_cache__", "_abc_impl", ARGUMENTS),
+}
+
+
+class StrategyDigest:
+    """Of the user's code and data that a strategy can reach. Libraries count by name alone."""
+
+    def __init__(self, strategy: Strategy) -> None:
+        self.modules: set[ModuleType] = set()
+        """The user's imported modules that it draws on, which another machine may lack."""
+        # An installed strategy can be edited too.
+        bases = (base for base in type(strategy).__mro__ if issubclass(base, Strategy))
+        self._own = {base.__module__ for base in bases if base is not Strategy}
+        self._seen: dict[int, tuple[int, object]] = {}
+        try:
+            self.hash = self._digest(strategy).hex()
+        except RecursionError:
+            raise InputError("the strategy's data is nested too deeply") from None
+
+    def _digest(self, value: Any) -> bytes:
+        if type(value) in _PLAIN or type(value) is bytes:
+            text = hex(value) if type(value) is int else ascii(value)
+            return hashlib.sha256(text.encode()).digest()
+        # Python shares equal constants at will, so their identity must not count.
+        if not isinstance(value, tuple | frozenset | CodeType):
+            if id(value) in self._seen:
+                return self._digest(("seen", self._seen[id(value)][0]))
+            self._seen[id(value)] = len(self._seen), value
+        parts = [self._digest(part) for part in self._parts(value)]
+        if type(value) in (set, frozenset):
+            parts.sort()
+        return hashlib.sha256(b"".join([type(value).__name__.encode(), *parts])).digest()
+
+    def _parts(self, value: Any) -> Iterable[Any]:
+        if type(value) in (tuple, list, set, frozenset):
+            return list(value)
+        if type(value) is dict:
+            return [item for item in value.items() if item[0] != ARGUMENTS]
+        if isinstance(value, CodeType):
+            flow = (value.co_code, value.co_exceptiontable, value.co_argcount)
+            return (*flow, value.co_consts, value.co_names, value.co_varnames)
+        if isinstance(value, ModuleType):
+            own = self._is_users(value.__name__)
+            names = {name: each for name, each in vars(value).items() if name[:2] != "__"}
+            return _attributes(names) if own else [value.__name__]
+        if isinstance(value, type | FunctionType):
+            return self._definition(value)
+        if isinstance(value, property):
+            return [value.fget]
+        if isinstance(value, cached_property):
+            return [value.func]
+        return _state(value)
+
+    def _definition(self, value: type | FunctionType) -> Iterator[Any]:
+        yield value.__qualname__
+        if not self._is_users(value.__module__):
+            yield value.__module__
+        elif isinstance(value, type):
+            yield from (*value.__bases__, *_attributes(vars(value)))
+        else:
+            yield from (value.__code__, value.__defaults__, value.__kwdefaults__)
+            for cell in value.__closure__ or ():
+                with suppress(ValueError):
+                    yield cell.cell_contents
+            yield from (value.__globals__.get(name) for name in _names(value.__code__))
+
+    def _is_users(self, name: str) -> bool:
+        module = sys.modules.get(name)
+        if module is None or name == "__main__":
+            return True
+        file = getattr(module, "__file__", None)
+        if file and is_users_file(file):
+            self.modules.add(module)
+        return module in self.modules or name in self._own
+
+
+def _attributes(namespace: Mapping[str, Any]) -> list[tuple[str, Any]]:
+    return [(name, namespace[name]) for name in sorted(namespace) if name not in _IGNORED]
+
+
+def _names(code: CodeType) -> Iterator[str]:
+    """Without those such as `__file__`, which tell where the code lies."""
+    yield from (name for name in code.co_names if name[:2] != "__")
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _names(constant)
+
+
+def _state(value: Any) -> list[Any]:
+    """What pickle would keep of an object, or the function that it wraps."""
+    with suppress(Exception):
+        if hasattr(value, "__wrapped__"):
+            return [value.__wrapped__]
+        reduced = value.__reduce_ex__(4)
+        parts = [reduced] if isinstance(reduced, str) else reduced
+        return [type(value), *(list(x) if isinstance(x, Iterator) else x for x in parts)]
+    return [type(value)]

@@ -1,0 +1,185 @@
+//! Partition crossover (Whitley, Hains and Howe, 2009) of a colony's tour with a migrant.
+//!
+//! The arcs in which two tours differ fall into connected regions. A tour can take another's arcs
+//! in one region alone, but may fall apart into several.
+
+use crate::costs::Costs;
+use crate::tour::{NOWHERE, Sides, Tour, sides};
+
+/// `held` with each region that `migrant` has shorter, wherever that leaves one tour. None unless
+/// that is shorter than `held`. Both must be tours under `costs`.
+pub fn recombine(costs: &Costs, held: &Tour, migrant: &Tour) -> Option<Tour> {
+    if held.cities == migrant.cities {
+        return None;
+    }
+    let [mut child, mut donor] = [held, migrant].map(|tour| sides(&tour.cities, costs.symmetric()));
+    let mut waiting: Vec<_> = regions(held, migrant, costs.symmetric())
+        .into_iter()
+        .filter_map(|region| Some((gain(costs, &region, &child, &donor)?, region)))
+        .collect();
+    waiting.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let (mut cities, mut trial) = (Vec::new(), Vec::new());
+    let mut take = |region: &[u32]| {
+        exchange(region, &mut child, &mut donor);
+        let whole = trace(&child, held.cities[0], &mut trial);
+        if whole {
+            std::mem::swap(&mut cities, &mut trial);
+        } else {
+            exchange(region, &mut child, &mut donor);
+        }
+        whole
+    };
+    // A region that splits the tour may fit once another is taken.
+    loop {
+        let before = waiting.len();
+        waiting.retain(|(_, region)| !take(region));
+        if waiting.len() == before {
+            break;
+        }
+    }
+    let child = (!cities.is_empty()).then(|| Tour::measured(costs, &cities));
+    child.filter(|child| child.length < held.length)
+}
+
+/// Where the arcs from a city lead that `own` has and `other` lacks.
+fn unshared(own: Sides, other: Sides) -> impl Iterator<Item = u32> {
+    own.into_iter().filter(move |to| !other.contains(to))
+}
+
+/// The cities of each region. An arc joins its two cities whichever way it points.
+fn regions(first: &Tour, second: &Tour, symmetric: bool) -> Vec<Vec<u32>> {
+    let [first, second] = [first, second].map(|tour| sides(&tour.cities, true));
+    let neighbours = |city: u32| {
+        let (first, second) = (first[city as usize], second[city as usize]);
+        let differing = move |own: Sides, other: Sides| {
+            let is_shared = move |side: usize| {
+                own[side] == other[side] || (symmetric && own[side] == other[1 - side])
+            };
+            (0..2).filter(move |&side| !is_shared(side)).map(move |side| own[side])
+        };
+        differing(first, second).chain(differing(second, first))
+    };
+    let (mut regions, mut seen) = (Vec::new(), vec![false; first.len()]);
+    for start in 0..first.len() as u32 {
+        if seen[start as usize] || neighbours(start).next().is_none() {
+            continue;
+        }
+        seen[start as usize] = true;
+        let (mut region, mut done) = (vec![start], 0);
+        while let Some(&city) = region.get(done) {
+            let fresh = |&other: &u32| !std::mem::replace(&mut seen[other as usize], true);
+            region.extend(neighbours(city).filter(fresh));
+            done += 1;
+        }
+        regions.push(region);
+    }
+    regions
+}
+
+/// In proportion to what the donor's arcs save in a region, if they save anything.
+fn gain(costs: &Costs, region: &[u32], held: &[Sides], donor: &[Sides]) -> Option<f64> {
+    let lengths = costs.lengths();
+    let length = |own: &[Sides], other: &[Sides]| {
+        let arcs = region.iter().flat_map(|&from| {
+            unshared(own[from as usize], other[from as usize]).map(move |to| (from, to))
+        });
+        let once = arcs.filter(|(from, to)| !costs.symmetric() || from < to);
+        lengths.of_legs(once.map(|(from, to)| costs.true_cost(from, to)))
+    };
+    let (before, after) = (length(held, donor), length(donor, held));
+    (after < before).then(|| lengths.tour_magnitude(before) - lengths.tour_magnitude(after))
+}
+
+fn exchange(region: &[u32], first: &mut [Sides], second: &mut [Sides]) {
+    for &city in region {
+        std::mem::swap(&mut first[city as usize], &mut second[city as usize]);
+    }
+}
+
+/// Fills `cities` with the cycle through `start`, and gives whether that visits all.
+fn trace(sides: &[Sides], start: u32, cities: &mut Vec<u32>) -> bool {
+    cities.clear();
+    let (mut before, mut city) = (NOWHERE, start);
+    loop {
+        cities.push(city);
+        let [first, second] = sides[city as usize];
+        (before, city) = (city, if first == before && second != NOWHERE { second } else { first });
+        if city == start {
+            return cities.len() == sides.len();
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use ntest::timeout;
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::random::Stream;
+    use crate::testing::{random_costs, seeded, widely_spread_matrix};
+    use crate::tour::arcs;
+
+    type Arcs = BTreeSet<(u32, u32)>;
+
+    fn arc_set(costs: &Costs, tour: &Tour) -> Arcs {
+        let turn =
+            |(from, to)| if costs.symmetric() && to < from { (to, from) } else { (from, to) };
+        arcs(&tour.cities).map(turn).collect()
+    }
+
+    /// The arcs that hang together, by merging sets for as long as two share a city.
+    fn components(arcs: impl Iterator<Item = (u32, u32)>) -> Vec<Arcs> {
+        let mut components: Vec<Arcs> = Vec::new();
+        for (from, to) in arcs {
+            let touches = |set: &mut Arcs| {
+                set.iter().any(|arc| [arc.0, arc.1].iter().any(|end| [from, to].contains(end)))
+            };
+            let merged = components.extract_if(.., touches).flatten().chain([(from, to)]).collect();
+            components.push(merged);
+        }
+        components
+    }
+
+    proptest! {
+        #![proptest_config(seeded(3000))]
+
+        #[test]
+        #[timeout(60_000)]
+        fn the_child_takes_just_the_shorter_regions_that_leave_one_tour(seed: u64, size in 1_usize..40) {
+            let mut stream = Stream::new(seed);
+            let costs = if seed % 4 == 0 { widely_spread_matrix(size, &mut stream) } else { random_costs(size, &mut stream) };
+            let mut cities = stream.permutation(size);
+            let held = Tour::measured(&costs, &cities);
+            for _ in 0..stream.below(7) {
+                let first = stream.below(size);
+                let part = &mut cities[first..=first + stream.below(size - first)];
+                if stream.below(2) == 0 { part.reverse() } else { part.rotate_left(stream.below(part.len())) }
+            }
+            cities.rotate_left(stream.below(size));
+            let migrant = Tour::measured(&costs, &cities);
+
+            let found = recombine(&costs, &held, &migrant);
+            prop_assert!(found.iter().all(|child| child.length < held.length));
+            let child = found.unwrap_or(held.clone());
+            child.check(&costs).unwrap();
+            let [own, other, taken] = [&held, &migrant, &child].map(|tour| arc_set(&costs, tour));
+            prop_assert!((&own & &other).is_subset(&taken));
+            let length = |arcs: &Arcs| costs.lengths().of_legs(arcs.iter().map(|arc| costs.true_cost(arc.0, arc.1)));
+            for region in components((&own ^ &other).into_iter()) {
+                let is_shorter = length(&(&region & &other)) < length(&(&region & &own));
+                if &region & &taken == &region & &other {
+                    prop_assert!(is_shorter);
+                } else {
+                    prop_assert_eq!(&region & &taken, &region & &own);
+                    let exchanged = &taken ^ &region;
+                    // In floating point, a gain can be too small to show in a whole tour's length.
+                    let gains = is_shorter && length(&exchanged) < child.length && (costs.lengths().unit().is_some() || child != held);
+                    prop_assert!(!gains || components(exchanged.into_iter()).len() > 1);
+                }
+            }
+        }
+    }
+}

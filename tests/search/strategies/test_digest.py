@@ -1,0 +1,103 @@
+import os
+import subprocess
+import sys
+
+import pytest
+
+from pyaco.search.strategies.digest import StrategyDigest
+from pyaco.search.strategies.loading import load_strategy
+
+CODE = """
+import dataclasses, functools, logging, random
+import numpy as np
+import pyaco
+import neighbours
+
+HUB = 1
+WEIGHTS = np.array([1.0, 2.0])
+UNUSED = "a"
+log = logging.getLogger("star")
+
+@functools.cache
+def allowed(colony):
+    return colony in {3, 5, "x", "y", "z"} or allowed(colony - 6)
+
+def scaled(factor):
+    return lambda value: factor * value
+
+class Base(pyaco.Strategy):
+    @property
+    def every(self):
+        return 10
+
+    @staticmethod
+    def limit(most=20):
+        return most
+
+@dataclasses.dataclass
+class Star(Base):
+    share: float = 0.5
+    names = {"b", "c", "d"}
+    scale = functools.partial(scaled(30), 40)
+
+    def __post_init__(self):
+        self.table = {"k": [50, self]}
+
+    def migrations(self, state):
+        log.debug(random.__name__, WEIGHTS)
+        return [(c, HUB) for c in state.improved if allowed(c) and neighbours.near(c)]
+"""
+NEIGHBOURS = "def near(colony):\n    return colony < 60\n"
+
+
+@pytest.fixture
+def digest(tmp_path):
+    def digest(old="", new="", arguments=""):
+        assert old in CODE + NEIGHBOURS
+        (tmp_path / "star.py").write_text(CODE.replace(old, new))
+        (tmp_path / "neighbours.py").write_text(NEIGHBOURS.replace(old, new))
+        try:
+            return StrategyDigest(load_strategy(f"star:Star{arguments}", tmp_path)[1]).hash
+        finally:
+            del sys.modules["neighbours"]
+
+    return digest
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("(c, HUB)", "(HUB, c)"),
+        ("HUB = 1", "HUB = 2"),
+        ("2.0", "2.5"),
+        ("{3, 5", "{4, 5"),
+        ("return 10", "return 11"),
+        ("most=20", "most=21"),
+        ("scaled(30)", "scaled(31)"),
+        (", 40)", ", 41)"),
+        ("[50,", "[51,"),
+        ("< 60", "< 610"),
+        ("0.5", "0.6"),
+        ('"d"', '"e"'),
+    ],
+)
+def test_an_edit_of_anything_that_it_reaches_counts(digest, old, new):
+    assert digest() != digest(old, new)
+
+
+def test_comments_and_what_it_cannot_reach_do_not_count(digest):
+    assert digest() == digest('UNUSED = "a"', "# A comment.\n\n\nUNUSED = 2")
+    assert digest() == digest(arguments="(share=0.5)") != digest(arguments="(0.25)")
+
+
+def test_every_process_finds_the_same(digest, tmp_path):
+    expected = digest()
+    script = (
+        "import star; from pyaco.search.strategies.digest import StrategyDigest;"
+        "print(StrategyDigest(star.Star()).hash)"
+    )
+    for seed in ("1", "2"):
+        environment = os.environ | {"PYTHONHASHSEED": seed}
+        command = [sys.executable, "-c", script]
+        found = subprocess.check_output(command, cwd=tmp_path, env=environment, text=True)
+        assert found.strip() == expected
