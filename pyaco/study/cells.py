@@ -22,7 +22,6 @@ from pyaco.problem.scenario import Scenario
 from pyaco.problem.values import named, shown
 from pyaco.search.job import Job, make_scenario
 from pyaco.search.settings import LIVE, Settings
-from pyaco.search.strategies.loading import load_strategy
 from pyaco.search.topology import (
     TOPOLOGIES,
     Links,
@@ -31,11 +30,11 @@ from pyaco.search.topology import (
     read_receivers,
     topology_label,
 )
-from pyaco.study.packed_strategy import PackedStrategy
 from pyaco.study.rows import Hashes, identity
 
 if TYPE_CHECKING:
     # Every Dask worker imports this module, and none reads a plan.
+    from pyaco.study.packed_strategy import PackedStrategy
     from pyaco.study.plan import Plan
 
 
@@ -156,6 +155,10 @@ class _CellMaker:
     def _strategy(self, settings: Settings) -> PackedStrategy | None:
         if (given := settings.strategy) is None:
             return None
+        # Imported here, since `pyaco experiment` must be able to say that its extra is missing.
+        from pyaco.search.strategies.loading import load_strategy
+        from pyaco.study.packed_strategy import PackedStrategy
+
         # A user's class need not be hashable.
         key = given if isinstance(given, str) else id(given)
         if key not in self._strategies:

@@ -21,7 +21,7 @@ def test_a_saved_run_gets_a_page_beside_it(pyaco, saved, tmp_path):
     page = write_report(saved, tmp_path / "all")
     assert page.read_bytes() == (tmp_path / "run.html").read_bytes()
     figures = {path.stem for path in tmp_path.glob("all/figures/*.pdf")}
-    assert figures == {"tour", "best-lengths", "diversity", "migrations"}
+    assert figures == {"tour", "best-lengths", "diversity", "branching", "migrations"}
     assert {path.stem for path in tmp_path.glob("all/tables/*.csv")} == {"environments", "links"}
 
 
@@ -71,7 +71,7 @@ def test_bad_paths(saved, tmp_path):
 @pytest.mark.parametrize(
     ("whole", "environment", "message"),
     [
-        ({"format_version": 2}, {}, "has format version 2"),
+        ({"format_version": 3}, {}, "has format version 3"),
         ({"diversity": [[1, float("nan")]]}, {}, "not finite"),
         ({"offline_performance": 10**400}, {}, "far too large"),
         ({"pace": "Exact"}, {}, "pace is neither"),

@@ -30,6 +30,8 @@ def test_json_and_the_saved_run_equal_the_python_result(pyaco, tmp_path, command
         "changes": None,
         "vary": "cities",
         "local_search": False,
+        **{"strategy": None, "on_migrant": "replace", "algorithm": "mmas", "q0": None},
+        **{"restart": 0, "on_change": "keep"},
     }
     assert printed["environments"][2]["best_tour"] == expected.environments[2].best_tour
     assert printed["environments"][2]["best_length"] == expected.environments[2].best_length

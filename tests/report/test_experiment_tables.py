@@ -2,6 +2,7 @@
 
 import csv
 import math
+from dataclasses import replace
 
 import pytest
 
@@ -27,6 +28,7 @@ UNNOTICED = {"environment_seed": 1, "diversity_every": 5}
 OTHER_STRATEGIES = {
     **{"mu": 2, "topology": "own.txt", "schedule": 7, "ants": 5, "alpha": 2.0, "beta": 2.0},
     **{"rho": 0.1, "candidates": 5, "local_search": True},
+    **{"algorithm": "paco", "q0": 0.5, "restart": 9, "on_change": "reset", "on_migrant": "deposit"},
 }
 OTHERS = OTHER_CONDITIONS | UNNOTICED | OTHER_STRATEGIES
 
@@ -42,7 +44,9 @@ def as_published(name="kroA200", **options):
 
 
 def test_every_setting_but_the_seed_tells_cells_apart(runs):
-    assert {*FACTORS} == {*OTHERS} == {"instance", *SETTING_NAMES} - {"seed"}
+    assert {*FACTORS} == {*OTHERS} == {"instance", *SETTING_NAMES} - {"seed", "strategy"}
+    own = [replace(row, strategy_hash="1" * 64) for row in runs([3], strategy="star:Star")]
+    assert compared_axes(cells_of(runs([1, 2]) + own)) == ["topology"]
     for name, value in OTHERS.items():
         cells = cells_of(runs([1, 2]) + runs([3], **{name: value}))
         assert sorted(cell.sample() for cell in cells) == [[1, 2], [3]]

@@ -10,7 +10,7 @@ from PIL import Image
 
 import pyaco
 from pyaco.report import plot_best_lengths, plot_diversity, plot_migrations, plot_tour
-from pyaco.report.run_plots import length_range, thinned_diversity
+from pyaco.report.run_plots import length_range, thinned
 from pyaco.report.run_projection import project_run
 
 QUICK = {"frequency": 2, "ants": 2, "threads": 1}
@@ -56,7 +56,7 @@ def test_diversity(result, ax):
         list(point) for point in result.diversity
     ]
     long = replace(result, diversity=tuple((at, at % 2) for at in range(1, 4001)))
-    assert thinned_diversity(long) == tuple((at, 0.5) for at in range(2, 4001, 2))
+    assert thinned(long.diversity) == tuple((at, 0.5) for at in range(2, 4001, 2))
     plot_diversity(replace(result, diversity=()), ax=ax)
     assert ax.texts[0].get_text() == "diversity was not measured"
 

@@ -76,7 +76,7 @@ def test_other_files_are_named_for_what_they_are(result, path):
         (text[:500], "not a saved run, or is damaged"),
         ("[" * 100_000, "not a saved run, or is damaged"),
         (json.dumps(result.to_dict()), "not a saved run, which is what --out writes"),
-        (text.replace('"format_version":1', '"format_version":2'), "has format version 2"),
+        (text.replace('"format_version":2', '"format_version":3'), "has format version 3"),
     ]:
         path.write_text(content)
         with pytest.raises(InputError, match=message):
@@ -87,6 +87,7 @@ def test_other_files_are_named_for_what_they_are(result, path):
 
 def test_damage_to_any_key_is_reported(path):
     saved = json.loads(path.read_text())
+    del saved["robustness"]  # It follows from the curves, and is not read.
     for part in (saved, saved["environments"][1], saved["migrations"][0]):
         for key, value in list(part.items()):
             del part[key]

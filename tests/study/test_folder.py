@@ -95,7 +95,7 @@ def test_two_instances_with_one_name_are_told_apart(tmp_path):
     [
         ("runs.csv", "300.5", "#DIV/0!", "line 2: best_before_change cannot be"),
         ("runs.csv", ",seed,", ",sed,", "no column seed"),
-        ("experiment.json", '"format_version": 1', '"format_version": 2', "upgrade pyaco"),
+        ("experiment.json", '"format_version": 2', '"format_version": 3', "upgrade pyaco"),
         ("experiment.json", "{", "", "damaged"),
     ],
 )

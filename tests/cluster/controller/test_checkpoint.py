@@ -122,7 +122,7 @@ def rewrite(path, head=None, **fields):
     _, text, packed = path.read_bytes().split(b"\n", 2)
     state = State(*msgpack.unpackb(packed))._replace(**fields)
     body = json.dumps(json.loads(text) | (head or {})).encode() + b"\n" + msgpack.packb(state)
-    path.write_bytes(b"pyaco-checkpoint 1 %s\n" % hashlib.sha256(body).hexdigest().encode() + body)
+    path.write_bytes(b"pyaco-checkpoint 2 %s\n" % hashlib.sha256(body).hexdigest().encode() + body)
 
 
 @pytest.mark.parametrize(
@@ -149,8 +149,8 @@ def test_another_versions_run_goes_on_with_a_warning(path, caplog):
 
 
 def test_another_format_is_named(path):
-    path.write_bytes(path.read_bytes().replace(b"checkpoint 1", b"checkpoint 2", 1))
-    assert_refused(path, "has format 2, .* reads format 1")
+    path.write_bytes(path.read_bytes().replace(b"checkpoint 2", b"checkpoint 3", 1))
+    assert_refused(path, "has format 3, .* reads formats up to 2")
 
 
 def test_a_folder_serves_one_controller_at_a_time(path):

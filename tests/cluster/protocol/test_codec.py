@@ -16,7 +16,7 @@ def test_messages_survive_the_round_trip():
     batch = [
         m.Report(1, 0, 9, ((3, 2**62, b"tour"),)),
         m.Subscribe((("tcp://127.0.0.1:1", "password"),), (0, 2)),
-        m.Setup(0, b"costs", b"parameters", 1, ((4, b""),)),
+        m.Setup(0, b"costs", b"parameters", 1, ((4, b""),), "replace"),
     ]
     decoded = decode(encode(batch))
     assert decoded == batch
