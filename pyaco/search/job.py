@@ -123,7 +123,16 @@ class Job:
             return self._fixed_policy
         from pyaco.search.strategies.asking import Asker
 
-        ask = Asker(self.strategy, self.settings, problem, number, discoveries)
+        latest = {colony: iteration for iteration, colony, _ in discoveries}
+        ask = Asker(
+            strategy=self.strategy,
+            name=str(self.settings.strategy),
+            problem=problem,
+            environment=number + 1,
+            frequency=self.frequency,
+            seed=self.settings.seed,
+            last_improved=[latest.get(each, number * self.frequency) for each in range(self.mu)],
+        )
         return _core.MigrationPolicy.asking(ask, self.mu, self.strategy.every, self.acceptance)
 
     @cached_property

@@ -20,16 +20,16 @@ TABLE = "runs.csv"
 _RESULT_NAMES = tuple(
     each.name for each in fields(Row) if each.name not in ("instance", "settings")
 )
-# The columns of format 1. A setting added later takes its default in a file that lacks it.
-_REQUIRED = (
+# Those of format 1, in whose files the later settings have their defaults.
+_FIRST_COLUMNS = (
     *("instance", *FIRST_SETTING_NAMES, "offline_performance", "best_before_change"),
     *("migrations", "mean_diversity", "search_seconds", "finished_at", "version"),
     *("instance_hash", "links_hash", "changes_hash", "run_id"),
 )
 # Columns keep their places, but `run_id` is last: its fixed length tells a line that was cut off.
-_COLUMNS = tuple(dict.fromkeys([*_REQUIRED[:-1], *SETTING_NAMES, *_RESULT_NAMES]))
+_COLUMNS = tuple(dict.fromkeys([*_FIRST_COLUMNS[:-1], *SETTING_NAMES, *_RESULT_NAMES]))
 HEADER = (",".join(_COLUMNS) + "\n").encode()
-_FORMATS = {HEADER: _COLUMNS, (",".join(_REQUIRED) + "\n").encode(): _REQUIRED}
+_FORMATS = {HEADER: _COLUMNS, (",".join(_FIRST_COLUMNS) + "\n").encode(): _FIRST_COLUMNS}
 
 # A spreadsheet would take these for the start of a formula, and the reader "#" for a comment.
 _ESCAPED = ("=", "+", "-", "@", "#", "'")
@@ -44,6 +44,7 @@ _KINDS: dict[str, type] = {
 }
 _FRACTIONAL = tuple(name for name, kind in _KINDS.items() if kind is float)
 _MAY_BE_EMPTY = {"instance", "vary", "changes", "mean_diversity", "links_hash", "changes_hash"}
+_MAY_BE_EMPTY |= {"strategy", "strategy_hash", "q0", "robustness", "mean_branching"}
 _HASH = re.compile(r"[0-9a-f]{64}")
 _PATTERNS = {"run_id": _RUN_ID} | {name: _HASH for name in _COLUMNS if name.endswith("_hash")}
 # Spreadsheets translate these two words.
@@ -105,6 +106,7 @@ def _rows(text: str) -> Iterator[Row]:
     if not text.strip():
         return
     table, start, headings = _find_headings(text)
+    columns = _columns_of(headings)
     records = []
     for number, line in table.rows(after=start):
         # Where two files were joined.
@@ -112,7 +114,8 @@ def _rows(text: str) -> Iterator[Row]:
             continue
         if any(map(str.strip, line[len(headings) :])):
             raise InputError(f"line {number}: there are more cells than headings")
-        records.append((number, dict(zip(headings, map(str.strip, line), strict=False))))
+        cells = dict(zip(headings, map(str.strip, line), strict=False))
+        records.append((number, {name: cells.get(name, "") for name in columns}))
     numbers = ((at, [record.get(name, "") for name in _FRACTIONAL]) for at, record in records)
     mark = decimal_mark(numbers, semicolons=table.separator == ";")
     for number, record in records:
@@ -124,17 +127,24 @@ def _rows(text: str) -> Iterator[Row]:
 
 
 def _find_headings(text: str) -> tuple[Table, int, list[str]]:
-    missing = list(_REQUIRED)
+    missing = list(_FIRST_COLUMNS)
     for table in candidate_tables(text):
         for number, line in table.sample():
             headings = list(map(_heading, line))
-            absent = [name for name in _REQUIRED if name not in headings]
+            columns = _columns_of(headings)
+            absent = [name for name in columns if name not in headings]
             if not absent:
-                if twice := [name for name in _COLUMNS if headings.count(name) > 1]:
+                if twice := [name for name in columns if headings.count(name) > 1]:
                     raise InputError(f"line {number}: there are two columns {twice[0]}")
                 return table, number, headings
             missing = min(missing, absent, key=len)
     raise InputError(f"there is no column {missing[0]}")
+
+
+def _columns_of(headings: list[str]) -> tuple[str, ...]:
+    """A user may have added a column of a later name to format 1, or deleted one from format 2."""
+    later = set(_COLUMNS) - set(_FIRST_COLUMNS)
+    return _COLUMNS if 2 * len(later.intersection(headings)) > len(later) else _FIRST_COLUMNS
 
 
 def _heading(field: str) -> str:
@@ -144,10 +154,10 @@ def _heading(field: str) -> str:
 def _parse_row(record: dict[str, str], mark: str) -> Row:
     """`mark` is the file's decimal mark."""
     values: dict[str, Any] = {"instance": ""}
-    for name in _COLUMNS:
-        if field := record.get(name):
+    for name, field in record.items():
+        if field:
             values[name] = _parse_field(name, field, mark)
-        elif name in _REQUIRED and name not in _MAY_BE_EMPTY:
+        elif name not in _MAY_BE_EMPTY:
             raise InputError(f"{name} is empty")
     settings = Settings(**{name: values.pop(name) for name in SETTING_NAMES if name in values})
     row = Row(settings=settings, **values)

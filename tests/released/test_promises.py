@@ -151,6 +151,13 @@ def test_new_settings_leave_each_run_id_as_it_is(stored):
         assert experiment.curves(row).best_length.size
 
 
+def test_a_users_own_column_is_not_taken_for_a_new_setting(stored):
+    table, before = stored / "experiment/runs.csv", pyaco.load_experiment(stored / "experiment")
+    first, *others = table.read_text().splitlines()
+    table.write_text("\n".join([f"{first},strategy", *(f"{line},mine" for line in others)]))
+    assert pyaco.load_experiment(stored / "experiment").rows == before.rows
+
+
 def test_a_scenario_replays_the_environments_that_it_was_made_from(stored):
     replayed = pyaco.run(stored / "scenario/start.tsp", changes=stored / "scenario/changes.jsonl")
     generated = pyaco.run("random:30", environments=3, vary="costs")

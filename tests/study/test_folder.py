@@ -95,6 +95,8 @@ def test_two_instances_with_one_name_are_told_apart(tmp_path):
     [
         ("runs.csv", "300.5", "#DIV/0!", "line 2: best_before_change cannot be"),
         ("runs.csv", ",seed,", ",sed,", "no column seed"),
+        ("runs.csv", ",algorithm,", ",,", "there is no column algorithm"),
+        ("runs.csv", ",mmas,", ",,", "algorithm is empty"),
         ("experiment.json", '"format_version": 2', '"format_version": 3', "upgrade pyaco"),
         ("experiment.json", "{", "", "damaged"),
     ],

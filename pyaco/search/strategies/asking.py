@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from itertools import islice
 from operator import index
 from typing import Any
@@ -10,7 +11,6 @@ from pyaco._core import Round
 from pyaco.errors import RunError
 from pyaco.problem.problem import Problem
 from pyaco.problem.values import shown
-from pyaco.search.settings import Settings
 from pyaco.search.strategies.interface import Strategy, StrategyState
 from pyaco.search.strategies.user_code import explain, place
 
@@ -22,57 +22,50 @@ class _BadAnswerError(Exception):
     pass
 
 
+@dataclass(kw_only=True)
 class Asker:
     """For one environment. It must be called for its rounds in order, and for final ones only."""
 
-    def __init__(
-        self,
-        strategy: Strategy,
-        settings: Settings,
-        problem: Problem,
-        number: int,
-        discoveries: Iterable[tuple[int, int, int]],
-    ) -> None:
-        """`number` counts from 0. `discoveries` are the (iteration, colony, length) so far."""
-        self._strategy, self._settings, self._problem = strategy, settings, problem
-        self._environment, self._frequency = number + 1, settings.frequency or 0
-        self._last_improved = [number * self._frequency] * settings.mu
-        for iteration, colony, _ in discoveries:
-            self._last_improved[colony] = iteration
+    strategy: Strategy
+    name: str
+    problem: Problem
+    environment: int
+    frequency: int
+    seed: int
+    last_improved: list[int]
 
     def __call__(self, round_: Round) -> list[tuple[int, int]]:
-        iteration, improved, settings = round_.iteration, tuple(round_.improved), self._settings
+        iteration, improved, mu = round_.iteration, tuple(round_.improved), len(self.last_improved)
         for colony in improved:
-            self._last_improved[colony] = iteration
+            self.last_improved[colony] = iteration
         state = StrategyState(
             iteration=iteration,
-            environment=self._environment,
-            frequency=self._frequency,
-            mu=settings.mu,
+            environment=self.environment,
+            frequency=self.frequency,
+            mu=mu,
             improved=improved,
-            last_improved=tuple(self._last_improved),
+            last_improved=tuple(self.last_improved),
             _round=round_,
-            _problem=self._problem,
-            _seed=settings.seed,
+            _problem=self.problem,
+            _seed=self.seed,
         )
         answer = None
         try:
-            answer = self._strategy.migrations(state)
-            return _pairs(answer, settings.mu)
+            answer = self.strategy.migrations(state)
+            return _pairs(answer, mu)
         except _BadAnswerError as error:
             raise self._failure(iteration, f"{self._place(answer)}{error}") from None
         except (Exception, SystemExit) as error:
             raise self._failure(iteration, explain(error)) from error
 
     def _failure(self, iteration: int, cause: str) -> RunError:
-        name = self._settings.strategy
-        return RunError(f"the strategy {name} failed in iteration {iteration:,}: {cause}")
+        return RunError(f"the strategy {self.name} failed in iteration {iteration:,}: {cause}")
 
     def _place(self, answer: object) -> str:
         """The line at which a generator stands, or else the one that begins the method."""
         if inspect.isgenerator(answer) and (frame := answer.gi_frame):
             return f"{place(frame.f_code.co_filename, frame.f_lineno)}: "
-        code = getattr(inspect.unwrap(self._strategy.migrations), "__code__", None)
+        code = getattr(inspect.unwrap(self.strategy.migrations), "__code__", None)
         return f"{place(code.co_filename, code.co_firstlineno)}: " if code else ""
 
 

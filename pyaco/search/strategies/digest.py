@@ -4,6 +4,7 @@ It takes the compiled code, and not the file: a notebook has none, a file may ha
 was imported, and an edit elsewhere in a script must not orphan a sweep's runs.
 """
 
+import dis
 import hashlib
 import sys
 from collections.abc import Iterable, Iterator, Mapping
@@ -101,8 +102,10 @@ def _attributes(namespace: Mapping[str, Any]) -> list[tuple[str, Any]]:
 
 
 def _names(code: CodeType) -> Iterator[str]:
-    """Without those such as `__file__`, which tell where the code lies."""
-    yield from (name for name in code.co_names if name[:2] != "__")
+    """The globals that it reads, but for those such as `__file__`, which tell where it lies."""
+    for step in dis.get_instructions(code):
+        if step.opname in ("LOAD_GLOBAL", "LOAD_NAME") and step.argval[:2] != "__":
+            yield step.argval
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
             yield from _names(constant)

@@ -15,7 +15,7 @@ import neighbours
 
 HUB = 1
 WEIGHTS = np.array([1.0, 2.0])
-UNUSED = "a"
+improved = "like an attribute"
 log = logging.getLogger("star")
 
 @functools.cache
@@ -86,7 +86,7 @@ def test_an_edit_of_anything_that_it_reaches_counts(digest, old, new):
 
 
 def test_comments_and_what_it_cannot_reach_do_not_count(digest):
-    assert digest() == digest('UNUSED = "a"', "# A comment.\n\n\nUNUSED = 2")
+    assert digest() == digest('"like an attribute"', "2\n\n\n# A comment.")
     assert digest() == digest(arguments="(share=0.5)") != digest(arguments="(0.25)")
 
 
