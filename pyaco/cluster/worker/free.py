@@ -21,8 +21,7 @@ class FreeWorker(WorkerMode):
         self._acceptance = Acceptance(setup.on_migrant)
         self._repeats_count = setup.on_migrant != "replace"
         """Whether a tour can matter again to a colony that has already been offered it."""
-        self._latest: dict[int, tuple[int, int]] = {}
-        """The environment and iteration of each sender's last offer."""
+        self._latest: dict[int, m.Offer] = {}
         self._receivers = dict(setup.links)
         self._reached = {colony: self._colonies.iteration(colony) for colony, _ in setup.snapshots}
         self._inherited = setup.tours
@@ -41,19 +40,27 @@ class FreeWorker(WorkerMode):
 
     def take(self, message: m.Message) -> None:
         if isinstance(message, m.Offer):
-            known = self._latest.get(message.sender, (0, 0))
-            if not self._repeats_count or (message.environment, message.iteration) > known:
-                self.receive_migrant(message)
+            self.receive_migrant(message)
         elif isinstance(message, m.Change) and message.iteration == self._environment + 1:
             self._change(message)
         else:
             super().take(message)
 
     def receive_migrant(self, migrant: m.Migrant | m.Offer) -> None:
+        if not isinstance(migrant, m.Offer):
+            return
         # A neighbour may hear of a change first.
-        if isinstance(migrant, m.Offer) and 0 <= migrant.environment - self._environment <= 1:
+        if 0 <= migrant.environment - self._environment <= 1 and self._is_news(migrant):
             self._offers.append(migrant)
-            self._latest[migrant.sender] = (migrant.environment, migrant.iteration)
+            self._latest[migrant.sender] = migrant
+
+    def _is_news(self, offer: m.Offer) -> bool:
+        """An offer may come both directly and by relay, in either order."""
+        if not self._repeats_count or (known := self._latest.get(offer.sender)) is None:
+            return True
+        # A sender that was rebuilt is at an earlier iteration, and its discoveries still count.
+        progress = (offer.environment, -offer.length, offer.iteration)
+        return progress > (known.environment, -known.length, known.iteration)
 
     def tick(self) -> None:
         self._ticks += 1
