@@ -29,7 +29,7 @@ def used_by(module):
     files = [*CORE.glob(f"{module}.rs"), *CORE.glob(f"{module}/**/*.rs")]
     text = "".join(file.read_text("utf-8") for file in files if file.name != "tests.rs")
     assert "crate::{" not in text, "name one module in each `use`"
-    return set(re.findall(r"\bcrate::([a-z_]+)", re.sub(r"//.*", "", text))) - {module, "testing"}
+    return set(re.findall(r"\bcrate::([a-z_]+)", re.sub(r"//.*", "", text))) - {module}
 
 
 def test_every_rust_module_has_a_layer():

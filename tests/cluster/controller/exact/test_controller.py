@@ -1,5 +1,7 @@
 """The protocol without sockets: whatever the network does, the result is that of `run`."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -31,6 +33,17 @@ def test_shuffled_repeated_and_lost_messages_change_nothing(topology, schedule, 
     assert bool(expected.migrations) == (topology != "pir")
     assert simulation.counts["started"] == workers
     assert not simulation.warnings
+
+
+@pytest.mark.parametrize("schedule", SCHEDULES)
+def test_a_migrant_need_not_become_the_best_so_far(schedule):
+    replacing = run(small_job(topology="compl", schedule=schedule))
+    job = small_job(topology="compl", schedule=schedule, on_migrant="deposit")
+    expected = run(job)
+    assert expected.migrations
+    # The settings alone would make two results unequal.
+    assert replace(expected, settings=replacing.settings) != replacing
+    assert Simulation(job, 3, deaths=0.002, **ROUGH).run() == expected
 
 
 @pytest.mark.parametrize("schedule", SCHEDULES)
