@@ -21,7 +21,7 @@ from pyaco.cli.options import (
     with_settings,
 )
 from pyaco.cli.signals import StopSignals
-from pyaco.search.settings import DEFAULT_INSTANCE, Settings, shown_values
+from pyaco.search.settings import DEFAULT_INSTANCE, Settings, exchange_names, shown_values
 
 if TYPE_CHECKING:
     from pyaco.search.job import Job
@@ -159,7 +159,7 @@ def _title(result: "Result") -> str:
     if settings.changes is not None:
         changes = f"changes from {settings.changes}"
     values, usual = shown_values(settings), vars(Settings())
-    names = ["topology", "schedule"] if settings.strategy is None else ["strategy"]
+    names = exchange_names(settings)
     names += [name for name in _RULES if getattr(settings, name) != usual[name]]
     rules = ", ".join(f"{name.replace('_', ' ')} {values[name]}" for name in names)
     return terminal.printable(f"{result.instance}: {colonies}, {rules}, {changes}")

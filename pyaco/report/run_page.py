@@ -31,7 +31,7 @@ from pyaco.report.run_plots import (
 from pyaco.report.run_projection import project_run
 from pyaco.report.tables import Column, Entry, ReportTable
 from pyaco.search.result import Result, shortest_held
-from pyaco.search.settings import shown_values
+from pyaco.search.settings import exchange_names, shown_values
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -44,7 +44,7 @@ _SQUARE, _WIDE = (5.0, 5.0), (7.2, 3.2)
 
 def run_page(result: Result, offline_error: float | None = None) -> bytes:
     settings = shown_values(result.settings)
-    exchange = ["topology", "schedule"] if result.settings.strategy is None else ["strategy"]
+    exchange = exchange_names(result.settings)
     changes = "magnitude" if result.settings.changes is None else "changes"
     colonies = counted(result.settings.mu, "colony", "colonies")
     links = _links_table(result) if result.migrations else None

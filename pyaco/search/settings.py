@@ -19,6 +19,8 @@ LIVE = "-"
 """As `changes`: they arrive during the run."""
 DEFAULT_ENVIRONMENTS = 10
 ITERATIONS_PER_CITY = 10
+ALGORITHMS = ("mmas", "paco", "eiaco", "riaco")
+ACCEPTANCE_RULES = ("replace", "deposit", "recombine")
 _GREEDY_Q0 = 0.9
 _OF_MMAS_ALONE = {"rho": "evaporation", "restart": "restarts", "on_change": "resets"}
 
@@ -73,7 +75,7 @@ class Settings:
         "What a receiver does: replace (a shorter migrant becomes its best tour, and deposits), "
         "deposit (it only deposits), or recombine (its best tour takes the shorter parts of every "
         "migrant).",
-        Choice(("replace", "deposit", "recombine")),
+        Choice(ACCEPTANCE_RULES),
     )
     magnitude: float = _setting(
         0.1,
@@ -118,7 +120,7 @@ class Settings:
         "NAME",
         "The ant algorithm: mmas (MAX-MIN Ant System), paco (population-based), eiaco (with "
         "elitism-based immigrants) or riaco (with random immigrants).",
-        Choice(("mmas", "paco", "eiaco", "riaco")),
+        Choice(ALGORITHMS),
     )
     ants: int = _setting(25, "N", "Ants in each colony.", Range(int, 1, 10_000))
     alpha: float = _setting(
@@ -208,6 +210,11 @@ def canonical_values(settings: Settings) -> dict[str, Any]:
     """By name, and equal for two settings that differ only in spelling out the algorithm's q0."""
     q0 = None if settings.q0 == _usual_q0(settings) else settings.q0
     return vars(settings) | {"q0": q0}
+
+
+def exchange_names(settings: Settings) -> list[str]:
+    """Of the settings that decide who sends to whom and when."""
+    return ["topology", "schedule"] if settings.strategy is None else ["strategy"]
 
 
 def shown_values(settings: Settings) -> dict[str, Any]:

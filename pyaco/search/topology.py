@@ -23,7 +23,8 @@ TOPOLOGIES: dict[str, Callable[[int, int], Iterable[int]]] = {
 TOPOLOGY_CHOICES = f"{', '.join(TOPOLOGIES)} or a file of links"
 _SENDS_PER_ENVIRONMENT = {"short": 100, "long": 10}
 
-_MAX_PAIRS = 2_100_000
+# Twice all that the most colonies can have, so that only an endless supply meets it.
+MAX_PAIRS = 2_100_000
 _LISTED_PAIRS = 4
 _MAX_CHARACTERS = 16_000_000
 # Not compiled here, since every command loads this module and few read links.
@@ -147,13 +148,15 @@ def _links(text: str, mu: int) -> Iterator[tuple[int, int]]:
 
 
 def _given_links(topology: Any, mu: int) -> Links:
+    from pyaco.problem.io.formats.graphs import is_graph
+
     pairs = topology
-    if hasattr(topology, "is_directed"):
+    if is_graph(topology):
         for node in topology.nodes:
             _check_colony(node, mu, "topology")
         pairs = (topology if topology.is_directed() else topology.to_directed()).edges()
-    if len(pairs := list(islice(pairs, _MAX_PAIRS + 1))) > _MAX_PAIRS:
-        raise InputError(f"a topology has at most {_MAX_PAIRS:,} links")
+    if len(pairs := list(islice(pairs, MAX_PAIRS + 1))) > MAX_PAIRS:
+        raise InputError(f"a topology has at most {MAX_PAIRS:,} links")
     for pair in pairs:
         is_ordered = isinstance(pair, list | tuple) or getattr(pair, "ndim", 0) == 1
         if not is_ordered or len(pair) != 2:

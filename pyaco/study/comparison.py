@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from pyaco.search.settings import effective_q0
+from pyaco.search.settings import ACCEPTANCE_RULES, ALGORITHMS, effective_q0
 from pyaco.search.topology import TOPOLOGIES
 from pyaco.study.rows import SETTING_NAMES, Row
 from pyaco.study.statistics import Summary, summarise
@@ -26,8 +26,8 @@ _BY_DEFAULT_FROM_THE_FILES = ("vary", "frequency", "environments")
 _NAMED_ORDER = {
     "topology": list(TOPOLOGIES),
     "schedule": ["short", "long", "automatic", "global"],
-    "on_migrant": ["replace", "deposit", "recombine"],
-    "algorithm": ["mmas", "paco", "eiaco", "riaco"],
+    "on_migrant": list(ACCEPTANCE_RULES),
+    "algorithm": list(ALGORITHMS),
 }
 
 

@@ -7,8 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-import pyaco
-from pyaco import InputError, run
+from pyaco import InputError, Result, Settings, run
 from pyaco.search.topology import named_receivers, read_receivers, send_interval
 
 
@@ -99,7 +98,7 @@ def test_a_file_of_a_ring_is_the_ring(tmp_path):
 
 def test_pairs_and_graphs_are_topologies(tmp_path):
     def result(topology):
-        return pyaco.run("random:30", mu=3, topology=topology, frequency=30)
+        return run("random:30", mu=3, topology=topology, frequency=30)
 
     ring = result([(2, 0), [0, 1], (1, 2), (0, 1)])
     assert ring.settings.topology == ring.links == ((0, 1), (1, 2), (2, 0))
@@ -109,7 +108,7 @@ def test_pairs_and_graphs_are_topologies(tmp_path):
     assert result(nx.cycle_graph(3)).migrations == result("compl").migrations
     assert result([]).environments == result("pir").environments
     ring.save(tmp_path / "run.json")
-    assert pyaco.Result.load(tmp_path / "run.json") == ring
+    assert Result.load(tmp_path / "run.json") == ring
 
 
 @pytest.mark.parametrize(
@@ -135,4 +134,4 @@ def test_pairs_and_graphs_are_topologies(tmp_path):
 )
 def test_bad_pairs_and_graphs(topology, cause):
     with pytest.raises(InputError, match=cause):
-        pyaco.Settings(topology=topology)
+        Settings(topology=topology)

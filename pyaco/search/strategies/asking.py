@@ -1,7 +1,7 @@
 """Asks a Strategy for the core, and checks its answers."""
 
 import inspect
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import islice
 from operator import index
@@ -13,9 +13,7 @@ from pyaco.problem.problem import Problem
 from pyaco.problem.values import shown
 from pyaco.search.strategies.interface import Strategy, StrategyState
 from pyaco.search.strategies.user_code import explain, place
-
-# Twice all that the most colonies can have, so that only an endless answer meets it.
-_MAX_PAIRS = 2_100_000
+from pyaco.search.topology import MAX_PAIRS
 
 
 class _BadAnswerError(Exception):
@@ -72,9 +70,8 @@ class Asker:
 def _pairs(answer: Any, mu: int) -> list[tuple[int, int]]:
     if not isinstance(answer, Iterable):
         raise _BadAnswerError(f"migrations must give (sender, receiver) pairs, not {shown(answer)}")
-    given: Iterator[Any] = iter(answer)
     pairs = []
-    for pair in islice(given, _MAX_PAIRS):
+    for pair in islice(answer, MAX_PAIRS):
         if type(pair) is tuple and len(pair) == 2 and type(pair[0]) is type(pair[1]) is int:
             sender, receiver = pair
         else:
@@ -87,8 +84,8 @@ def _pairs(answer: Any, mu: int) -> list[tuple[int, int]]:
         if sender == receiver:
             raise _BadAnswerError(f"colony {sender} cannot send to itself")
         pairs.append(pair)
-    if len(pairs) == _MAX_PAIRS:
-        raise _BadAnswerError(f"migrations gave {_MAX_PAIRS:,} pairs and had not ended")
+    if len(pairs) == MAX_PAIRS:
+        raise _BadAnswerError(f"migrations gave {MAX_PAIRS:,} pairs and had not ended")
     return pairs
 
 

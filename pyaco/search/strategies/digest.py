@@ -17,7 +17,7 @@ from pyaco.errors import InputError
 from pyaco.search.strategies.interface import ARGUMENTS, Strategy
 from pyaco.search.strategies.user_code import is_users_file
 
-_PLAIN = (type(None), type(...), bool, int, float, complex, str)
+_PLAIN = (type(None), type(...), bool, int, float, complex, str, bytes)
 # These tell where a thing is written or how it is described, and not what it does.
 _IGNORED = {
     *("__module__", "__doc__", "__dict__", "__weakref__", "__firstlineno__", "__slotnames__"),
@@ -41,7 +41,7 @@ class StrategyDigest:
             raise InputError("the strategy's data is nested too deeply") from None
 
     def _digest(self, value: Any) -> bytes:
-        if type(value) in _PLAIN or type(value) is bytes:
+        if type(value) in _PLAIN:
             text = hex(value) if type(value) is int else ascii(value)
             return hashlib.sha256(text.encode()).digest()
         # Python shares equal constants at will, so their identity must not count.

@@ -154,8 +154,9 @@ class ExactController(Controller):
     def _migrate(self, accepts: list[m.Accept]) -> None:
         registry, final = self.registry, self._frontier.final
         self._replay_log.orders += accepts
-        for sender in () if self._carries_tours else sorted({x.sender for x in accepts}):
-            registry.send(registry.owner_of.get(sender), m.Publish(final, sender))
+        if not self._carries_tours:
+            for sender in sorted({accept.sender for accept in accepts}):
+                registry.send(registry.owner_of.get(sender), m.Publish(final, sender))
         for accept in accepts:
             self._migrants[accept.colony] = accept
             if member := registry.owner_of.get(accept.colony):

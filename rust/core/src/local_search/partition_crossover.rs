@@ -8,6 +8,7 @@ use super::SearchSpace;
 use super::array_tour::{ArrayTour, Piece};
 use super::union_find::UnionFind;
 use crate::costs::Length;
+use crate::tour::same_sides;
 
 /// Regions that split the tour alone are tried in pairs, among this many of them.
 const MOST_TO_PAIR: usize = 24;
@@ -30,10 +31,7 @@ fn own_links(
 }
 
 fn regions(tour: &ArrayTour, donor: &ArrayTour) -> Vec<Region> {
-    let differs = |&node: &u32| {
-        let ([a, b], [c, d]) = (tour.node(node).links, donor.node(node).links);
-        (a.min(b), a.max(b)) != (c.min(d), c.max(d))
-    };
+    let differs = |&node: &u32| !same_sides(tour.node(node).links, donor.node(node).links);
     let nodes: Vec<_> = (0..tour.size() as u32).filter(differs).collect();
     let mut components = UnionFind::new(nodes.len());
     for (index, &node) in (0..).zip(&nodes) {

@@ -15,8 +15,12 @@ pub fn recombine(costs: &Costs, held: &Tour, migrant: &Tour) -> Option<Tour> {
     if held.cities == migrant.cities {
         return None;
     }
-    let [mut child, mut donor] = [held, migrant].map(|tour| sides(&tour.cities, costs.symmetric()));
-    let mut waiting: Vec<_> = regions(held, migrant, costs.symmetric())
+    let [mut child, mut donor] = [held, migrant].map(|tour| sides(&tour.cities, true));
+    let regions = regions(&child, &donor, costs.symmetric());
+    if !costs.symmetric() {
+        child.iter_mut().chain(&mut donor).for_each(|sides| sides[1] = NOWHERE);
+    }
+    let mut waiting: Vec<_> = regions
         .into_iter()
         .filter_map(|region| Some((gain(costs, &region, &child, &donor)?, region)))
         .collect();
@@ -49,9 +53,9 @@ fn unshared(own: Sides, other: Sides) -> impl Iterator<Item = u32> {
     own.into_iter().filter(move |to| !other.contains(to))
 }
 
-/// The cities of each region. An arc joins its two cities whichever way it points.
-fn regions(first: &Tour, second: &Tour, symmetric: bool) -> Vec<Vec<u32>> {
-    let [first, second] = [first, second].map(|tour| sides(&tour.cities, true));
+/// The cities of each region. An arc joins its two cities whichever way it points, so this takes
+/// both sides of every city.
+fn regions(first: &[Sides], second: &[Sides], symmetric: bool) -> Vec<Vec<u32>> {
     let neighbours = |city: u32| {
         let (first, second) = (first[city as usize], second[city as usize]);
         let differing = move |own: Sides, other: Sides| {

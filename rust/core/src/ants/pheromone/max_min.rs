@@ -10,7 +10,7 @@ use crate::costs::Length;
 use crate::error::Result;
 use crate::tour::Tour;
 
-/// The best-so-far tour is deposited in iterations 1, 26, 51, …, the iteration's best otherwise.
+/// The elite tour is deposited in iterations 1, 26, 51, …, the iteration's best otherwise.
 const ELITE_EVERY: u64 = 25;
 /// The chance that a settled colony rebuilds its best tour.
 const P_BEST: f64 = 0.05;
