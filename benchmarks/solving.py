@@ -1,83 +1,106 @@
-"""Gaps to the optimum in equal time: `pyaco.solve` beside fast-tsp, and one run of elkai.
+"""Gaps to the optimum in equal time: `pyaco.solve` beside LKH, linkern and fast-tsp.
 
-    python benchmarks/solving.py TSPLIB_FOLDER
-    python benchmarks/solving.py TSPLIB_FOLDER --instances atsp --seconds 1 --elkai 500
+    python benchmarks/solving.py TSPLIB_FOLDER --lkh PROGRAM --linkern PROGRAM
+    python benchmarks/solving.py TSPLIB_FOLDER --instances small --seconds 0.1 --seeds 10 --fast-tsp
 
-The folder holds the problems, and optima.csv with the columns instance and optimum. Reading the
-file and building the peers' matrices are not timed; all of pyaco's set-up is. fast-tsp takes no
-seed, so it is run as many times as there are seeds.
+The folder holds the problems, and optima.csv with the columns instance and optimum. All of pyaco's
+set-up is timed, but not reading the file. pyaco and LKH stop at the optimum.
 """
 
-import csv
+import math
+import threading
 import time
 from argparse import Namespace
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 
+import other_solvers
 import peers
+from other_solvers import Answer, Task
 from peers import Trial
 
 import pyaco
 
 GROUPS = {
-    "tsp": "kroA200 rd400 u1060 pr2392 pcb3038",
+    "large": "fl1400 d2103 u2152 pcb3038 fl3795 rl5915 usa13509",
+    "small": "kroA200 rd400 u1060 pr2392 pcb3038",
     "atsp": "ft53 ft70 ftv33 ftv35 ftv38 ftv44 ftv47 ftv55 ftv64 ftv70 ftv170 kro124p",
 }
 
+Solver = Callable[[Task, float, int], Answer | None]
 
-def ours(
-    problem: pyaco.Problem, optimum: float, seconds: float, seed: int, options: Namespace
-) -> Trial:
-    solve = pyaco.solve
+
+def ours(options: Namespace, task: Task, seconds: float, seed: int) -> Answer:
+    """With no `target`, which would set the exact pace."""
+    solve, stop = pyaco.solve, threading.Event()
     began = time.perf_counter()
-    best = solve(problem, seconds=seconds, seed=seed, threads=options.threads, mu=options.mu)
-    taken = time.perf_counter() - began
-    return Trial(peers.gap(problem.length(best.tour), optimum), taken)
+    best = solve(
+        task.problem,
+        seconds=seconds,
+        seed=seed,
+        threads=options.threads,
+        mu=options.mu,
+        on_progress=lambda best: stop.set() if best.length <= task.shortest else None,
+        stop=stop,
+    )
+    return Answer(best.tour, time.perf_counter() - began)
 
 
-def compare(name: str, problem: pyaco.Problem, optimum: float, options: Namespace) -> None:
-    peer = None if options.no_peers else peers.fast_tsp(problem, optimum)
-    for seconds in options.seconds:
-        own, theirs = [], []
-        # In turns, so that a change in the machine's speed falls on both.
-        for seed in range(options.first_seed, options.first_seed + options.seeds):
-            own.append(ours(problem, optimum, seconds, seed, options))
-            if peer:
-                theirs.append(peer(seconds))
-        worst = (f"{max(t.gap for t in own):.3f}", f"{max(t.seconds for t in own):.4f}")
-        peers.print_row(name, f"{seconds:g}", *peers.cells(own), *worst, *peers.cells(theirs))
+def trial(solver: Solver, task: Task, seconds: float, seed: int) -> Trial | None:
+    if (answer := solver(task, seconds, seed)) is None:
+        return None
+    length = math.inf if answer.tour is None else task.problem.length(answer.tour)
+    return Trial(peers.gap(length, task.shortest), answer.seconds)
+
+
+def chosen_solvers(options: Namespace) -> dict[str, Solver]:
+    solvers: dict[str, Solver] = {"pyaco": partial(ours, options)}
+    if options.lkh:
+        solvers["LKH"] = partial(other_solvers.lkh, options.lkh)
+    if options.linkern:
+        solvers["linkern"] = partial(other_solvers.linkern, options.linkern)
+    if options.fast_tsp:
+        solvers["fast-tsp"] = other_solvers.fast_tsp
+    return solvers
 
 
 def main() -> None:
     parser = peers.arguments(__doc__)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--instances", nargs="+", default=list(GROUPS), help="names, tsp or atsp")
-    parser.add_argument("--seconds", nargs="+", type=float, default=[0.1, 1.0])
-    parser.add_argument("--seeds", type=int, default=10, help="how many")
+    parser.add_argument("--instances", nargs="+", default=["large"], help=", ".join(GROUPS))
+    parser.add_argument("--seconds", nargs="+", type=float, default=[1.0, 10.0, 60.0])
+    parser.add_argument("--seeds", type=int, default=3, help="how many")
     parser.add_argument("--first-seed", type=int, default=0)
-    parser.add_argument("--no-peers", action="store_true")
-    parser.add_argument(
-        "--elkai", type=int, default=1100, metavar="N", help="run it on up to N cities"
-    )
+    parser.add_argument("--lkh", type=Path, metavar="PROGRAM")
+    parser.add_argument("--linkern", type=Path, metavar="PROGRAM")
+    parser.add_argument("--fast-tsp", action="store_true")
+    parser.add_argument("--jobs", type=int, default=1, help="trials at a time")
     options = parser.parse_args()
-    with (options.folder / "optima.csv").open(newline="") as file:
-        optima = {row["instance"]: float(row["optimum"]) for row in csv.DictReader(file)}
+    optima, solvers = peers.optima(options.folder), chosen_solvers(options)
     names = [name for given in options.instances for name in GROUPS.get(given, given).split()]
-    problems = {name: pyaco.read(next(options.folder.glob(f"{name}.*tsp"))) for name in names}
+    files = {name: next(options.folder.glob(f"{name}.*tsp")) for name in names}
+    tasks = {name: Task(pyaco.read(file), file, optima[name]) for name, file in files.items()}
+    seeds = range(options.first_seed, options.first_seed + options.seeds)
 
     print(f"Means of {options.seeds} runs; pyaco on {options.threads} thread(s)\n")
-    own = ("pyaco, % over", "took, s", "worst, % over", "longest, s")
-    peers.print_head("instance", "limit, s", *own, "fast-tsp, % over", "took, s")
-    for name, problem in problems.items():
-        compare(name, problem, optima[name], options)
-
-    affordable = [name for name in names if problems[name].size <= options.elkai]
-    for index, name in enumerate([] if options.no_peers else affordable):
-        if (trial := peers.elkai(problems[name], optima[name])) is None:
-            break
-        if index == 0:
-            print()
-            peers.print_head("instance", "elkai, one run, % over", "took, s")
-        peers.print_row(name, *peers.cells([trial]))
+    columns = [column for solver in solvers for column in (f"{solver}, % over", "took, s")]
+    peers.print_head("instance", "limit, s", *columns)
+    with ProcessPoolExecutor(options.jobs) as pool:
+        # In turns, so that a change in the machine's speed falls on all.
+        rows = {
+            (name, seconds): [
+                [pool.submit(trial, solver, task, seconds, seed) for solver in solvers.values()]
+                for seed in seeds
+            ]
+            for seconds in options.seconds
+            for name, task in tasks.items()
+        }
+        for (name, seconds), runs in rows.items():
+            by_solver = [[run.result() for run in column] for column in zip(*runs, strict=True)]
+            cells = [cell for trials in by_solver for cell in peers.cells([*filter(None, trials)])]
+            peers.print_row(name, f"{seconds:g}", *cells)
 
 
 if __name__ == "__main__":

@@ -1,24 +1,28 @@
-"""Gaps to the best known tours of a changing problem: `Tracker` beside fast-tsp, solving afresh.
+"""Gaps to the best known tours of a changing problem: `Tracker` beside linkern.
 
-    python benchmarks/tracking.py DATA_FOLDER --scenarios u1060-m0.1 --seconds 0.05
+    python benchmarks/tracking.py DATA_FOLDER --linkern PROGRAM
 
 The folder holds scenarios/NAME/start.tsp and changes.jsonl, and best-known.csv with the columns
 scenario, environment and length. Every environment gets the same time, the first too. pyaco's
-covers its set-up, or parsing and applying the change; fast-tsp's matrices are built untimed.
-fast-tsp's time is then doubled until its mean gap is no worse than pyaco's.
+covers its set-up, or parsing and applying the change. linkern gets multiples of that time for its
+search alone, and starts from its own last tour, repaired by cheapest insertion.
 """
 
 import csv
+import tempfile
 import time
 from argparse import Namespace
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+import other_solvers
 import peers
 from peers import Trial
 
 import pyaco
+from pyaco.problem.problem import CityId
 
 
 class Case(NamedTuple):
@@ -63,35 +67,49 @@ def track(case: Case, seconds: float, seed: int, options: Namespace) -> list[Tri
     ]
 
 
+def repaired(tour: Sequence[CityId], problem: pyaco.Problem) -> list[CityId]:
+    slots, costs = {city: slot for slot, city in enumerate(problem.ids)}, problem.costs.matrix()
+    kept = np.array([slots[city] for city in tour if city in slots])
+    for city in np.setdiff1d(np.arange(problem.size), kept):
+        following = np.roll(kept, -1)
+        detours = costs[kept, city] + costs[city, following] - costs[kept, following]
+        kept = np.insert(kept, detours.argmin() + 1, city)
+    return [problem.ids[slot] for slot in kept]
+
+
+def write_tsplib(problem: pyaco.Problem, file: Path) -> None:
+    points = problem.costs.coordinates()
+    assert points is not None
+    head = f"TYPE: TSP\nDIMENSION: {problem.size}\nEDGE_WEIGHT_TYPE: {problem.costs.metric}\n"
+    rows = (f"{number} {x} {y}\n" for number, (x, y) in enumerate(points.tolist(), 1))
+    file.write_text(f"{head}NODE_COORD_SECTION\n{''.join(rows)}EOF\n")
+
+
+def track_by_linkern(case: Case, seconds: float, seed: int, program: Path) -> list[Trial]:
+    trials: list[Trial] = []
+    tour: list[CityId] = []
+    with tempfile.TemporaryDirectory() as folder:
+        for problem, best in zip(case.problems, case.best_known, strict=True):
+            write_tsplib(problem, file := Path(folder, "problem.tsp"))
+            task, start = other_solvers.Task(problem, file, best), tour and repaired(tour, problem)
+            answer = other_solvers.linkern(program, task, seconds, seed, start)
+            assert answer
+            tour = answer.tour or []
+            trials.append(Trial(peers.gap(problem.length(tour), best), answer.seconds))
+    return trials
+
+
 def compare(case: Case, seconds: float, options: Namespace) -> None:
-    pairs = [] if options.no_peers else list(zip(case.problems, case.best_known, strict=True))
-    afresh = [peer for pair in pairs if (peer := peers.fast_tsp(*pair))]
-    runs, theirs = [], []
+    own: list[Trial] = []
+    theirs: dict[float, list[Trial]] = {times: [] for times in options.times if options.linkern}
     # In turns, so that a change in the machine's speed falls on both.
     for seed in range(options.first_seed, options.first_seed + options.seeds):
-        runs.append(track(case, seconds, seed, options))
-        theirs += [peer(seconds) for peer in afresh]
-    own = [trial for run in runs for trial in run]
+        own += track(case, seconds, seed, options)
+        for times, trials in theirs.items():
+            trials += track_by_linkern(case, times * seconds, seed, options.linkern)
     print_trials(case, "pyaco", seconds, own)
-    if theirs:
-        print_trials(case, "fast-tsp", seconds, theirs)
-        match(case, afresh, seconds, peers.mean(own).gap, peers.mean(theirs).gap, options)
-
-
-def match(
-    case: Case,
-    afresh: Sequence[Callable[[float], Trial]],
-    seconds: float,
-    goal: float,
-    reached: float,
-    options: Namespace,
-) -> None:
-    while reached > goal and 2 * seconds <= options.match_up_to:
-        seconds *= 2
-        trials = [peer(seconds) for _ in range(options.match_runs) for peer in afresh]
-        reached = peers.mean(trials).gap
-        verdict = "matches" if reached <= goal else "still behind"
-        print_trials(case, f"fast-tsp, {verdict}", seconds, trials)
+    for times, trials in theirs.items():
+        print_trials(case, f"linkern, {times:g} times as long", times * seconds, trials)
 
 
 def print_trials(case: Case, solver: str, seconds: float, trials: Sequence[Trial]) -> None:
@@ -106,14 +124,13 @@ def main() -> None:
     parser = peers.arguments(__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--scenarios", nargs="+", default=["u1060-m0.1"])
-    parser.add_argument("--seconds", nargs="+", type=float, default=[0.05])
+    parser.add_argument("--seconds", nargs="+", type=float, default=[0.013, 0.05])
     parser.add_argument("--seeds", type=int, default=10, help="how many")
     parser.add_argument("--first-seed", type=int, default=0)
-    parser.add_argument("--no-peers", action="store_true")
+    parser.add_argument("--linkern", type=Path, metavar="PROGRAM")
     parser.add_argument(
-        "--match-up-to", type=float, default=3.2, metavar="S", help="fast-tsp's longest limit"
+        "--times", nargs="+", type=float, default=[1, 10], help="linkern's multiples of the time"
     )
-    parser.add_argument("--match-runs", type=int, default=3, help="at each longer limit")
     options = parser.parse_args()
     print(f"Means over environments and runs; pyaco on {options.threads} thread(s)\n")
     measures = ("% over", "took, s", "longest, s", "% over, by environment")

@@ -23,10 +23,10 @@ if TYPE_CHECKING:
     from pyaco.search.run import run as run
     from pyaco.search.settings import Settings as Settings
     from pyaco.search.solution import Solution as Solution
-    from pyaco.search.solve import solve as solve
     from pyaco.search.strategies.interface import Strategy as Strategy
     from pyaco.search.strategies.interface import StrategyState as StrategyState
-    from pyaco.search.track import Tracker as Tracker
+    from pyaco.solver.solve import solve as solve
+    from pyaco.solver.track import Tracker as Tracker
     from pyaco.study.experiment import Experiment as Experiment
     from pyaco.study.experiment import load_experiment as load_experiment
     from pyaco.study.sweep import SweepProgress as SweepProgress
@@ -51,14 +51,14 @@ else:
         "Strategy": "search.strategies.interface",
         "StrategyState": "search.strategies.interface",
         "SweepProgress": "study.sweep",
-        "Tracker": "search.track",
+        "Tracker": "solver.track",
         "__version__": "_core",
         "experiment": "study.sweep",
         "load_experiment": "study.experiment",
         "orchestrate": "cluster.orchestrate",
         "read": "problem.instances",
         "run": "search.run",
-        "solve": "search.solve",
+        "solve": "solver.solve",
         "work": "cluster.worker.remote",
     }
     __all__ = list(_HOMES)

@@ -7,7 +7,7 @@ the functions that take or give arrays import numpy.
 """
 
 from collections.abc import Callable, Sequence
-from typing import Self, final
+from typing import Self, TypeAlias, final
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +17,7 @@ __all__ = [
     "MAX_MAGNITUDE",
     "MAX_MATRIX_CITIES",
     "Acceptance",
+    "Breeders",
     "Colonies",
     "Costs",
     "Edit",
@@ -112,8 +113,8 @@ class Costs:
     def overrides(self) -> list[tuple[int, int, float]]:
         """The arcs of a coordinate problem whose costs an edit has set."""
     def cost(self, origin: int, destination: int) -> float: ...
-    def length(self, tour: bytes) -> float:
-        """The true length; `inf` if the tour uses a closed arc. Checks that it is a tour."""
+    def length(self, tour: bytes, closed: bool = True) -> float:
+        """The true length of a round trip or a path; `inf` over a closed arc. Checks the tour."""
     def copy(self) -> Costs:
         """Cheap: the data is shared until one of the two is edited."""
     def apply(self, edit: Edit) -> None:
@@ -140,7 +141,7 @@ class Parameters:
         reset_on_change: bool = False,
     ) -> Self:
         """Limits: 1..10,000 ants, alpha 0..10, beta 0..20, rho 1e-6..1, 1..256 candidates and a
-        seed of 64 bits. The algorithms "paco", "eiaco" and "riaco" neither restart nor reset.
+        seed of 64 bits. Only "mmas" restarts or resets, not "paco", "eiaco", "riaco" or "lk".
         """
     def to_bytes(self) -> bytes: ...
     @staticmethod
@@ -294,12 +295,15 @@ class Colonies:
     def take_arc_counts(self, through: int) -> list[tuple[int, int, bytes]]:
         """Hand over (iteration, colony, counts) of the measured iterations up to `through`."""
 
+_Shape: TypeAlias = tuple[bool, int | None, int | None]
+"""(path, start, end)"""
+
 @final
 class Solver:
-    """Iterated Lin–Kernighan on `colonies` tours, for a problem that may change.
+    """Iterated Lin–Kernighan and populations that trade edges, for a problem that may change.
 
-    In an iteration, each tour is kicked and searched around the kicks; then the best tour takes
-    from them by partition crossover. Long calls release the GIL.
+    In an iteration each colony's working tour is kicked, and later its population is bred; the best
+    tour takes from both by crossover. Long calls release the GIL.
     """
 
     def __new__(
@@ -313,22 +317,49 @@ class Solver:
         start: int | None = None,
         end: int | None = None,
         initial: bytes | None = None,
+        free_pace: bool = False,
     ) -> Self:
         """Quick at any size: `search` does the setting up, and there is always a tour.
 
         A `path` does not return, and only a path takes an `end`. With neither end fixed, both are
-        free. `initial` is rotated, or its ends are moved, to fit `start` and `end`.
+        free. `initial` is rotated, or its ends are moved, to fit `start` and `end`. At `free_pace`
+        the clock shares out the work, and each thread breeds one population.
         """
     def search(
         self, seconds: float, iterations: int | None = None, target: float | None = None
     ) -> bool:
         """Go on for `seconds`. True once `iterations` are done in all, the length is at most
-        `target`, or the tour is optimal. How the time is cut into calls never changes the result.
+        `target`, or the tour is optimal. It returns early while it is `waiting`. At exact pace, how
+        the time is cut into calls never changes the result.
         """
-    def apply(self, edit: Edit) -> None:
-        """Edit the costs and repair the tour. Removing a fixed end is refused, unless the edit's
-        k-th added city takes the place of that k-th removed. A refused edit changes nothing.
+    def plan_for(self, seconds: float) -> None:
+        """At free pace, have the last populations end within this time."""
+    def apply(self, edit: Edit, shape: _Shape | None = None) -> None:
+        """Edit the costs and repair the tour. Without a new `shape`, removing a fixed end is
+        refused, unless the edit's k-th added city takes the place of that k-th removed. A refused
+        edit changes nothing.
         """
+    def agree(self, following: bytes, surcharge: float) -> None:
+        """Until the next edit, each leg counts `surcharge` more in the search, unless it leads from
+        a city to the one `following` it. A number that is no city's stands for none.
+        """
+    def delegate(self, colonies: Sequence[int]) -> None:
+        """Leave these colonies' populations to Breeders elsewhere, and breed all others here."""
+    def bookmark(self, colony: int) -> tuple[int, int]:
+        """The colony's finished populations, and the iterations that they took."""
+    def deliver(self, colony: int, iteration: int, champion: bytes) -> None:
+        """Take what `Breeders.advance` gave, for the problem as it stands."""
+    @property
+    def waiting(self) -> bool:
+        """Whether the search cannot go on without a delivery."""
+    @property
+    def shape(self) -> _Shape: ...
+    @property
+    def colonies(self) -> int: ...
+    @property
+    def seed(self) -> int: ...
+    @property
+    def free_pace(self) -> bool: ...
     @property
     def iteration(self) -> int: ...
     @property
@@ -339,3 +370,18 @@ class Solver:
         """A cheap copy. While it lives, the next edit has to copy the data."""
     def best(self) -> tuple[float, bytes]:
         """The true length (`inf` over a closed arc) and the tour, from `start` if there is one."""
+
+@final
+class Breeders:
+    """The populations of some of a Solver's colonies, in any process."""
+
+    def __new__(
+        cls, costs: Costs, shape: _Shape, *, seed: int, threads: int, horizon: float | None = None
+    ) -> Self:
+        """With a `horizon`, the last populations end within so many seconds."""
+    def hold(self, colonies: Sequence[tuple[int, int, int]]) -> None:
+        """Breed these and no others. Each is a colony with its `Solver.bookmark`."""
+    def advance(self, seconds: float) -> list[tuple[int, int, bytes]]:
+        """(colony, iteration, champion) for each population that ended, and then each colony's
+        last iteration with no champion.
+        """

@@ -4,14 +4,14 @@ import codecs
 import io
 import itertools
 import json
-import math
 import sys
-from collections.abc import AsyncIterator, Callable, Iterator, Sequence
+from collections.abc import AsyncIterator, Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, suppress
 
 from pyaco.cli import terminal
 from pyaco.errors import InputError
 from pyaco.problem.problem import CityId
+from pyaco.problem.values import finite_or_none
 from pyaco.search.stopping import in_background
 
 MAX_LINE_CHARACTERS = 2**26
@@ -67,14 +67,14 @@ class Dialogue:
         length: float,
         tour: Sequence[CityId],
         closed_arcs: Sequence[tuple[CityId, CityId]] = (),
+        further: Mapping[str, object] | None = None,
         *,
         error: str | None = None,
         interrupted: bool = False,
     ) -> None:
         """A bad line gets one too, or a program that waits for each answer would hang."""
-        # JSON has no infinity.
-        finite = length if length < math.inf else None
-        line: dict[str, object] = {"length": finite, "tour": tour, "line": self._number}
+        line: dict[str, object] = {"length": finite_or_none(length), "tour": tour}
+        line |= {"line": self._number, **(further or {})}
         if not self._repeatable:
             line["repeatable"] = False
         if closed_arcs:

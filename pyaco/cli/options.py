@@ -42,6 +42,22 @@ OutOption = Annotated[
         help="Save the whole run as JSON, with its cities, curves and migrations; also on Ctrl-C.",
     ),
 ]
+ListenOption = Annotated[
+    str | None,
+    option(
+        "--listen",
+        "ADDRESS",
+        "Where 'pyaco worker' joins: tcp://HOST:PORT, with 0.0.0.0 for all interfaces. By default "
+        "tcp://127.0.0.1:7557.",
+    ),
+]
+RemoteWorkersOption = Annotated[
+    int, option("--remote-workers", "N", "Wait for N workers to join. More may join later.")
+]
+PatienceOption = Annotated[
+    float | None,
+    option("--patience", "SECONDS", "Count a worker as lost after this long a silence (5)."),
+]
 SecretFileOption = Annotated[
     str | None,
     option(
@@ -81,8 +97,8 @@ SolverMuOption = Annotated[
     option(
         "--mu",
         "N",
-        "The number of tours searched side by side. By default 4, or one for each thread if that "
-        "is more and time is the only limit.",
+        "The number of colonies. By default 4, or one for each thread if that is more and time is "
+        "the only limit.",
     ),
 ]
 SolverSeedOption = Annotated[int, option("--seed", "N", "The seed of the search.")]
@@ -141,7 +157,8 @@ def with_settings(*names: str) -> Callable[[Command], Command]:
 def given_settings(context: typer.Context, options: dict[str, Any]) -> Settings:
     """Settings cannot tell a default from the same value that was typed, and the parser can."""
     settings = Settings(**options)
-    sources = {name: context.get_parameter_source(name) for name in ("topology", "schedule", "rho")}
+    names = ("topology", "schedule", "rho", "ants", "alpha", "beta", "candidates")
+    sources = {name: context.get_parameter_source(name) for name in names}
     refuse_inapplicable(settings, [k for k, v in sources.items() if v and v.name == "COMMANDLINE"])
     return settings
 

@@ -9,7 +9,10 @@ from pyaco.cli import terminal
 from pyaco.cli.options import (
     InstanceArgument,
     JsonOption,
+    ListenOption,
     OutOption,
+    PatienceOption,
+    RemoteWorkersOption,
     SecretFileOption,
     ThreadsOption,
     given_settings,
@@ -35,22 +38,6 @@ WorkersOption = Annotated[
         help="Local worker processes. By default one for each colony, up to what the machine can "
         "hold, and none with --remote-workers. Never changes the result.",
     ),
-]
-ListenOption = Annotated[
-    str | None,
-    option(
-        "--listen",
-        "ADDRESS",
-        "Where 'pyaco worker' joins: tcp://HOST:PORT, with 0.0.0.0 for all interfaces. By default "
-        "tcp://127.0.0.1:7557.",
-    ),
-]
-RemoteWorkersOption = Annotated[
-    int, option("--remote-workers", "N", "Wait for N workers to join. More may join later.")
-]
-PatienceOption = Annotated[
-    float | None,
-    option("--patience", "SECONDS", "Rebuild a worker's colonies after this long a silence (5)."),
 ]
 PaceOption = Annotated[
     str | None,

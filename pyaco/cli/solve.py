@@ -14,8 +14,12 @@ from pyaco.cli.options import (
     InitialOption,
     InstanceArgument,
     JsonOption,
+    ListenOption,
     LocalSearchOption,
     OpenPathOption,
+    PatienceOption,
+    RemoteWorkersOption,
+    SecretFileOption,
     SolverMuOption,
     SolverSeedOption,
     SolverThreadsOption,
@@ -30,7 +34,7 @@ from pyaco.errors import RunError
 if TYPE_CHECKING:
     from pyaco.problem.problem import Problem
     from pyaco.search.solution import Solution
-    from pyaco.search.solve import StopRule
+    from pyaco.solver.solve import StopRule
 
 _ENDINGS = {
     "optimal": "until the tour was proven shortest",
@@ -56,7 +60,7 @@ def solve(
     ] = None,
     iterations: Annotated[
         int | None,
-        option("--iterations", "N", "Stop after N iterations: one result on any machine."),
+        option("--iterations", "N", "Stop after N iterations: one result on any machines."),
     ] = None,
     target: Annotated[
         float | None, option("--target", "LENGTH", "Stop at a tour this short or shorter.")
@@ -71,22 +75,28 @@ def solve(
     seed: SolverSeedOption = 0,
     threads: SolverThreadsOption = None,
     local_search: LocalSearchOption = True,
+    listen: ListenOption = None,
+    remote_workers: RemoteWorkersOption = 0,
+    secret_file: SecretFileOption = None,
+    patience: PatienceOption = None,
     reading: dict[str, Any],
 ) -> None:
     """Find the shortest tour of a TSPLIB file, a table of points or a cost matrix.
 
-    The search is iterated Lin-Kernighan on several tours with partition crossover. It ends at the
-    first limit that it meets. Ctrl-C gives the best tour so far.
+    The search is iterated Lin-Kernighan, and then populations of tours that trade edges. It ends
+    at the first limit that it meets. Ctrl-C gives the best tour so far.
     """
     import json
 
     from pyaco.cli.output import distinct_files, load_for_output, save_tour
     from pyaco.search.solution import explain_closed_arcs
-    from pyaco.search.solve import StopRule, solve
+    from pyaco.solver.solve import StopRule, solve
 
     route = {"start": start, "end": end, "open_path": open_path, "initial": initial}
     solver = {"mu": mu, "seed": seed, "threads": threads, "local_search": local_search}
-    options: dict[str, Any] = route | solver
+    remote = {"listen": listen, "remote_workers": remote_workers, "secret_file": secret_file}
+    options: dict[str, Any] = {**route, **solver, **remote, "patience": patience}
+    terminal.show_log()
     outs = out or []
     problem = load_for_output(instance, outs, **reading)
     rule = StopRule.of(problem.size, seconds, iterations, target)

@@ -1,6 +1,7 @@
 """The command `track`."""
 
 import time
+from contextlib import nullcontext
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any, NoReturn
 
@@ -11,8 +12,12 @@ from pyaco.cli.options import (
     EndOption,
     InitialOption,
     InstanceArgument,
+    ListenOption,
     LocalSearchOption,
     OpenPathOption,
+    PatienceOption,
+    RemoteWorkersOption,
+    SecretFileOption,
     SolverMuOption,
     SolverSeedOption,
     SolverThreadsOption,
@@ -26,7 +31,7 @@ from pyaco.errors import InputError, RunError
 
 if TYPE_CHECKING:
     from pyaco.search.solution import Solution
-    from pyaco.search.track import Tracker
+    from pyaco.solver.track import Tracker
 
 
 @with_reading
@@ -40,18 +45,32 @@ def track(
     end: EndOption = None,
     open_path: OpenPathOption = False,
     initial: InitialOption = None,
+    stability: Annotated[
+        float,
+        option(
+            "--stability",
+            "COST",
+            "Each leg that was not in the previous answer counts this much extra in the search, "
+            "never in the length.",
+        ),
+    ] = 0.0,
     out: TourOutOption = None,
     as_json: Annotated[bool, typer.Option("--json", help="The output is always JSON.")] = False,
     mu: SolverMuOption = None,
     seed: SolverSeedOption = 0,
     threads: SolverThreadsOption = None,
     local_search: LocalSearchOption = True,
+    listen: ListenOption = None,
+    remote_workers: RemoteWorkersOption = 0,
+    secret_file: SecretFileOption = None,
+    patience: PatienceOption = None,
     reading: dict[str, Any],
 ) -> None:
     """Keep the tour short while changes arrive on standard input, one JSON object a line:
 
     \b
     {"remove": [35], "add": [{"id": 201, "x": 3019, "y": 1063}], "costs": [[7, 12, 480]]}
+    {"visited": [7, 12]}
 
     Prints the length and the tour as a line of JSON at the start, and one for each change. A bad
     line changes nothing, and its answer has an "error" too. The search is that of 'pyaco solve',
@@ -59,15 +78,24 @@ def track(
     """
     from pyaco.cli.output import load_for_output, save_tour
     from pyaco.search.solution import explain_closed_arcs
-    from pyaco.search.track import WAIT_SECONDS, Tracker
+    from pyaco.solver.track import WAIT_SECONDS, Tracker
 
     route = {"start": start, "end": end, "open_path": open_path, "initial": initial}
     solver = {"mu": mu, "seed": seed, "threads": threads, "local_search": local_search}
-    options: dict[str, Any] = route | solver
+    remote = {"listen": listen, "remote_workers": remote_workers, "secret_file": secret_file}
+    options: dict[str, Any] = {**route, **solver, **remote, "patience": patience}
+    terminal.show_log()
     WAIT_SECONDS.check("seconds", seconds)
     problem = load_for_output(instance, out or [], **reading)
     began = time.perf_counter()
-    with StopSignals() as signals, Tracker(problem, **options) as tracker:
+    with StopSignals() as signals:
+        try:
+            with signals.calling(_break_wait) if remote_workers else nullcontext():
+                tracker = Tracker(problem, stability=stability, **options)
+        except _SignalledError:
+            terminal.say("pyaco: interrupted")
+            raise typer.Exit(signals.status) from None
+        began = time.perf_counter() if remote_workers else began
         # While it is held, the first change would have to copy the costs.
         del problem
         try:
@@ -87,6 +115,7 @@ def _answer_input(
 ) -> "Solution":
     """Gives the last answer."""
     from pyaco.cli.dialogue import Dialogue
+    from pyaco.search.solution import tracking_keys
 
     dialogue = Dialogue(warn_of_closed_arcs=True)
     waiting = partial(signals.calling, _break_wait)
@@ -96,7 +125,7 @@ def _answer_input(
             return tracker.best(max(due - time.perf_counter(), 0))
 
     def answer(best: "Solution", **extra: Any) -> "Solution":
-        dialogue.answer(best.length, best.tour, best.closed_arcs, **extra)
+        dialogue.answer(best.length, best.tour, best.closed_arcs, tracking_keys(best), **extra)
         return best
 
     try:

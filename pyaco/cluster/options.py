@@ -9,7 +9,7 @@ from pyaco.cluster.controller.capacity import (
     check_remote_workers,
     count_workers,
 )
-from pyaco.cluster.transport.addresses import Address, check_address
+from pyaco.cluster.remote_options import WORKERS, RemoteOptions
 from pyaco.errors import InputError
 from pyaco.paths import expanded
 from pyaco.search.job import Job
@@ -17,20 +17,13 @@ from pyaco.search.limits import Range
 from pyaco.search.memory import check_result, check_workers
 from pyaco.search.resources import resolve_threads
 
-DEFAULT_LISTEN = "tcp://127.0.0.1:7557"
-_WORKERS = Range(int, 0, 4096)
-_PATIENCE = Range(float, 1, 86_400)
 _SECONDS = Range(float, 0, 10**9)
 
 
 @dataclass(kw_only=True)
-class ClusterOptions:
+class ClusterOptions(RemoteOptions):
     workers: int | None
     threads: int | None
-    listen: str | None
-    remote_workers: int
-    secret_file: str | os.PathLike[str] | None
-    patience: float | None
     pace: str | None
     seconds: float | None
     checkpoint: str | os.PathLike[str] | None
@@ -38,16 +31,10 @@ class ClusterOptions:
 
     def __post_init__(self) -> None:
         self.threads = resolve_threads(self.threads)
-        self.remote_workers = _WORKERS.check("remote workers", self.remote_workers)
+        super().__post_init__()
         if self.workers is not None:
-            limits = _WORKERS._replace(low=0 if self.remote_workers else 1)
+            limits = WORKERS._replace(low=0 if self.remote_workers else 1)
             self.workers = limits.check("workers", self.workers)
-        if self.patience is not None:
-            self.patience = _PATIENCE.check("patience", self.patience)
-        if self.secret_file is not None and self.address is None:
-            raise InputError(
-                "a secret file is for remote workers: give --remote-workers or --listen"
-            )
         if self.pace not in (None, "exact", "free"):
             raise InputError(f"pace must be exact or free, not {self.pace!r:.40}")
         if self.seconds is not None:
@@ -62,15 +49,6 @@ class ClusterOptions:
             raise InputError(
                 f"a checkpoint needs a run that can be repeated, which {what} cannot be"
             )
-        _ = self.address
-
-    @property
-    def address(self) -> Address | None:
-        """Where remote workers join, if any may."""
-        if self.listen is None and not self.remote_workers:
-            return None
-        listen = DEFAULT_LISTEN if self.listen is None else self.listen
-        return check_address("listen", listen, needs_port=True, to_bind=True)
 
     def capacity(self, job: Job) -> Capacity:
         if self.pace == "free":

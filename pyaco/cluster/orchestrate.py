@@ -1,7 +1,6 @@
 """The search in worker processes."""
 
 import asyncio
-import logging
 import os
 from collections.abc import AsyncIterable, Callable
 from contextlib import ExitStack, closing
@@ -18,8 +17,6 @@ from pyaco.search.job import Instance, Job
 from pyaco.search.recorder import Recorder
 from pyaco.search.result import Progress, Result
 from pyaco.search.settings import DEFAULT_INSTANCE, Settings
-
-_log = logging.getLogger(__name__)
 
 
 async def orchestrate(
@@ -126,9 +123,8 @@ async def _run_controller(
     # Imported here, so that this process and the fork server load ZeroMQ side by side.
     from pyaco.cluster.controller.exact.controller import ExactController
     from pyaco.cluster.controller.free import FreeController
-    from pyaco.cluster.controller.loop import EventLoop, RouterSocket
-    from pyaco.cluster.transport.probing import numeric
-    from pyaco.cluster.transport.secret import controller_key
+    from pyaco.cluster.controller.loop import EventLoop
+    from pyaco.cluster.controller.router import RouterSocket
 
     controller: ExactController | FreeController
     checkpoint = None
@@ -148,10 +144,8 @@ async def _run_controller(
         if (address := cluster.address) is None:
             router = RouterSocket(None, None)
         else:
-            router = RouterSocket(numeric(address), controller_key(cluster.secret_file))
             count = cluster.remote_workers
-            wanted = f"{count} remote worker{'s' * (count != 1)}" if count else "any remote workers"
-            _log.info("Listening on %s for %s.", router.address, wanted)
+            router = RouterSocket.for_remote_workers(address, cluster.secret_file, count)
         stack.enter_context(closing(router))
         feeder = feed.consume if isinstance(feed, LiveFeed) else None
         await EventLoop(controller, launcher, router).run(stop, feeder)

@@ -18,7 +18,7 @@ from pyaco.problem.values import (
 )
 
 _FORMAT_VERSION = 1
-_KEYS = ("remove", "add", "costs")
+_KEYS = ("remove", "add", "costs", "visited")
 
 
 class City(NamedTuple):
@@ -31,7 +31,7 @@ class City(NamedTuple):
 
 @dataclass(frozen=True, init=False)
 class Change:
-    """Cities to remove, then cities to add, then arcs whose costs to set. Immutable.
+    """Cities to remove, then cities to add, then costs to set, then stops visited. Immutable.
 
     The arguments are shaped as in a changes file:
 
@@ -43,11 +43,14 @@ class Change:
             matrix problem it has only "id", and its arcs are in `costs`.
         costs: (from, to, cost) for each arc, both ways if the problem is symmetric. A cost of
             None closes the arc.
+        visited: The ids of the stops that the vehicle has served since the last change, in order.
+            Only a Tracker takes them.
 
     Attributes:
         remove: The ids.
         add: A named tuple (id, axes, point) for each city.
         costs: The (from, to, cost) triples.
+        visited: The ids.
 
     Raises:
         InputError: An argument has the wrong shape, or an id, coordinate or cost is invalid.
@@ -57,16 +60,19 @@ class Change:
     remove: tuple[CityId, ...]
     add: tuple[City, ...]
     costs: tuple[tuple[CityId, CityId, float | None], ...]
+    visited: tuple[CityId, ...] = ()
 
     def __init__(
         self,
         remove: Iterable[CityId] | None = None,
         add: Iterable[City | Mapping[str, object]] | None = None,
         costs: Iterable[Iterable[CityId | float | None]] | None = None,
+        visited: Iterable[CityId] | None = None,
     ) -> None:
         object.__setattr__(self, "remove", tuple(map(city_id, _items(remove, '"remove"'))))
         object.__setattr__(self, "add", tuple(map(_city, _items(add, '"add"'))))
         object.__setattr__(self, "costs", tuple(map(_arc, _items(costs, '"costs"'))))
+        object.__setattr__(self, "visited", tuple(map(city_id, _items(visited, '"visited"'))))
 
     @classmethod
     def _of_sound_costs(cls, costs: tuple[tuple[CityId, CityId, float], ...]) -> Self:
@@ -80,7 +86,7 @@ class Change:
         """Read one line of a changes file.
 
         Args:
-            line: A JSON object with any of "remove", "add", "costs" and "version".
+            line: A JSON object with any of "remove", "add", "costs", "visited" and "version".
 
         Returns:
             The change.
@@ -120,8 +126,12 @@ class Change:
             for city in self.add
         ]
         arcs = [[*ends, None if cost is None else plain(cost)] for *ends, cost in self.costs]
-        parts = zip(_KEYS, (self.remove, added, arcs), strict=True)
+        parts = zip(_KEYS, (self.remove, added, arcs, self.visited), strict=True)
         return json.dumps({key: part for key, part in parts if part})
+
+
+def without_visits(change: Change) -> Change:
+    return Change(change.remove, change.add, change.costs) if change.visited else change
 
 
 def _items(value: object, what: str) -> tuple[object, ...]:

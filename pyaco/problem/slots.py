@@ -1,8 +1,11 @@
 """Which city is in which of the core's slots, and the edit that a change makes there."""
 
+import copy
+import itertools
 import math
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from typing import Self
 
 from pyaco import _core
 from pyaco.errors import InputError
@@ -32,15 +35,17 @@ class SlotMap:
         # The new size, and the slot of each city that comes or moves, or None if it goes.
         self._pending: tuple[int, dict[CityId, int | None]] | None = None
 
-    def edit_for(self, change: Change) -> _core.Edit:
-        """Check a change and give its edit. Nothing is altered until `commit`."""
+    def edit_for(self, change: Change, *, connected: bool = True) -> _core.Edit:
+        """Check a change and give its edit. Nothing is altered until `commit`.
+
+        `connected` asks that a city added to a matrix has arcs.
+        """
         self._pending = None
+        if change.visited:
+            raise InputError('only `track` and a Tracker follow a vehicle, and take "visited"')
         change = self.respelt(change)
         altered: dict[CityId, int | None] = {}
-
-        def after(city: CityId) -> int | None:
-            return altered[city] if city in altered else self._slots.get(city)
-
+        after = self._lookup_after(altered)
         removed = []
         for city in change.remove:
             if city in altered:
@@ -62,7 +67,7 @@ class SlotMap:
             altered[added.id] = slot
 
         arcs = _arcs(change, after if altered else self._slots.get, self._symmetric)
-        if self._metric is None and size > 1 and change.add:
+        if connected and self._metric is None and size > 1 and change.add:
             _check_connected(change.add, added_slots, arcs, self._symmetric)
         edit = _core.Edit(removed, [added.point for added in change.add], arcs)
         self._pending = size, altered
@@ -92,6 +97,26 @@ class SlotMap:
 
     def slot(self, city: CityId) -> int:
         return _slot_of(self._slots.get, city, "find")
+
+    def slots_of(self, cities: Iterable[CityId]) -> list[int]:
+        """-1 for a city that is not there."""
+        return list(map(self._slots.get, cities, itertools.repeat(-1)))
+
+    def planned(self, city: CityId, action: str) -> CityId:
+        """The problem's id for a city that must be there after the change last planned."""
+        assert self._pending is not None, "no change is planned"
+        after = self._lookup_after(self._pending[1])
+        _slot_of(after, city, action)
+        return _own_spelling(after, city)
+
+    def copy(self) -> Self:
+        """Without any change that is planned."""
+        twin = copy.copy(self)
+        twin.ids, twin._slots, twin._pending = self.ids.copy(), self._slots.copy(), None
+        return twin
+
+    def _lookup_after(self, altered: dict[CityId, int | None]) -> _Lookup:
+        return lambda city: altered[city] if city in altered else self._slots.get(city)
 
 
 def _own_spelling(lookup: _Lookup, city: CityId) -> CityId:

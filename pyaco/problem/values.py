@@ -88,6 +88,11 @@ def tidy(name: str) -> str:
     return " ".join(unicodedata.normalize("NFC", name).split())
 
 
+def finite_or_none(length: float) -> float | None:
+    """JSON has no infinity."""
+    return length if length < math.inf else None
+
+
 def unpack_tour(tour: bytes, ids: Sequence[CityId]) -> list[CityId]:
     """The ids along one of the core's tours."""
     return [ids[slot] for slot in struct.unpack(f"<{len(ids)}I", tour)]

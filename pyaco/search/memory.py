@@ -29,7 +29,7 @@ _FEWER = "take fewer colonies, ants or candidates"
 
 
 class Footprint:
-    """Of MAX-MIN colonies on one problem."""
+    """Of a run's colonies on one problem."""
 
     def __init__(self, problem: Problem, settings: Settings) -> None:
         self._problem, self._settings = problem, settings
@@ -44,6 +44,8 @@ class Footprint:
         self.least_colony = size * (170 + 8 * lanes) + settings.ants * 64
         self._most_without_ants = size * (400 + 12 * lanes)
         self._most_per_ant = 100 + 16 * size
+        if settings.algorithm == "lk":
+            self.tables, self.least_colony = 150 * size, 40 * size
 
     @property
     def most_colony(self) -> int:

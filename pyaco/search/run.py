@@ -100,4 +100,4 @@ def _is_quick(job: Job) -> bool:
     """Whether an iteration is too short to be worth a thread that could be abandoned."""
     size = job.scenario.start.size
     small = size <= _QUICK_CITIES and job.mu * job.settings.ants * size <= _QUICK_ANT_STEPS
-    return small and job.strategy is None
+    return small and job.strategy is None and job.settings.algorithm != "lk"

@@ -19,10 +19,11 @@ LIVE = "-"
 """As `changes`: they arrive during the run."""
 DEFAULT_ENVIRONMENTS = 10
 ITERATIONS_PER_CITY = 10
-ALGORITHMS = ("mmas", "paco", "eiaco", "riaco")
+ALGORITHMS = ("mmas", "paco", "eiaco", "riaco", "lk")
 ACCEPTANCE_RULES = ("replace", "deposit", "recombine")
 _GREEDY_Q0 = 0.9
 _OF_MMAS_ALONE = {"rho": "evaporation", "restart": "restarts", "on_change": "resets"}
+_OF_ANTS_ALONE = ("ants", "alpha", "beta", "q0", "candidates", "local_search")
 
 
 def _setting(
@@ -118,8 +119,9 @@ class Settings:
     algorithm: str = _setting(
         "mmas",
         "NAME",
-        "The ant algorithm: mmas (MAX-MIN Ant System), paco (population-based), eiaco (with "
-        "elitism-based immigrants) or riaco (with random immigrants).",
+        "The kind of colony: mmas (MAX-MIN Ant System), paco (population-based), eiaco (with "
+        "elitism-based immigrants), riaco (with random immigrants), or lk (the search of 'pyaco "
+        "solve', which has no ants).",
         Choice(ALGORITHMS),
     )
     ants: int = _setting(25, "N", "Ants in each colony.", Range(int, 1, 10_000))
@@ -200,6 +202,9 @@ def refuse_inapplicable(settings: Settings, given: Container[str]) -> None:
     for name, lacking in _OF_MMAS_ALONE.items():
         if settings.algorithm != "mmas" and name in given:
             raise InputError(f"{name} is for mmas only: {settings.algorithm} has no {lacking}")
+    for name in _OF_ANTS_ALONE:
+        if settings.algorithm == "lk" and name in given:
+            raise InputError(f"{name} is for ant colonies: lk has no ants")
 
 
 def effective_q0(settings: Settings) -> float:
@@ -222,11 +227,12 @@ def shown_values(settings: Settings) -> dict[str, Any]:
     values = vars(settings) | {"topology": topology_label(settings.topology)}
     unused = ["strategy"] if settings.strategy is None else ["topology", "schedule"]
     unused += [] if settings.algorithm == "mmas" else _OF_MMAS_ALONE
+    unused += _OF_ANTS_ALONE if settings.algorithm == "lk" else []
     return {k: v for k, v in (values | {"q0": effective_q0(settings)}).items() if k not in unused}
 
 
 def _usual_q0(settings: Settings) -> float:
-    return 0.0 if settings.algorithm == "mmas" else _GREEDY_Q0
+    return 0.0 if settings.algorithm in ("mmas", "lk") else _GREEDY_Q0
 
 
 def _check_strategy(strategy: object) -> object:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import os
 from collections.abc import Sequence
 from dataclasses import InitVar, dataclass, field
@@ -14,6 +13,7 @@ from pyaco import _core
 from pyaco.errors import InputError, RunError
 from pyaco.problem.problem import CityId, Problem
 from pyaco.problem.tours.itinerary import Itinerary, leg_costs
+from pyaco.problem.values import finite_or_none
 from pyaco.search.output_file import write_atomically
 
 StopReason = Literal["optimal", "target", "iterations", "seconds", "interrupt"]
@@ -25,7 +25,7 @@ _MAX_NAMED = 5
 class Solution:
     """The best tour at one moment, as `solve` and `Tracker.best` return it.
 
-    Two solutions are equal if they differ only in `search_seconds`.
+    Two solutions are equal if they differ only in `search_seconds` and `changed_legs`.
 
     Attributes:
         length: With the way back, unless it is an open path; `inf` if it uses a closed arc.
@@ -34,10 +34,14 @@ class Solution:
         closed_arcs: The closed (origin, destination) arcs that the tour uses, because none was
             found that avoids them.
         optimal: Whether the tour is proven shortest, which happens on the smallest problems only.
+            With a Tracker's `stability`, it is proven best with the cost of its changed legs.
         iterations: The iterations done so far.
         search_seconds: The time since the problem was read.
         stopped_by: What ended `solve`: "optimal", "target", "iterations", "seconds" or
             "interrupt". None while the search goes on, and from a Tracker.
+        remaining_length: From where the vehicle stands to the end. None from `solve`.
+        changed_legs: How many legs were not in the Tracker's answer before this one. With
+            symmetric costs, a leg is the same either way round. None from `solve`.
         snapshot: What `save` and the plots need of the problem. The search fills it in.
     """
 
@@ -51,6 +55,8 @@ class Solution:
     stopped_by: StopReason | None = None
     # For saving and drawing. It is no field, so that `asdict` still gives plain data.
     snapshot: InitVar[TourData | None] = None
+    remaining_length: float | None = field(default=None, kw_only=True)
+    changed_legs: int | None = field(default=None, kw_only=True, compare=False)
 
     def __post_init__(self, snapshot: TourData | None) -> None:
         object.__setattr__(self, "snapshot", snapshot)
@@ -59,11 +65,11 @@ class Solution:
         """Give the solution as plain data.
 
         Returns:
-            The object that `pyaco solve --json` prints, with None for a length of `inf`.
+            The object that `pyaco solve --json` prints, with None for a length of `inf`. A
+            Tracker's has `remaining_length` and `changed_legs` too.
         """
         return {
-            # JSON has no infinity.
-            "length": self.length if math.isfinite(self.length) else None,
+            "length": finite_or_none(self.length),
             "tour": list(self.tour),
             "closed": not self.open_path,
             "closed_arcs": [list(arc) for arc in self.closed_arcs],
@@ -72,6 +78,7 @@ class Solution:
             "search_seconds": self.search_seconds,
             "stopped_by": self.stopped_by,
             "version": _core.__version__,
+            **tracking_keys(self),
         }
 
     def save(self, path: str | os.PathLike[str], problem: Problem | None = None) -> None:
@@ -90,6 +97,13 @@ class Solution:
         from pyaco.problem.tours.formats import itinerary_text
 
         write_atomically(path, itinerary_text(path, itinerary_of(self, problem)))
+
+
+def tracking_keys(solution: Solution) -> dict[str, Any]:
+    if solution.remaining_length is None:
+        return {}
+    remaining = finite_or_none(solution.remaining_length)
+    return {"remaining_length": remaining, "changed_legs": solution.changed_legs}
 
 
 class TourData(NamedTuple):

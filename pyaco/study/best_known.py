@@ -26,7 +26,7 @@ from pyaco.schema import require
 from pyaco.search.job import make_scenario
 from pyaco.search.result import Result
 from pyaco.search.settings import LIVE, Settings
-from pyaco.search.solve import solve
+from pyaco.solver.solve import solve
 from pyaco.study.cells import Inputs
 from pyaco.study.comparison import CellResults
 from pyaco.study.rows import Row

@@ -66,3 +66,18 @@ def test_a_signal_ends_the_wait_for_input(track, tmp_path, number, status):
     assert (last["length"], last["interrupted"]) == (14, True)
     assert process.stderr.read() == "pyaco: interrupted\n"
     assert json.loads((tmp_path / "last.json").read_text())["tour"] == last["tour"]
+
+
+def test_a_van_on_the_road_keeps_what_is_done_and_agreed(track, tmp_path):
+    (tmp_path / "plan.txt").write_text("home\nfar\neast\nnorth\n")
+    process = track("--seconds 0.01 --start home --initial plan.txt --stability 2.5")
+    first = json.loads(process.stdout.readline())
+    # The shortest round is 4 shorter, but has two other legs.
+    assert first["tour"] == ["home", "far", "east", "north"]
+    assert (first["length"], first["remaining_length"], first["changed_legs"]) == (18, 18, 0)
+    moved = ask(process, b'{"visited": ["north"]}')
+    assert moved["tour"] == ["home", "north", "east", "far"]
+    assert (moved["length"], moved["remaining_length"], moved["changed_legs"]) == (18, 14, 0)
+    assert "it has been visited" in ask(process, b'{"remove": ["north"]}')["error"]
+    last = ask(process, b'{"remove": ["far"], "visited": ["east"]}')
+    assert (last["length"], last["remaining_length"], last["changed_legs"]) == (12, 3, 1)

@@ -17,6 +17,8 @@ from pyaco.search.job import Job
 from tests.cluster.simulation import Simulation
 from tests.search.strategies.examples import Wanderer
 
+FIRST_LK_SEED = 108
+
 
 def drawn_job(seed, **fixed):
     """The first 72 seeds meet every combination of exchange, acceptance and algorithm."""
@@ -52,10 +54,17 @@ def drawn_job(seed, **fixed):
         options["restart"] = draw.choice([0, 1, draw.randint(2, 40)])
         options["on_change"] = draw.choice(["keep", "reset"])
     sizes = {"mu": mu, "ants": 3, "frequency": draw.randint(30, 80), "environments": 3}
+    if seed >= FIRST_LK_SEED:
+        # On smaller problems, all colonies have the shortest tour at once.
+        instance = draw.choice(
+            ["random:150", Problem.from_matrix(numbers.uniform(1, 100, (80, 80)))]
+        )
+        options = {name: options[name] for name in ("on_migrant", "diversity_every", "seed")}
+        options["algorithm"], sizes = "lk", {"mu": mu, "frequency": 35, "environments": 2}
     return Job.prepare(instance, magnitude=0.3, **exchange | options | sizes | fixed)
 
 
-@pytest.mark.parametrize("seed", range(108))
+@pytest.mark.parametrize("seed", range(FIRST_LK_SEED + 18))
 def test_on_a_rough_network_with_deaths_and_a_resume(seed, tmp_path):
     job = drawn_job(seed)
     expected = run(job)
@@ -96,6 +105,13 @@ def test_with_real_workers_that_are_killed_and_a_resume(seed, tmp_path, caplog):
     resumed = asyncio.run(orchestrate(job, workers=3, checkpoint=tmp_path))
     assert resumed.resumed_from_iteration >= 3000
     assert resumed == run(job)
+
+
+def test_lk_colonies_in_real_workers_give_the_result_of_run():
+    job = Job.prepare("random:300", algorithm="lk", mu=4, frequency=60, environments=2)
+    expected = run(job)
+    assert expected.migrations
+    assert asyncio.run(orchestrate(job, workers=2)) == expected
 
 
 def test_a_strategy_is_asked_here_and_about_true_states_alone():

@@ -9,7 +9,7 @@ from abc import ABC, abstractmethod
 from pyaco._core import Costs
 from pyaco.cluster.controller.capacity import Capacity
 from pyaco.cluster.controller.feed import EnvironmentFeed
-from pyaco.cluster.controller.membership import Member, Membership
+from pyaco.cluster.controller.membership import REMINDER_TICKS, Member, Membership
 from pyaco.cluster.controller.placement import Placement
 from pyaco.cluster.protocol import messages as m
 from pyaco.cluster.protocol.channel import TICK_SECONDS
@@ -20,20 +20,17 @@ from pyaco.search.result import Result
 _log = logging.getLogger(__name__)
 _MIN_REBALANCE_TICKS = 4
 _MAX_REBALANCE_TICKS = 120
-_REMINDER_TICKS = 120
-_STUCK_PATIENCES = 6
 _NO_WORKER_SECONDS = 60.0
 
 
 class Controller(Membership, ABC):
     def __init__(self, job: Job, feed: EnvironmentFeed, capacity: Capacity) -> None:
-        super().__init__(job, capacity)
+        super().__init__(job.receivers, capacity)
         self.started = False
         self.resumed = False
         self._job, self._feed = job, feed
         self._ticks = self._unowned_ticks = 0
         self._rebalance_gap = self._next_rebalance = _MIN_REBALANCE_TICKS
-        self._stuck_seconds = _STUCK_PATIENCES * capacity.patience
 
     @property
     def finished(self) -> bool:
@@ -121,11 +118,8 @@ class Controller(Membership, ABC):
     def _wait_for_workers(self) -> None:
         waited, capacity = self._unowned_ticks * TICK_SECONDS, self.capacity
         if not (self.started or self.resumed):
-            if self._unowned_ticks % _REMINDER_TICKS == 0:
-                remote = sum(not member.local for member in self.registry.joined)
-                _log.info(
-                    "Still waiting: %d of %d remote workers are here.", remote, capacity.remote
-                )
+            if self._unowned_ticks % REMINDER_TICKS == 0:
+                self._remind_of_waiting()
         elif self.registry.members or self.to_start:
             return
         elif capacity.local_fallback and waited > 2 * capacity.patience:
@@ -144,8 +138,7 @@ class Controller(Membership, ABC):
         if any(member.idle_ticks * TICK_SECONDS < self.capacity.patience for member in owners):
             for member in owners:
                 if member.idle_ticks * TICK_SECONDS > self._stuck_seconds:
-                    self.lose(member.name, f"did no work for {self._stuck_seconds:g} s")
-                    self._stuck_seconds *= 2  # In case it was only slow.
+                    self._lose_stuck(member)
 
 
 def check_tour(costs: Costs, length: int, tour: bytes) -> None:

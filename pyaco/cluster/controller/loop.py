@@ -1,10 +1,8 @@
 """A controller on its socket and its clock, in an asyncio loop."""
 
 import asyncio
-import logging
-import os
 import time
-from collections.abc import Callable, Collection, Coroutine, Iterator
+from collections.abc import Callable, Coroutine
 from functools import partial
 from typing import Any
 
@@ -12,87 +10,14 @@ import zmq
 
 from pyaco.cluster.controller.base import Controller
 from pyaco.cluster.controller.launcher import Launcher
-from pyaco.cluster.protocol.channel import TICK_SECONDS, Disconnect, DisconnectCode, read_disconnect
-from pyaco.cluster.transport.addresses import LOOPBACK, Address
-from pyaco.cluster.transport.network import HEARTBEAT_PREFIX, Network, new_key, read_events
-from pyaco.errors import InputError, RunError
+from pyaco.cluster.controller.router import RouterSocket
+from pyaco.cluster.protocol.channel import TICK_SECONDS, Disconnect, DisconnectCode
+from pyaco.errors import RunError
 
-_log = logging.getLogger(__name__)
-_DONTWAIT, _SNDMORE = int(zmq.DONTWAIT), int(zmq.SNDMORE)
-_REFUSALS = zmq.EVENT_HANDSHAKE_FAILED_PROTOCOL | zmq.EVENT_HANDSHAKE_FAILED_AUTH
-_WARNING_SECONDS = 30.0
-_DISCONNECT_SECONDS = 1.0
-"""Short, since Ctrl-C waits this long for a worker that is cut off."""
-_POLL_SECONDS = 0.01
-_MAX_BATCH = 64
 _MAX_BATCHES = 16
 
 Feeder = Callable[[Callable[[], None]], Coroutine[Any, Any, None]]
 """Runs beside the controller, and is given a way to wake it."""
-
-
-class RouterSocket:
-    """Without an address to `listen` at, only local workers can find and open it."""
-
-    def __init__(self, listen: Address | None, key: str | None) -> None:
-        self.key = key or new_key()
-        self._network = Network(self.key)
-        try:
-            self._socket, self.address = self._network.router(listen or LOOPBACK)
-        except zmq.ZMQError as error:
-            self._network.close()
-            cause = os.strerror(error.errno or 0)
-            raise InputError(f"cannot listen on {listen or LOOPBACK}: {cause}") from None
-        self._monitor = self._network.monitor(self._socket, _REFUSALS)
-        self._next_warning = 0.0
-
-    def fileno(self) -> int:
-        return self._socket.fileno()
-
-    def close(self) -> None:
-        self._socket.disable_monitor()
-        self._network.close()
-
-    def read(self) -> Iterator[tuple[str, bytes | None]]:
-        """A batch of (sender, frame). None stands for a message of several frames."""
-        socket = self._socket
-        for _ in range(_MAX_BATCH):
-            try:
-                name = socket.recv(_DONTWAIT).decode("latin-1")
-            except zmq.Again:
-                return
-            frame = socket.recv(copy=False)
-            if frame.more:
-                socket.recv_multipart()
-            yield name, None if frame.more else frame.bytes
-
-    def send(self, name: str, frame: bytes) -> None:
-        # A router never blocks. What it cannot deliver it drops, and the channel repeats.
-        self._socket.send(name.encode("latin-1"), _SNDMORE)
-        self._socket.send(frame)
-
-    def log_refusals(self) -> None:
-        if read_events(self._monitor) and time.monotonic() >= self._next_warning:
-            self._next_warning = time.monotonic() + _WARNING_SECONDS
-            _log.warning("Refused a connection: it has another secret, or none.")
-
-    async def disconnect_all(
-        self, disconnect: Disconnect, names: Collection[str], count: int
-    ) -> None:
-        """Tell these workers, and any that turn up, until `count` have left or time is up."""
-        told, left = set(names), set[str]()
-        for name in told:
-            self.send(name, disconnect.frame())
-        deadline = time.monotonic() + _DISCONNECT_SECONDS
-        while (len(left) < count or told - left) and time.monotonic() < deadline:
-            await asyncio.sleep(_POLL_SECONDS)
-            for sender, frame in self.read():
-                name = sender.removeprefix(HEARTBEAT_PREFIX)
-                if frame and read_disconnect(frame):
-                    left.add(name)
-                elif "/" in name:
-                    told.add(name)
-                    self.send(name, disconnect.frame())
 
 
 class EventLoop:
@@ -125,9 +50,9 @@ class EventLoop:
                 names = [name for name, one in controller.registry.members.items() if not one.local]
                 # Workers may be waiting for a run that turns out to be complete.
                 never_joined = controller.finished and not controller.started
-                await self._router.disconnect_all(
-                    disconnect, names, controller.capacity.remote * never_joined
-                )
+                awaited = controller.capacity.remote * never_joined
+                for seconds in self._router.disconnect_all(disconnect, names, awaited):
+                    await asyncio.sleep(seconds)
 
     async def _run(self, stop: asyncio.Event, feeder: Feeder | None) -> None:
         controller, descriptor = self._controller, self._router.fileno()
@@ -166,7 +91,7 @@ class EventLoop:
                 self._respond()
             # The descriptor signals only edges, and a send can swallow one: so a read comes last.
             for _ in range(_MAX_BATCHES):
-                if not self._read():
+                if not self._router.read_into(self._controller):
                     break
                 self._respond()
             else:
@@ -179,22 +104,9 @@ class EventLoop:
         except Exception as error:
             self._done.set_exception(error)
 
-    def _read(self) -> bool:
-        controller, any_read = self._controller, False
-        for name, frame in self._router.read():
-            any_read = True
-            if frame is None:
-                controller.lose(name, "sent a message of several frames")
-            elif name.startswith(HEARTBEAT_PREFIX):
-                controller.heartbeat(name.removeprefix(HEARTBEAT_PREFIX))
-            else:
-                controller.receive(name, frame)
-        return any_read
-
     def _respond(self) -> None:
         controller, router = self._controller, self._router
-        for name, frame in controller.flush():
-            router.send(name, frame)
+        router.send_from(controller)
         while controller.to_stop:
             self._launcher.stop(controller.to_stop.pop())
         while controller.to_start:

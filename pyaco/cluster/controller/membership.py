@@ -3,6 +3,7 @@
 import logging
 import re
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from pyaco._core import __version__
@@ -26,13 +27,14 @@ from pyaco.cluster.protocol.channel import (
 )
 from pyaco.cluster.transport.addresses import parse
 from pyaco.errors import RunError
-from pyaco.search.job import Job
 
 _START_SECONDS = 15.0
 _WORTHWHILE = 0.87
 """A move costs work, and readings are noisy: it must cut an iteration to this share of its time."""
 _log = logging.getLogger(__name__)
 _RETRIES = 3
+_STUCK_PATIENCES = 6
+REMINDER_TICKS = 120
 _REMOTE_NAME = re.compile(r"[\w.-]*/[\w./-]+", re.A)
 _MAX_REMEMBERED = 4096
 _UNKNOWN = Disconnect(DisconnectCode.REJOIN, "the controller has started again")
@@ -57,10 +59,11 @@ class Member:
 class WorkerRegistry:
     """Each worker's colonies, subscriptions and channel."""
 
-    def __init__(self, job: Job, patience: float) -> None:
+    def __init__(self, receivers: Sequence[Sequence[int]], patience: float) -> None:
+        """`receivers` has a row for each colony."""
         self.members: dict[str, Member] = {}
         self.owner_of: dict[int, Member] = {}
-        self._job = job
+        self._receivers, self._mu = receivers, len(receivers)
         self._patience = patience
         self._pending: dict[str, Member] = {}
         """Those who may be owed a frame, in the order in which to serve them."""
@@ -95,8 +98,8 @@ class WorkerRegistry:
             return None
         speeds = [member.rating.speed for member in joined if member.rating]
         held = [member.colonies for member in joined]
-        placement = place(self._job.mu, speeds, held)
-        if len(self.owner_of) < self._job.mu:
+        placement = place(self._mu, speeds, held)
+        if len(self.owner_of) < self._mu:
             return placement
         ratio = iteration_seconds(speeds, placement) / iteration_seconds(speeds, held)
         return placement if ratio < _WORTHWHILE else None
@@ -116,12 +119,12 @@ class WorkerRegistry:
     def links_into(self, member: Member) -> dict[int, tuple[int, ...]]:
         """Each sender's receivers among the member's colonies."""
         own = set(member.colonies)
-        rows = enumerate(own.intersection(targets) for targets in self._job.receivers)
+        rows = enumerate(own.intersection(targets) for targets in self._receivers)
         return {sender: tuple(sorted(row)) for sender, row in rows if row}
 
     def run_speed(self) -> RunSpeed:
         reports = [member.rating.measured for member in self.owners if member.rating]
-        speed = sum(report.speed for report in reports) / self._job.mu
+        speed = sum(report.speed for report in reports) / self._mu
         return RunSpeed(speed, max((report.round_trip for report in reports), default=0.0))
 
     def mark_pending(self, member: Member) -> None:
@@ -164,9 +167,9 @@ class WorkerRegistry:
 class Membership(ABC):
     """The part of a controller that admits workers, reads their frames and removes them."""
 
-    def __init__(self, job: Job, capacity: Capacity) -> None:
+    def __init__(self, receivers: Sequence[Sequence[int]], capacity: Capacity) -> None:
         self.capacity = capacity
-        self.registry = WorkerRegistry(job, capacity.patience)
+        self.registry = WorkerRegistry(receivers, capacity.patience)
         self.to_stop: list[str] = []
         """Local workers for the caller to stop."""
         self.to_start = capacity.local
@@ -174,6 +177,7 @@ class Membership(ABC):
         self._departed: dict[str, Disconnect] = {}
         self._disconnects: dict[str, Disconnect] = {}
         self._losses_without_progress = 0
+        self._stuck_seconds = _STUCK_PATIENCES * capacity.patience
 
     def receive(self, name: str, frame: bytes) -> None:
         if read_disconnect(frame):
@@ -229,6 +233,14 @@ class Membership(ABC):
     @abstractmethod
     def _on_join(self) -> None:
         """A worker has joined."""
+
+    def _lose_stuck(self, member: Member) -> None:
+        self.lose(member.name, f"did no work for {self._stuck_seconds:g} s")
+        self._stuck_seconds *= 2  # In case it was only slow.
+
+    def _remind_of_waiting(self) -> None:
+        remote = sum(not member.local for member in self.registry.joined)
+        _log.info("Still waiting: %d of %d remote workers are here.", remote, self.capacity.remote)
 
     def _register_remote(self, name: str, frame: bytes) -> Member | None:
         if not (self.capacity.allows_remote and _REMOTE_NAME.fullmatch(name)):

@@ -86,6 +86,15 @@ class FreeReport(NamedTuple):
     updates: tuple[BestUpdate, ...]
 
 
+class Bred(NamedTuple):
+    """A solver's colony has done `iteration`, which gave the `champion` unless that is empty."""
+
+    environment: int
+    colony: int
+    iteration: int
+    champion: bytes
+
+
 # From the controller to a worker. Each order's `iteration` is final.
 
 
@@ -113,6 +122,29 @@ class FreeSetup(NamedTuple):
     interval: int
     report_every: int
     on_migrant: str
+
+
+class BreederSetup(NamedTuple):
+    """A Setup for the populations of `solve` and `track`. It names no colonies yet."""
+
+    costs: bytes
+    seed: int
+    threads: int
+
+
+class Breed(NamedTuple):
+    """Make the `edit` unless it is empty, and breed these colonies and no others.
+
+    Each is (colony, populations finished, iterations that they took). `ends` are those of a path,
+    with -1 for a free one, and none of a round trip. The last populations are to end within
+    `seconds`, which may be infinite.
+    """
+
+    environment: int
+    edit: bytes
+    ends: tuple[int, ...]
+    seconds: float
+    colonies: tuple[tuple[int, int, int], ...]
 
 
 class Advance(NamedTuple):
@@ -187,12 +219,15 @@ WorkerMessage = (
     | Notice
     | Ready
     | FreeReport
+    | Bred
 )
-Message = WorkerMessage | Order | Setup | FreeSetup | Subscribe | Migrant | Offer
+AnySetup = Setup | FreeSetup | BreederSetup
+Message = WorkerMessage | Order | AnySetup | Breed | Subscribe | Migrant | Offer
 
 KINDS: tuple[type[Message], ...] = (
     *(Hello, Failed, Report, Repaired, Counts, Snapshot, Missing),
     *(Setup, Advance, Publish, Accept, Change, Save, Subscribe, Migrant),
     *(SpeedReport, Notice, Ready, FreeSetup, FreeReport, Offer),
+    *(BreederSetup, Breed, Bred),
 )
 """A message's tag is its place here. Hello and Failed keep tag and shape in every version."""

@@ -1,4 +1,4 @@
-"""What a worker's two paces have in common."""
+"""What a worker's tasks have in common."""
 
 from typing import Protocol
 

@@ -4,6 +4,7 @@ from pyaco._core import __version__
 from pyaco.cluster.protocol import messages as m
 from pyaco.cluster.protocol.channel import Channel
 from pyaco.cluster.protocol.codec import MAX_TEXT, decode_migrant
+from pyaco.cluster.worker.breeding import BreedingWorker
 from pyaco.cluster.worker.exact import ExactWorker
 from pyaco.cluster.worker.free import FreeWorker
 from pyaco.cluster.worker.mode import Links, WorkerMode
@@ -36,7 +37,7 @@ class Worker:
             if isinstance(message, m.Subscribe):
                 self._senders = frozenset(message.senders)
                 self._links.subscribe(message)
-            elif isinstance(message, m.Setup | m.FreeSetup):
+            elif isinstance(message, m.AnySetup):
                 self._begin(message._replace(threads=self._threads or message.threads))
             else:
                 self.mode.take(message)
@@ -77,14 +78,16 @@ class Worker:
         self._channel.outbox.clear()
         self.send(m.Failed(reason[: MAX_TEXT // 4]))
 
-    def _begin(self, setup: m.Setup | m.FreeSetup) -> None:
+    def _begin(self, setup: m.AnySetup) -> None:
         outbox = self._channel.outbox
         outbox.append(m.Ready())
         self.mode = WorkerMode()  # Frees the old colonies' memory first.
         if isinstance(setup, m.Setup):
             self.mode = ExactWorker(setup, self._links, outbox)
-        else:
+        elif isinstance(setup, m.FreeSetup):
             self.mode = FreeWorker(setup, self._links, outbox)
+        else:
+            self.mode = BreedingWorker(setup, outbox)
 
     def _flush(self) -> None:
         for frame in self._channel.flush():

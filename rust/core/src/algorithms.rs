@@ -7,6 +7,7 @@ use crate::costs::Costs;
 use crate::error::Result;
 use crate::islands::{Colonies, Islands};
 use crate::parameters::{Algorithm, Parameters};
+use crate::solver::{LkColony, LkEnvironment};
 
 /// Holds no colonies at first.
 pub fn colonies(
@@ -18,6 +19,10 @@ pub fn colonies(
         Algorithm::Mmas if parameters.restart == 0 => ant_colonies::<MaxMin>,
         Algorithm::Mmas => ant_colonies::<Restarting>,
         Algorithm::Paco | Algorithm::Eiaco | Algorithm::Riaco => ant_colonies::<Population>,
+        Algorithm::Lk => {
+            let (environment, parameters) = (LkEnvironment::new(costs), parameters.checked()?);
+            return Ok(Box::new(Islands::<LkColony>::new(environment, parameters, threads)?));
+        }
     };
     of_model(AntEnvironment::new(costs, parameters.checked()?), threads)
 }

@@ -18,6 +18,8 @@ pub enum Algorithm {
     Eiaco,
     /// With random immigrants
     Riaco,
+    /// The solver's search, which has no ants
+    Lk,
 }
 
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]

@@ -9,6 +9,7 @@ use crate::ants::{AntColony, AntEnvironment, MaxMin, PheromoneModel};
 use crate::colony::{Change, Environment};
 use crate::costs::{Costs, Edit, Reslotting};
 use crate::island::Island;
+use crate::local_search::Shape;
 use crate::parameters::Parameters;
 use crate::random::Stream;
 use crate::tour::arcs;
@@ -52,6 +53,13 @@ pub fn random_costs(size: usize, stream: &mut Stream) -> Costs {
         0 => random_points(size, "EUC_2D", 1000.0, stream),
         kind => random_matrix(size, kind == 1, stream),
     }
+}
+
+pub fn random_shape(size: usize, stream: &mut Stream) -> Shape {
+    let cities = stream.permutation(size);
+    let path = stream.below(3) > 0;
+    let start = (stream.below(2) == 0).then_some(cities[0]);
+    Shape { path, start, end: cities.get(1).copied().filter(|_| path && stream.below(2) == 0) }
 }
 
 pub fn environment(costs: Costs, parameters: Parameters) -> AntEnvironment {

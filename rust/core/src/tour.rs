@@ -56,13 +56,8 @@ pub fn check_permutation(cities: &[u32], size: usize) -> Result<()> {
     Ok(())
 }
 
-/// The length in the problem's own terms; infinite over a closed arc.
-pub fn true_length(costs: &Costs, cities: &[u32]) -> Result<f64> {
-    check_permutation(cities, costs.size())?;
-    Ok(true_length_along(costs, cities, true))
-}
-
-/// Like [`true_length`] for cities known to be valid, with the way back only if `closed`.
+/// The length in the problem's own terms, with the way back only if `closed`; infinite over a
+/// closed arc.
 pub fn true_length_along(costs: &Costs, cities: &[u32], closed: bool) -> f64 {
     exact_sum(legs(costs, cities, closed))
 }

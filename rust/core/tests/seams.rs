@@ -15,6 +15,7 @@ use pyaco_core::migration::{
 };
 use pyaco_core::parameters::Parameters;
 use pyaco_core::random::Stream;
+use pyaco_core::solver::{LkColony, LkEnvironment};
 use pyaco_core::tour::{Tour, arcs, check_permutation};
 use serde::{Deserialize, Serialize};
 
@@ -119,13 +120,14 @@ impl Strategy for RoundRobin {
     }
 }
 
+const RULES: [Acceptance; 3] = [Acceptance::Replace, Acceptance::Deposit, Acceptance::Recombine];
 const MU: u32 = 4;
 const FREQUENCY: u64 = 60;
 const FOREVER: Duration = Duration::from_secs(3600);
 
-fn costs() -> Costs {
+fn costs(cities: usize) -> Costs {
     let mut stream = Stream::new(1);
-    let coordinates: Vec<_> = (0..80).map(|_| 1000.0 * stream.unit()).collect();
+    let coordinates: Vec<_> = (0..2 * cities).map(|_| 1000.0 * stream.unit()).collect();
     Costs::from_coordinates(&coordinates, 2, "EUC_2D").unwrap()
 }
 
@@ -166,12 +168,16 @@ fn run_ahead_and_rewind(
 }
 
 /// Stepping, rewinding and starting again from snapshots must all reach the same states.
-fn drive<C: Colony>(environment: impl Fn(Costs, Parameters) -> C::Environment) {
+fn drive<C: Colony>(
+    cities: usize,
+    rules: &[Acceptance],
+    environment: impl Fn(Costs, Parameters) -> C::Environment,
+) {
     let ring = || (0..MU).map(|sender| vec![(sender + 1) % MU]).collect();
     let swap = Edit { removed: vec![3, 7], added: vec![vec![5.0, 5.0]], arcs: Vec::new() };
-    let mut changed = costs();
+    let mut changed = costs(cities);
     changed.apply(&swap).unwrap();
-    for acceptance in [Acceptance::Replace, Acceptance::Deposit, Acceptance::Recombine] {
+    for &acceptance in rules {
         let strategies: [Box<dyn Strategy>; 4] = [
             Box::new(Topology::new(ring(), Schedule::Global).unwrap()),
             Box::new(Topology::new(ring(), Schedule::Automatic).unwrap()),
@@ -182,7 +188,8 @@ fn drive<C: Colony>(environment: impl Fn(Costs, Parameters) -> C::Environment) {
             let policy = Policy { strategy, acceptance };
             let parameters = Parameters { ants: 3, ..Parameters::default() };
             let islands = |threads| {
-                Islands::<C>::new(environment(costs(), parameters), parameters, threads).unwrap()
+                Islands::<C>::new(environment(costs(cities), parameters), parameters, threads)
+                    .unwrap()
             };
             let [mut in_step, mut ahead, mut restored] = [2, 1, 1].map(islands);
             for colony in 0..MU {
@@ -191,7 +198,7 @@ fn drive<C: Colony>(environment: impl Fn(Costs, Parameters) -> C::Environment) {
             }
             let steps = in_step.run_in_step(&policy, FREQUENCY, FOREVER).unwrap();
             assert!(!steps.migrations.is_empty());
-            run_ahead_and_rewind(&mut ahead, &costs(), &policy, 0, FREQUENCY);
+            run_ahead_and_rewind(&mut ahead, &costs(cities), &policy, 0, FREQUENCY);
             let saved = snapshots(&in_step, FREQUENCY);
             assert_eq!(snapshots(&ahead, FREQUENCY), saved);
 
@@ -206,7 +213,7 @@ fn drive<C: Colony>(environment: impl Fn(Costs, Parameters) -> C::Environment) {
             in_step.run_in_step(&policy, end, FOREVER).unwrap();
             restored.run_in_step(&policy, end, FOREVER).unwrap();
             run_ahead_and_rewind(&mut ahead, &changed, &policy, FREQUENCY, end);
-            assert_eq!(in_step.best(0).unwrap().unwrap().cities.len(), 39);
+            assert_eq!(in_step.best(0).unwrap().unwrap().cities.len(), cities - 1);
             assert_eq!(snapshots(&ahead, end), snapshots(&in_step, end));
             assert_eq!(snapshots(&restored, end), snapshots(&in_step, end));
         }
@@ -216,20 +223,29 @@ fn drive<C: Colony>(environment: impl Fn(Costs, Parameters) -> C::Environment) {
 #[test]
 #[timeout(60_000)]
 fn a_new_colony_steps_rewinds_and_is_restored() {
-    drive::<RandomWalk>(|costs, _| costs);
+    drive::<RandomWalk>(40, &RULES, |costs, _| costs);
 }
 
 #[test]
 #[timeout(60_000)]
 fn a_new_pheromone_model_steps_rewinds_and_is_restored() {
-    drive::<AntColony<Elitist>>(|costs, shared| AntEnvironment::new(Arc::new(costs), shared));
+    drive::<AntColony<Elitist>>(40, &RULES, |costs, shared| {
+        AntEnvironment::new(Arc::new(costs), shared)
+    });
+}
+
+#[test]
+#[timeout(120_000)]
+fn the_solvers_colony_steps_rewinds_and_is_restored() {
+    // With fewer cities, every colony has the shortest tour at once.
+    drive::<LkColony>(160, &[Acceptance::Deposit], |costs, _| LkEnvironment::new(Arc::new(costs)));
 }
 
 #[test]
 #[timeout(60_000)]
 fn a_migrant_need_not_become_the_best_so_far() {
     for acceptance in [Acceptance::Replace, Acceptance::Deposit] {
-        let mut colonies = Islands::<RandomWalk>::new(costs(), Parameters::default(), 1).unwrap();
+        let mut colonies = Islands::<RandomWalk>::new(costs(40), Parameters::default(), 1).unwrap();
         colonies.found(0);
         colonies.run_ahead(200, FOREVER);
         let migrant = colonies.best(0).unwrap().unwrap().clone();

@@ -37,6 +37,7 @@ impl Parameters {
             "paco" => Algorithm::Paco,
             "eiaco" => Algorithm::Eiaco,
             "riaco" => Algorithm::Riaco,
+            "lk" => Algorithm::Lk,
             _ => return Err(PyValueError::new_err(format!("no algorithm is called {algorithm}"))),
         };
         let parameters = parameters::Parameters {

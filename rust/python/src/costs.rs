@@ -2,6 +2,7 @@ use std::sync::Arc;
 
 use numpy::{PyArray1, PyArray2, PyArrayMethods, PyReadonlyArray2, PyUntypedArrayMethods};
 use pyaco_core::costs::{self as core, MAX_MATRIX_CITIES, Points, Reslotting};
+use pyaco_core::tour::{check_permutation, true_length_along};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
@@ -146,8 +147,11 @@ impl Costs {
         Ok(self.true_cost(origin, destination))
     }
 
-    fn length(&self, tour: &[u8]) -> PyResult<f64> {
-        pyaco_core::tour::true_length(&self.0, &tour_from_bytes(tour)?).or_raise()
+    #[pyo3(signature = (tour, closed = true))]
+    fn length(&self, tour: &[u8], closed: bool) -> PyResult<f64> {
+        let cities = tour_from_bytes(tour)?;
+        check_permutation(&cities, self.size()).or_raise()?;
+        Ok(true_length_along(&self.0, &cities, closed))
     }
 
     fn copy(&self) -> Self {

@@ -18,7 +18,7 @@ mod _core {
     #[pymodule_export]
     use crate::migration::{Acceptance, MigrationPolicy, Schedule};
     #[pymodule_export]
-    use crate::solver::Solver;
+    use crate::solver::{Breeders, Solver};
     #[pymodule_export]
     use crate::strategy::Round;
 

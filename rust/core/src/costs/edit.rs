@@ -64,6 +64,11 @@ impl Reslotting {
         Ok(Self { old_size, size, removed: removed.to_vec(), added, moved, heirs })
     }
 
+    /// The slots that hold another city than before.
+    pub fn filled(&self) -> impl Iterator<Item = u32> {
+        self.added.iter().copied().chain(self.moved.iter().map(|step| step.1))
+    }
+
     /// For each old slot, the new slot of its city, unless that was removed.
     pub fn survivors(&self) -> Vec<Option<u32>> {
         let mut slots: Vec<_> = (0..self.old_size as u32).map(Some).collect();

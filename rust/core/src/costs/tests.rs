@@ -6,7 +6,7 @@ use proptest::prelude::*;
 use super::*;
 use crate::random::Stream;
 use crate::testing::{random_costs, random_edit, random_points, seeded};
-use crate::tour::{Tour, true_length};
+use crate::tour::{Tour, true_length_along};
 
 const METRICS: [&str; 9] =
     ["plane", "sphere", "EUC_2D", "EUC_3D", "CEIL_2D", "MAN_2D", "MAX_3D", "ATT", "GEO"];
@@ -145,11 +145,11 @@ proptest! {
         let mut stream = Stream::new(seed);
         let costs = random_points(size, "plane", 1.0, &mut stream);
         let mut cities = stream.permutation(size);
-        let length = true_length(&costs, &cities).unwrap();
+        let length = true_length_along(&costs, &cities, true);
         prop_assert!((Tour::measured(&costs, &cities).length as f64 * costs.scale().unit() - length).abs() < 1e-9);
         cities.rotate_left(stream.below(size));
         cities.reverse();
-        prop_assert_eq!(true_length(&costs, &cities).unwrap(), length);
+        prop_assert_eq!(true_length_along(&costs, &cities, true), length);
     }
 
     #[test]

@@ -2,6 +2,7 @@
 
 use super::SearchSpace;
 use crate::costs::Length;
+use crate::tour::same_sides;
 
 /// Consecutive positions, which may wrap.
 #[derive(Debug, Clone, Copy)]
@@ -31,7 +32,7 @@ impl Node {
 pub struct ArrayTour {
     order: Vec<u32>,
     nodes: Vec<Node>,
-    /// How much longer it is than some tour that it once was. Only differences mean anything.
+    /// The sum of its edges, which wraps because of the fixed ones. Only differences mean anything.
     length: Length,
     /// Since [`Self::begin`]: each (first position, size) overwritten, what stood there, and the
     /// nodes as they were before they were linked anew.
@@ -47,6 +48,7 @@ impl ArrayTour {
         self.order.clear();
         self.order.extend(order);
         self.nodes.resize(order.len(), Node::default());
+        self.length = 0;
         let mut previous = order[order.len() - 1];
         let mut arriving = space.cost(previous, order[0]);
         for (position, &node) in order.iter().enumerate() {
@@ -57,9 +59,35 @@ impl ArrayTour {
                 links: [previous, next],
                 costs: [arriving, leaving],
             };
+            self.length = self.length.wrapping_add(leaving);
             (previous, arriving) = (node, leaving);
         }
-        self.length = 0;
+        self.begin();
+    }
+
+    /// Like [`Self::load`] after an edit. The edges that it holds are not measured again, except
+    /// those of the `stale` nodes.
+    pub fn reload(&mut self, space: SearchSpace, order: Vec<u32>, stale: &[u32]) {
+        let (size, mut relinked) = (order.len(), Vec::new());
+        self.order = order;
+        self.nodes.resize(size, Node::default());
+        for position in 0..size {
+            let links = [self.at(position + size - 1), self.at(position + 1)];
+            let node = &mut self.nodes[self.order[position] as usize];
+            node.position = position as u32;
+            relinked.extend((!same_sides(node.links, links)).then_some(position));
+        }
+        for position in stale.iter().map(|&node| self.node(node).position as usize) {
+            relinked.extend([position + size - 1, position, position + 1].map(|at| self.wrap(at)));
+        }
+        for position in relinked {
+            let links = [self.at(position + size - 1), self.at(position + 1)];
+            let node = self.order[position];
+            let costs = links.map(|other| space.cost(node, other));
+            self.nodes[node as usize] = Node { position: position as u32, links, costs };
+        }
+        let twice: i128 = self.nodes.iter().flat_map(|node| node.costs).map(i128::from).sum();
+        self.length = (twice / 2) as Length;
         self.begin();
     }
 
@@ -80,10 +108,25 @@ impl ArrayTour {
         self.order.len()
     }
 
-    /// Comparable between copies of one loaded tour.
+    /// Changes with the length, but cannot be ordered: see [`Self::is_shorter_than`].
     #[inline]
     pub fn length(&self) -> Length {
         self.length
+    }
+
+    pub fn is_shorter_than(&self, other: &Self) -> bool {
+        self.length.wrapping_sub(other.length) < 0
+    }
+
+    /// Since [`Self::begin`].
+    #[inline]
+    pub fn growth(&self) -> Length {
+        self.length.wrapping_sub(self.former_length)
+    }
+
+    /// The nodes linked anew since [`Self::begin`], some more than once.
+    pub fn relinked(&self) -> impl Iterator<Item = u32> {
+        self.former_nodes.iter().map(|entry| entry.0)
     }
 
     #[inline]
@@ -121,6 +164,22 @@ impl ArrayTour {
             self.former_order.truncate(kept);
         }
         self.length = self.former_length;
+    }
+
+    /// Removes the edges from each even place of `cycle` to the next, and adds those from each odd
+    /// one. Only the links change, so [`Self::rearrange`] or [`Self::undo`] must follow.
+    pub fn exchange_links(&mut self, space: SearchSpace, cycle: &[u32]) {
+        for (place, &node) in cycle.iter().enumerate() {
+            let beside = [place + 1, place + cycle.len() - 1].map(|at| cycle[at % cycle.len()]);
+            let (removed, added) = (beside[place % 2], beside[1 - place % 2]);
+            let (cost, entry) = (space.cost(node, added), &mut self.nodes[node as usize]);
+            self.former_nodes.push((node, *entry));
+            let side = usize::from(entry.links[0] != removed);
+            if place % 2 == 0 {
+                self.length = self.length.wrapping_add(cost - entry.costs[side]);
+            }
+            (entry.links[side], entry.costs[side]) = (added, cost);
+        }
     }
 
     /// Makes the tour that goes through `pieces` in turn, and calls `touch` with each node whose

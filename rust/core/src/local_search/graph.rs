@@ -6,9 +6,9 @@
 
 use std::sync::Arc;
 
-use crate::costs::{Costs, Edit, Length, Metric, Reslotting, Spread, TourScale, exact_sum};
-use crate::error::Result;
-use crate::tour::legs;
+use crate::costs::{Costs, Edit, Length, Metric, Point, Reslotting, Spread, TourScale, exact_sum};
+use crate::error::{Result, ensure};
+use crate::tour::{arcs, check_permutation, legs};
 
 /// The cost of an edge that must stay: no move gains by removing it.
 pub const FIXED: Length = -(1 << 62);
@@ -28,12 +28,35 @@ pub struct Shape {
     pub end: Option<u32>,
 }
 
+impl Shape {
+    pub fn check(self, size: usize) -> Result<()> {
+        let Self { path, start, end } = self;
+        let known = start.into_iter().chain(end).all(|city| (city as usize) < size);
+        ensure!(known, "an end is an unknown city");
+        ensure!(path || end.is_none(), "only an open path has an end");
+        let apart = end.is_none() || start != end || size == 1;
+        ensure!(apart, "a path cannot start and end in one city");
+        Ok(())
+    }
+}
+
 /// The usual distances in the plane, without a look at the metric for each.
 #[derive(Default)]
 struct Flat {
     places: Vec<[f64; 2]>,
+    corner: Point,
+    stretch: f64,
     rounding: f64,
     shift: u32,
+}
+
+/// What an edit made of the costs of the edges that it did not touch.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Untouched {
+    Same,
+    /// They round otherwise, or a closed arc costs something else.
+    Altered,
+    OnAnotherScale,
 }
 
 pub struct Graph {
@@ -57,11 +80,21 @@ impl Flat {
             Metric::Ceiling => ([0.0; 3], 1.0, 1.0 - 1e-8, shift?),
             _ => return None,
         };
-        let places = points
-            .places
-            .iter()
-            .map(|place| [0, 1].map(|axis| (place[axis] - corner[axis]) * stretch));
-        Some(Self { places: places.collect(), rounding, shift })
+        let mut flat = Self { places: Vec::new(), corner, stretch, rounding, shift };
+        flat.places = points.places.iter().map(|&place| flat.place(place)).collect();
+        Some(flat)
+    }
+
+    fn place(&self, point: Point) -> [f64; 2] {
+        [0, 1].map(|axis| (point[axis] - self.corner[axis]) * self.stretch)
+    }
+
+    /// Keeps its corner, so that the arcs between the other cities round as they did.
+    fn follow(&mut self, points: &[Point], reslotting: &Reslotting) {
+        self.places.resize(points.len(), [0.0; 2]);
+        for slot in reslotting.filled() {
+            self.places[slot as usize] = self.place(points[slot as usize]);
+        }
     }
 }
 
@@ -123,7 +156,7 @@ impl Graph {
     }
 
     #[inline]
-    fn fix(&self, cost: f64) -> Length {
+    pub fn fix(&self, cost: f64) -> Length {
         self.tour_scale
             .as_ref()
             .map_or_else(|| self.costs.scale().fix(cost), |scale| scale.fix(cost))
@@ -151,11 +184,34 @@ impl Graph {
         range.filter(misleading).map_or(typical, |range| range / 2.0)
     }
 
+    /// The mean cost of a tour's arcs, but for the dearest twentieth, which may be closed.
+    pub fn typical_arc(&self, cities: &[u32]) -> f64 {
+        let mut costs: Vec<_> = arcs(cities).map(|(from, to)| self.city_cost(from, to)).collect();
+        let (usual, ..) = costs.select_nth_unstable(cities.len() * 19 / 20);
+        let sum: i128 = usual.iter().map(|&cost| i128::from(cost)).sum();
+        self.deflated(sum as f64 / usual.len() as f64)
+    }
+
     /// Edits the costs in place, unless something else holds them too.
-    pub fn apply(&mut self, edit: &Edit, shape: Shape) -> Result<Reslotting> {
+    pub fn apply(&mut self, edit: &Edit, shape: Shape) -> Result<Untouched> {
+        let before = self.costs.scale();
         let reslotting = Arc::make_mut(&mut self.costs).apply(edit)?;
-        *self = Self::with_scale(self.costs.clone(), shape, self.tour_scale.take());
-        Ok(reslotting)
+        let (scale, was_flat) = (self.costs.scale(), !self.flat.places.is_empty());
+        match self.costs.points() {
+            Some(points) if was_flat && scale.factor == before.factor && edit.arcs.is_empty() => {
+                self.flat.follow(&points.places, &reslotting);
+                self.shape = shape;
+                return Ok(Untouched::Same);
+            }
+            _ => *self = Self::with_scale(self.costs.clone(), shape, self.tour_scale.take()),
+        }
+        let is_flat = !self.flat.places.is_empty();
+        Ok(match self.tour_scale {
+            Some(_) => Untouched::Same,
+            None if scale.factor != before.factor => Untouched::OnAnotherScale,
+            None if was_flat || is_flat || scale != before => Untouched::Altered,
+            None => Untouched::Same,
+        })
     }
 
     /// 1, or 2 where a city has an entry (even) and an exit (odd).
@@ -176,6 +232,11 @@ impl Graph {
 
     pub fn nodes_of(&self, city: u32) -> std::ops::Range<u32> {
         city * self.nodes_per_city()..(city + 1) * self.nodes_per_city()
+    }
+
+    /// The edge that stands for the arc between two cities.
+    pub fn edge_of(&self, from: u32, to: u32) -> [u32; 2] {
+        [self.nodes_of(from).end - 1, self.nodes_of(to).start]
     }
 
     #[inline]
@@ -237,6 +298,16 @@ impl Graph {
     pub fn node_tour(&self, cities: &[u32]) -> Vec<u32> {
         let gap = self.shape.path.then_some(self.costs.size() as u32);
         cities.iter().copied().chain(gap).flat_map(|city| self.nodes_of(city)).collect()
+    }
+
+    /// For the nodes of a round trip from outside.
+    pub fn check_node_tour(&self, nodes: &[u32]) -> Result<()> {
+        check_permutation(nodes, self.nodes())?;
+        let count = |cost| arcs(nodes).filter(|&(a, b)| self.cost(a, b) == cost).count();
+        let whole =
+            self.costs.symmetric() || (count(FIXED), count(FORBIDDEN)) == (nodes.len() / 2, 0);
+        ensure!(whole, "a tour does not lead through its cities");
+        Ok(())
     }
 
     /// The cities along a tour of nodes, from the start.

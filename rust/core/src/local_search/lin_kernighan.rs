@@ -86,6 +86,22 @@ impl LinKernighan {
         true
     }
 
+    /// Steps until the queue is empty. False if it was `interrupted` first.
+    pub fn descend(
+        &mut self,
+        space: SearchSpace,
+        tour: &mut ArrayTour,
+        interrupted: impl Fn() -> bool,
+    ) -> bool {
+        while self.step(space, tour) {
+            tour.begin();
+            if interrupted() {
+                return false;
+            }
+        }
+        true
+    }
+
     /// Whether the path now holds a shorter tour.
     fn chain(
         &mut self,

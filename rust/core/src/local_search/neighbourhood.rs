@@ -5,12 +5,11 @@ use super::graph::{FIXED, FORBIDDEN, Graph};
 use super::one_tree::{ascend, nearness};
 use super::reductions::reductions;
 use crate::costs::Length;
-use crate::tour::arcs;
+use crate::tour::{NOWHERE, arcs};
 
 const BY_NEARNESS: usize = 5;
 const BY_RELATIVE_NEARNESS: usize = 2;
-/// One more place is left for the edges that a change brings.
-pub const WIDTH: usize = 8;
+pub const WIDTH: usize = BY_NEARNESS + BY_RELATIVE_NEARNESS + 1;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Neighbour {
@@ -26,6 +25,20 @@ pub struct Neighbourhood {
     pub penalties: Vec<Length>,
     /// Cheapest first.
     rows: Vec<[Neighbour; WIDTH]>,
+    /// Of each node, the far ends of the edges that count `discount` less. Empty if none does.
+    favoured: Vec<[u32; 2]>,
+    discount: Length,
+}
+
+/// An edit in terms of nodes.
+pub struct Patch {
+    /// The old nodes of the removed cities.
+    pub removed: Vec<u32>,
+    /// (old, new)
+    pub moved: Vec<(u32, u32)>,
+    pub added: Vec<u32>,
+    /// The pairs that may have become worth joining, among them all whose cost was set.
+    pub new_edges: Vec<[u32; 2]>,
 }
 
 /// The edges that neighbours are chosen from, and penalties to start an ascent with.
@@ -51,8 +64,7 @@ pub fn promising_edges(graph: &Graph) -> (Vec<Edge>, Vec<Length>) {
 
 /// Adds the arcs of a tour of cities, which keeps the edges connected.
 pub fn with_tour(graph: &Graph, edges: &[Edge], cities: &[u32]) -> Vec<Edge> {
-    let along =
-        arcs(cities).map(|(from, to)| [graph.nodes_of(from).end - 1, graph.nodes_of(to).start]);
+    let along = arcs(cities).map(|(from, to)| graph.edge_of(from, to));
     distinct(graph, edges.iter().map(|edge| edge.ends).chain(along))
 }
 
@@ -67,15 +79,18 @@ impl Neighbourhood {
     ) -> Self {
         let nodes = graph.city_nodes();
         let (steps, first_step) =
-            if warm { (10, 0.1) } else { ((60_000 / nodes).clamp(25, 100), 0.3) };
+            if warm { (5, 0.1) } else { ((30_000 / nodes).clamp(25, 100), 0.3) };
         ascend(graph, edges, &mut penalties[..nodes], steps, first_step, abandoned);
         let nearness = nearness(edges, &penalties[..nodes]);
-        let mut neighbourhood = Self { penalties, rows: vec![[NOBODY; WIDTH]; graph.nodes()] };
+        let rows = vec![[NOBODY; WIDTH]; graph.nodes()];
+        let mut neighbourhood = Self { penalties, rows, favoured: Vec::new(), discount: 0 };
         neighbourhood.adopt(edges, BY_NEARNESS, |index| nearness[index]);
         // Edges between clusters are far by α, but not for their length.
         neighbourhood.adopt(edges, BY_RELATIVE_NEARNESS, |index| {
             (nearness[index] as f64 / edges[index].cost.max(1) as f64 * 1e6) as Length
         });
+        // The longest edge of a node at a cluster's rim reaches across the gap.
+        neighbourhood.adopt(edges, 1, |index| -edges[index].cost);
         neighbourhood
     }
 
@@ -104,46 +119,123 @@ impl Neighbourhood {
         self.neighbours(node).any(|neighbour| neighbour.node == other)
     }
 
-    /// The neighbourhood after an edit. `renamed` gives each old node's new number, if it stays,
-    /// and `new_edges` are further pairs worth a try. A new node takes its first partner's penalty.
-    #[must_use]
-    pub fn patched(&self, graph: &Graph, renamed: &[Option<u32>], new_edges: &[[u32; 2]]) -> Self {
-        let mut known = vec![None; graph.nodes()];
-        for (node, &penalty) in renamed.iter().zip(&self.penalties) {
-            if let Some(node) = node {
-                known[*node as usize] = Some(penalty);
+    /// Its edges, and those inside the cities.
+    pub fn edges(&self, graph: &Graph) -> Vec<Edge> {
+        let row = |node: u32| {
+            let inside = (!graph.costs.symmetric()).then_some(node ^ 1);
+            let others = self.neighbours(node).map(|neighbour| neighbour.node).chain(inside);
+            others.map(move |other| [node, other])
+        };
+        distinct(graph, (0..graph.city_nodes() as u32).flat_map(row))
+    }
+
+    /// Follows an edit, after which no edge is favoured. A new node takes its first partner's
+    /// penalty. Only the rows that the edit touches are measured again.
+    pub fn patch(&mut self, graph: &Graph, Patch { removed, moved, added, new_edges }: &Patch) {
+        self.favoured.clear();
+        let mut gone = vec![false; self.rows.len()];
+        removed
+            .iter()
+            .chain(moved.iter().map(|step| &step.0))
+            .for_each(|&old| gone[old as usize] = true);
+        let renamed = |node: u32| match moved.binary_search_by_key(&node, |step| step.0) {
+            Ok(index) => Some(moved[index].1),
+            Err(_) => (!gone[node as usize]).then_some(node),
+        };
+        let mut offers = Vec::new();
+        let lost = |near: &Neighbour| gone[near.node as usize] & (near.cost != FORBIDDEN);
+        for old in 0..if removed.is_empty() { 0 } else { self.rows.len() as u32 } {
+            if self.row(old).iter().any(lost)
+                && let Some(node) = renamed(old)
+            {
+                let mut kept = [NOBODY; WIDTH];
+                for &near in self.neighbours(old) {
+                    if let Some(other) = renamed(near.node) {
+                        insert_ordered(&mut kept, Neighbour { node: other, ..near }, |near| {
+                            near.cost
+                        });
+                    } else {
+                        // A removed node's neighbours may now be this one's.
+                        let heirs =
+                            self.neighbours(near.node).filter_map(|heir| renamed(heir.node));
+                        offers.extend(heirs.filter(|&heir| heir != node).map(|heir| [node, heir]));
+                    }
+                }
+                self.rows[old as usize] = kept;
             }
         }
-        for &[node, other] in new_edges.iter().filter(|_| graph.costs.symmetric()) {
-            known[node as usize] = known[node as usize].or(known[other as usize]);
+        for &(old, new) in moved {
+            self.rows[new as usize] = self.rows[old as usize];
+            self.penalties[new as usize] = self.penalties[old as usize];
         }
-        let penalties = known.into_iter().map(Option::unwrap_or_default).collect();
-        let mut patched = Self { penalties, rows: vec![[NOBODY; WIDTH]; graph.nodes()] };
-        for (old, node) in (0..).zip(renamed) {
-            for neighbour in self.neighbours(old) {
-                if let (Some(node), Some(other)) = (*node, renamed[neighbour.node as usize]) {
-                    patched.offer(graph, node, other);
-                }
+        self.rows.resize(graph.nodes(), [NOBODY; WIDTH]);
+        self.penalties.resize(graph.nodes(), 0);
+        let mut unpriced = vec![false; graph.nodes()];
+        for node in added.iter().copied().chain(graph.city_nodes() as u32..graph.nodes() as u32) {
+            (self.rows[node as usize], self.penalties[node as usize]) = ([NOBODY; WIDTH], 0);
+            unpriced[node as usize] = graph.costs.symmetric();
+        }
+        for [node, other] in new_edges.iter().map(|ends| ends.map(|node| node as usize)) {
+            if unpriced[node] && !unpriced[other] {
+                (self.penalties[node], unpriced[node]) = (self.penalties[other], false);
             }
         }
         for &[a, b] in new_edges {
-            patched.offer(graph, a, b);
-            patched.offer(graph, b, a);
+            self.offer(graph, a, b);
+            self.offer(graph, b, a);
         }
-        patched
+        for [node, heir] in offers {
+            self.offer(graph, node, heir);
+        }
     }
 
-    fn offer(&mut self, graph: &Graph, node: u32, other: u32) {
-        if !self.has(node, other) {
-            let neighbour = Neighbour { cost: self.cost(graph, node, other), node: other };
-            insert_ordered(&mut self.rows[node as usize], neighbour, |neighbour| neighbour.cost);
+    /// Makes `edges`, of which a node has two at most, count `discount` less, and no others.
+    pub fn favour(&mut self, graph: &Graph, edges: &[[u32; 2]], discount: Length) {
+        (self.favoured, self.discount) = (vec![[NOWHERE; 2]; graph.nodes()], discount);
+        let both_ways = || edges.iter().flat_map(|&[a, b]| [[a, b], [b, a]]);
+        for [node, other] in both_ways() {
+            self.favoured[node as usize] = [other, self.favoured[node as usize][0]];
         }
+        self.measure_again(graph);
+        both_ways().for_each(|[node, other]| self.offer(graph, node, other));
+    }
+
+    pub fn favours_edges(&self) -> bool {
+        !self.favoured.is_empty()
+    }
+
+    pub fn measure_again(&mut self, graph: &Graph) {
+        for node in 0..self.rows.len() as u32 {
+            let former = std::mem::replace(&mut self.rows[node as usize], [NOBODY; WIDTH]);
+            for neighbour in former.iter().take_while(|neighbour| neighbour.cost != FORBIDDEN) {
+                self.offer(graph, node, neighbour.node);
+            }
+        }
+    }
+
+    /// Puts an edge into a node's row at its present cost, if it is among the cheapest.
+    fn offer(&mut self, graph: &Graph, node: u32, other: u32) {
+        if graph.cost(node, other).abs() == FORBIDDEN {
+            return;
+        }
+        let neighbour = Neighbour { cost: self.cost(graph, node, other), node: other };
+        let listed = self.neighbours(node).position(|neighbour| neighbour.node == other);
+        let row = &mut self.rows[node as usize];
+        if let Some(place) = listed {
+            row[place..].rotate_left(1);
+            row[WIDTH - 1] = NOBODY;
+        }
+        insert_ordered(row, neighbour, |neighbour| neighbour.cost);
     }
 
     /// The cost of an edge with the penalties of both ends.
     #[inline]
     pub fn cost(&self, graph: &Graph, a: u32, b: u32) -> Length {
-        graph.cost(a, b) + self.penalties[a as usize] + self.penalties[b as usize]
+        let cost = graph.cost(a, b) + self.penalties[a as usize] + self.penalties[b as usize];
+        match self.favoured.get(a as usize) {
+            Some(ends) if ends.contains(&b) => cost - self.discount,
+            _ => cost,
+        }
     }
 
     /// Cheapest first, padded with entries that cost more than any gain.

@@ -6,6 +6,7 @@
 
 use super::SearchSpace;
 use super::array_tour::{ArrayTour, Piece};
+use super::cuts::Cuts;
 use super::union_find::UnionFind;
 use crate::costs::Length;
 use crate::tour::same_sides;
@@ -57,30 +58,12 @@ fn exchanged(
     donor: &ArrayTour,
     nodes: impl Iterator<Item = u32>,
 ) -> Option<Vec<Piece>> {
-    let position = |node: u32| tour.node(node).position as usize;
-    let cut_after = |&node: &u32| !donor.node(node).links.contains(&tour.at(position(node) + 1));
-    let mut cuts: Vec<_> = nodes.filter(cut_after).map(position).collect();
-    cuts.sort_unstable();
-    let mut pieces = Vec::with_capacity(cuts.len());
-    let first = tour.at(cuts[0] + 1);
-    let (mut previous, mut entry) = (own_links(donor, tour, first).next()?.0, first);
-    loop {
-        let index = cuts.partition_point(|&cut| cut < position(entry));
-        let (from, to) =
-            (tour.wrap(cuts[(index + cuts.len() - 1) % cuts.len()] + 1), cuts[index % cuts.len()]);
-        let reversed = position(entry) != from;
-        pieces.push(Piece { from, size: tour.wrap(to + tour.size() - from) + 1, reversed });
-        let exit = tour.at(if reversed { from } else { to });
-        let onward =
-            own_links(donor, tour, exit).find(|link| exit != entry || link.0 != previous)?;
-        (previous, entry) = (exit, onward.0);
-        if entry == first {
-            return (pieces.len() == cuts.len()).then_some(pieces);
-        }
-    }
+    let (mut cuts, links) = (Cuts::default(), |node| donor.node(node).links);
+    cuts.find(tour, nodes, links);
+    cuts.joined(tour, links)
 }
 
-/// Makes `tour` at least as short as both. The two must be copies of one loaded tour.
+/// Makes `tour` at least as short as both.
 pub fn recombine(space: SearchSpace, tour: &mut ArrayTour, donor: &ArrayTour) {
     let exchange = |tour: &mut ArrayTour, regions: &[&Region]| {
         let gains = regions.iter().map(|region| region.gain).sum::<Length>() > 0;
@@ -112,7 +95,7 @@ pub fn recombine(space: SearchSpace, tour: &mut ArrayTour, donor: &ArrayTour) {
         }
     }
     exchange(tour, &splitting);
-    if donor.length() < tour.length() {
+    if donor.is_shorter_than(tour) {
         tour.copy_from(donor);
     }
 }

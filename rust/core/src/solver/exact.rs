@@ -1,16 +1,18 @@
 //! The shortest tour of a few cities, by dynamic programming (Bellman; Held and Karp; 1962).
 
-use std::ops::Add;
+use std::iter::Sum;
+use std::ops::{Add, Shl};
 
 use num_bigint::BigUint;
 
+use super::agreement::Agreement;
 use crate::costs::Costs;
 use crate::local_search::Shape;
 
 /// This many take about a millisecond.
 pub const MOST_CITIES: usize = 12;
-/// A tour has fewer than 2^this arcs.
-const SUM_BITS: u32 = MOST_CITIES.ilog2() + 1;
+/// A tour has fewer than 2^this costs and surcharges.
+const SUM_BITS: u32 = MOST_CITIES.ilog2() + 2;
 
 /// A positive cost as an odd number and the power of two that it is multiplied by.
 fn odd_times_power(cost: f64) -> (u64, i32) {
@@ -19,25 +21,37 @@ fn odd_times_power(cost: f64) -> (u64, i32) {
     (whole >> whole.trailing_zeros(), exponent - 53 + whole.trailing_zeros() as i32)
 }
 
-/// No cost is rounded, so the tour is shortest in the problem's own numbers.
-pub fn shortest_tour(costs: &Costs, shape: Shape) -> Vec<u32> {
-    let (size, closed) = (costs.size() as u32, costs.closed_cost());
+/// No cost is rounded, so the tour is shortest in the problem's own numbers, surcharges included.
+pub fn shortest_tour(costs: &Costs, shape: Shape, agreement: Option<&Agreement>) -> Vec<u32> {
+    let (size, surcharge) = (costs.size() as u32, agreement.map_or(0.0, |agreed| agreed.surcharge));
+    let closed = costs.closed_cost() + 2.0 * f64::from(size) * surcharge;
     let cell = |from, to| {
-        let cost = if from == to { 0.0 } else { costs.true_cost(from, to).min(closed) };
-        (cost > 0.0).then(|| odd_times_power(cost))
+        let agreed = agreement.is_none_or(|agreed| agreed.holds(from, to, costs.symmetric()));
+        let cost = || [costs.true_cost(from, to).min(closed), if agreed { 0.0 } else { surcharge }];
+        let parts = if from == to { [0.0; 2] } else { cost() };
+        parts.map(|part| (part > 0.0).then(|| odd_times_power(part)))
     };
     let cells: Vec<_> = (0..size * size).map(|index| cell(index / size, index % size)).collect();
-    let lowest = cells.iter().flatten().map(|cell| cell.1).min().unwrap_or(0);
-    let shifted = || {
-        cells.iter().map(|cell| cell.map_or((0, 0), |(odd, power)| (odd, (power - lowest) as u32)))
+    let lowest = cells.iter().flatten().flatten().map(|part| part.1).min().unwrap_or(0);
+    let shift = |part: Option<(u64, i32)>| {
+        part.map_or((0, 0), |(odd, power)| (odd, (power - lowest) as u32))
     };
-    if shifted().all(|(_, shift)| f64::MANTISSA_DIGITS + shift + SUM_BITS <= u128::BITS) {
-        let table: Vec<_> = shifted().map(|(odd, shift)| u128::from(odd) << shift).collect();
-        shortest_by(&table, shape)
+    let shifted = || cells.iter().map(|cell| cell.map(shift));
+    if shifted().flatten().all(|(_, shift)| f64::MANTISSA_DIGITS + shift + SUM_BITS <= u128::BITS) {
+        shortest_by(&table::<u128>(shifted()), shape)
     } else {
-        let table: Vec<_> = shifted().map(|(odd, shift)| BigUint::from(odd) << shift).collect();
-        shortest_by(&table, shape)
+        shortest_by(&table::<BigUint>(shifted()), shape)
     }
+}
+
+/// Adds up the two parts of each cell, which are (odd number, shift).
+fn table<Cost>(cells: impl Iterator<Item = [(u64, u32); 2]>) -> Vec<Cost>
+where
+    Cost: From<u64> + Shl<u32, Output = Cost> + Sum,
+{
+    cells
+        .map(|parts| parts.into_iter().map(|(odd, shift)| Cost::from(odd) << shift).sum())
+        .collect()
 }
 
 /// `table` holds the costs row by row.

@@ -1,47 +1,48 @@
 //! The shortest tour of one problem, kept current while the problem changes.
 
+mod agreement;
+mod background;
+mod breeding;
+mod colony;
+mod deadline;
 mod exact;
 mod kick;
+mod merger;
 mod preprocessing;
 mod repair;
 mod search;
 #[cfg(test)]
 mod tests;
+mod trajectory;
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 pub use crate::local_search::Shape;
+pub use crate::threads::Threads;
+pub use breeding::{Bookmark, Breeders, Breeding, Delivery, Pace};
+pub use colony::{LkColony, LkEnvironment};
 
 use crate::costs::{Costs, Edit, Length, Reslotting};
 use crate::error::{Error, Result, ensure};
-use crate::local_search::{Graph, instant_tour};
+use crate::local_search::{Graph, Untouched, instant_tour};
 use crate::random::Stream;
-use crate::threads::Threads;
 use crate::tour::{check_permutation, true_length_along};
-use preprocessing::{Prepared, Preprocessing};
+use agreement::Agreement;
+use background::Background;
+use deadline::Deadline;
+use preprocessing::{Prepared, preprocess};
 use search::Search;
+use trajectory::is_time_to_breed;
 
 pub const MAX_TRAJECTORIES: usize = 1024;
-/// The neighbourhood is patched at each edit, and made anew once one city in so many was touched.
+/// The neighbourhood is patched at each edit, and ranked anew once one city in so many was touched:
+/// at once if one edit touched them all, and else after the search around the last edit.
 const CITIES_PER_PATCH: usize = 8;
 
-#[derive(Clone, Copy)]
-struct Deadline(Option<Instant>);
-
-impl Deadline {
-    fn left(self) -> Duration {
-        self.0.map_or(Duration::MAX, |end| end.saturating_duration_since(Instant::now()))
-    }
-
-    fn passed(self) -> bool {
-        self.left().is_zero()
-    }
-}
-
 enum Stage {
-    /// With the best tour of cities so far, and those around which it needs a search.
-    Preprocessing(Preprocessing, Vec<u32>, Option<Vec<u32>>),
+    /// With the best tour of cities so far, and the nodes around which it needs a search.
+    Preprocessing(Background<Prepared>, Vec<u32>, Option<Vec<u32>>),
     Searching(Box<Search>),
     Solved(Vec<u32>),
 }
@@ -49,24 +50,18 @@ enum Stage {
 pub struct Solver {
     graph: Arc<Graph>,
     stage: Stage,
+    pub breeding: Breeding,
+    agreement: Option<Agreement>,
     trajectories: usize,
     threads: Threads,
     stream: Stream,
     iteration: u64,
+    /// Whether a deadline has cut an iteration short.
+    in_iteration: bool,
     /// Cities touched by edits since the last preprocessing.
     patches: usize,
     /// The length of the search's best tour when the scale was last found to suit it.
     scale_checked_at: Option<Length>,
-}
-
-fn check_shape(Shape { path, start, end }: Shape, size: usize) -> Result<()> {
-    ensure!(
-        start.into_iter().chain(end).all(|city| (city as usize) < size),
-        "an end is an unknown city"
-    );
-    ensure!(path || end.is_none(), "only an open path has an end");
-    ensure!(end.is_none() || start != end || size == 1, "a path cannot start and end in one city");
-    Ok(())
 }
 
 impl Solver {
@@ -74,60 +69,67 @@ impl Solver {
         costs: Arc<Costs>,
         shape: Shape,
         initial: Option<Vec<u32>>,
-        trajectories: usize,
+        (colonies, pace): (usize, Pace),
         seed: u64,
         threads: usize,
     ) -> Result<Self> {
         ensure!(
-            (1..=MAX_TRAJECTORIES).contains(&trajectories),
+            (1..=MAX_TRAJECTORIES).contains(&colonies),
             "colonies must be from 1 to {MAX_TRAJECTORIES}"
         );
-        check_shape(shape, costs.size())?;
+        shape.check(costs.size())?;
         initial.iter().try_for_each(|cities| check_permutation(cities, costs.size()))?;
-        let threads = Threads::new(threads)?;
-        let mut graph = Arc::new(Graph::new(costs, shape));
-        let initial = initial.map(|cities| graph.fitted(cities));
-        let stage = Self::preprocess(&mut graph, initial, None, None);
-        Ok(Self {
-            graph,
-            stage,
-            trajectories,
-            threads,
+        let mut solver = Self {
+            graph: Arc::new(Graph::new(costs, shape)),
+            stage: Stage::Solved(Vec::new()),
+            breeding: Breeding::new(seed, pace, colonies, threads),
+            agreement: None,
+            trajectories: colonies,
+            threads: Threads::new(threads)?,
             stream: Stream::new(seed),
             iteration: 0,
+            in_iteration: false,
             patches: 0,
             scale_checked_at: None,
-        })
+        };
+        solver.preprocess(initial.map(|cities| solver.graph.fitted(cities)), None, None);
+        Ok(solver)
     }
 
     fn preprocess(
-        graph: &mut Arc<Graph>,
+        &mut self,
         known: Option<Vec<u32>>,
         unsettled: Option<Vec<u32>>,
         penalties: Option<Vec<Length>>,
-    ) -> Stage {
+    ) {
+        let graph = &self.graph;
         if graph.costs.size() <= exact::MOST_CITIES {
-            return Stage::Solved(exact::shortest_tour(&graph.costs, graph.shape));
+            let cities = exact::shortest_tour(&graph.costs, graph.shape, self.agreement.as_ref());
+            self.stage = Stage::Solved(cities);
+            return;
         }
         let cities = known.clone().unwrap_or_else(|| graph.fitted(instant_tour(&graph.costs)));
-        Self::preprocess_rescaled(graph, &cities).unwrap_or_else(|| {
-            Stage::Preprocessing(
-                Preprocessing::start(graph.clone(), known, penalties),
-                cities,
-                unsettled,
-            )
-        })
+        if !self.rescale(&cities) {
+            let preprocessing = preprocess(self.graph.clone(), known, penalties);
+            self.stage = Stage::Preprocessing(preprocessing, cities, unsettled);
+        }
     }
 
     /// Starts afresh from `cities` on another scale, if the graph's does not suit them.
-    fn preprocess_rescaled(graph: &mut Arc<Graph>, cities: &[u32]) -> Option<Stage> {
-        *graph = Arc::new(graph.rescaled(cities)?);
-        let preprocessing = Preprocessing::start(graph.clone(), Some(cities.to_vec()), None);
-        Some(Stage::Preprocessing(preprocessing, cities.to_vec(), None))
+    fn rescale(&mut self, cities: &[u32]) -> bool {
+        let Some(graph) = self.graph.rescaled(cities) else { return false };
+        self.graph = Arc::new(graph);
+        let preprocessing = preprocess(self.graph.clone(), Some(cities.to_vec()), None);
+        self.stage = Stage::Preprocessing(preprocessing, cities.to_vec(), None);
+        true
     }
 
     pub fn costs(&self) -> &Arc<Costs> {
         &self.graph.costs
+    }
+
+    pub fn shape(&self) -> Shape {
+        self.graph.shape
     }
 
     pub fn iteration(&self) -> u64 {
@@ -150,62 +152,117 @@ impl Solver {
         true_length_along(&self.graph.costs, cities, !self.graph.shape.path)
     }
 
-    /// Goes on for `time`. True once `iterations` are done in all, the length is at most `target`,
-    /// or the tour is optimal. How the time is cut into calls never changes the result.
+    /// Goes on for `time`, or until it [is waiting](Breeding::is_waiting). True once `iterations` are
+    /// done in all, the length is at most `target`, or the tour is optimal. At exact pace, how the
+    /// time is cut into calls never changes the result.
     pub fn search(&mut self, time: Duration, iterations: Option<u64>, target: Option<f64>) -> bool {
-        let deadline = Deadline(Instant::now().checked_add(time));
+        let deadline = Deadline::after(time);
         let mut checked = None;
         loop {
             self.await_preprocessing(deadline);
             let Stage::Searching(search) = &self.stage else { return self.optimal() };
-            let fresh = search.between_iterations()
-                && checked.replace(search.length()) != Some(search.length());
+            let (length, kicks_done) = (search.length(), search.kicks_done);
+            let between = !self.in_iteration && kicks_done > 0;
+            let fresh = between && checked.replace(length) != Some(length);
             let reached = target.is_some_and(|target| fresh && self.length(&self.tour()) <= target);
             if reached || iterations.is_some_and(|iterations| self.iteration >= iterations) {
                 return true;
             }
-            if search.between_iterations()
-                && self.scale_checked_at.replace(search.length()) != Some(search.length())
-                && let cities = self.graph.city_tour(search.best())
-                && let Some(stage) = Self::preprocess_rescaled(&mut self.graph, &cities)
-            {
-                (self.stage, checked) = (stage, None);
+            if between && self.renew_neighbourhood() {
+                checked = None;
                 continue;
             }
-            let Stage::Searching(search) = &mut self.stage else { unreachable!() };
-            let stream = self.stream.branch(self.iteration);
-            if !self.threads.enter(|| search.iterate(&self.graph, &self.threads, stream, deadline))
+            if !std::mem::replace(&mut self.in_iteration, true)
+                && (self.breeding.has_begun() || is_time_to_breed(kicks_done, self.costs().size()))
             {
+                self.breeding.begin_iteration();
+            }
+            if !self.iterate(deadline) {
                 return false;
             }
-            self.iteration += 1;
+            (self.iteration, self.in_iteration) = (self.iteration + 1, false);
         }
+    }
+
+    /// Goes on with one iteration. False if the deadline came first, or it must wait.
+    fn iterate(&mut self, deadline: Deadline) -> bool {
+        let Self { graph, stage: Stage::Searching(search), breeding, threads, .. } = self else {
+            unreachable!()
+        };
+        let stream = self.stream.branch(self.iteration);
+        if !breeding.advance(graph, threads, deadline) {
+            return false;
+        }
+        let champions = std::iter::from_fn(|| breeding.next_champion());
+        if !search.merge(graph, champions, stream.branch(u64::MAX), deadline) {
+            return false;
+        }
+        let (began, round) = (Instant::now(), (stream, breeding.has_begun()));
+        let done = threads.enter(|| search.kick(graph, threads, round, deadline));
+        breeding.note_kicks(began.elapsed(), done);
+        done
+    }
+
+    /// Goes back to preprocessing if the scale no longer suits the tour, or edits have worn the
+    /// neighbourhood.
+    fn renew_neighbourhood(&mut self) -> bool {
+        let Stage::Searching(search) = &self.stage else { return false };
+        if self.patches * CITIES_PER_PATCH >= self.costs().size() && search.has_left_focus() {
+            let penalties = search.neighbourhood.penalties.clone();
+            self.preprocess(Some(self.tour()), Some(Vec::new()), Some(penalties));
+            return true;
+        }
+        self.scale_checked_at.replace(search.length()) != Some(search.length())
+            && self.rescale(&self.tour())
     }
 
     fn await_preprocessing(&mut self, deadline: Deadline) {
         while let Stage::Preprocessing(preprocessing, cities, unsettled) = &mut self.stage {
-            match preprocessing.next(deadline.left()) {
+            match preprocessing.next(deadline) {
                 None => return,
+                // It was judged by its length alone.
+                Some(Prepared::Tour(_)) if self.agreement.is_some() => {}
                 Some(Prepared::Tour(found)) => *cities = self.graph.fitted(found),
                 Some(Prepared::Neighbourhood(neighbourhood)) => {
-                    if let Some(stage) = Self::preprocess_rescaled(&mut self.graph, cities) {
-                        self.stage = stage;
+                    let (cities, unsettled) = (std::mem::take(cities), unsettled.take());
+                    if self.rescale(&cities) {
                         continue;
                     }
-                    let unsettled =
-                        unsettled.take().unwrap_or_else(|| self.graph.node_tour(cities));
-                    let search = Search::new(
-                        &self.graph,
-                        neighbourhood,
-                        cities,
-                        &unsettled,
-                        self.trajectories,
-                    );
+                    let (graph, count) = (&self.graph, self.trajectories);
+                    let unsettled = unsettled.unwrap_or_else(|| graph.node_tour(&cities));
+                    let mut search = Search::new(graph, neighbourhood, &cities, &unsettled, count);
+                    self.agreement.iter().for_each(|agreement| search.agree(graph, agreement));
                     self.stage = Stage::Searching(Box::new(search));
                     (self.patches, self.scale_checked_at) = (0, None);
                 }
             }
         }
+    }
+
+    /// Until the next edit, each leg counts `surcharge` more in the search, unless it leads from a
+    /// city to the one `following` it.
+    pub fn agree(&mut self, following: Vec<u32>, surcharge: f64) -> Result<()> {
+        let agreement = Agreement::new(following, surcharge, self.costs().size())?;
+        let agreement = self.agreement.insert(agreement);
+        match &mut self.stage {
+            Stage::Preprocessing(..) => {}
+            Stage::Searching(search) => search.agree(&self.graph, agreement),
+            Stage::Solved(_) => self.preprocess(None, None, None),
+        }
+        Ok(())
+    }
+
+    /// Takes what [`Breeders`] of the present problem have done in another process.
+    pub fn deliver(&mut self, delivery: Delivery) -> Result<()> {
+        if let Some(cities) = &delivery.champion {
+            check_permutation(cities, self.costs().size())?;
+            let Shape { start, end, .. } = self.shape();
+            let fits = start.is_none_or(|start| cities[0] == start)
+                && end.is_none_or(|end| cities[cities.len() - 1] == end);
+            ensure!(fits, "a tour has other ends than the route");
+        }
+        self.breeding.deliver(delivery);
+        Ok(())
     }
 
     /// The fixed ends after an edit: a city added in the place of a removed one takes its role.
@@ -217,67 +274,48 @@ impl Solver {
             };
             city.map(owner).transpose()
         };
-        let shape =
-            Shape { start: moved(shape.start, "start")?, end: moved(shape.end, "end")?, ..shape };
-        check_shape(shape, reslotting.size).map(|()| shape)
+        Ok(Shape { start: moved(shape.start, "start")?, end: moved(shape.end, "end")?, ..shape })
     }
 
-    /// Edits the costs and repairs the tour. A refused edit changes nothing.
-    pub fn apply(&mut self, edit: &Edit) -> Result<()> {
-        let shape = self.moved_shape(&self.graph.costs.reslotting_of(edit)?)?;
-        self.await_preprocessing(Deadline(None));
+    /// Edits the costs and repairs the tour, which from now on has `shape` if that is given. A
+    /// refused edit changes nothing.
+    pub fn apply(&mut self, edit: &Edit, shape: Option<Shape>) -> Result<()> {
+        let reslotting = self.graph.costs.reslotting_of(edit)?;
+        let reshaped = shape.is_some();
+        let shape = shape.map_or_else(|| self.moved_shape(&reslotting), Ok)?;
+        shape.check(reslotting.size)?;
+        self.await_preprocessing(Deadline::NEVER);
+        self.breeding.reset();
+        (self.agreement, self.in_iteration, self.scale_checked_at) = (None, false, None);
         let old_tour = self.tour();
-        let old_scale = self.graph.costs.scale().factor;
         let graph = Arc::get_mut(&mut self.graph).expect("no preprocessing is running");
-        let reslotting = graph.apply(edit, shape)?;
+        let untouched = graph.apply(edit, shape)?;
 
-        let graph = &self.graph;
-        let repair = repair::repair(graph, &old_tour, edit, &reslotting);
+        let mut repair = repair::repair(graph, &old_tour, edit, &reslotting);
+        let touched = repair.touched.len();
+        self.patches += touched;
+        if reshaped {
+            repair.touch_ends(shape);
+        }
         let cities = graph.fitted(repair.cities);
-        let survivors = reslotting.survivors();
-        let renamed: Vec<_> = survivors
-            .iter()
-            .flat_map(|city| {
-                (0..graph.nodes_per_city())
-                    .map(move |node| city.map(|city| graph.nodes_of(city).start + node))
-            })
-            .collect();
         let mut unsettled: Vec<_> =
             repair.touched.iter().flat_map(|&city| graph.nodes_of(city)).collect();
-        if let Stage::Searching(search) = &self.stage {
-            unsettled.extend(search.unsettled().filter_map(|node| *renamed.get(node as usize)?));
+        let Stage::Searching(search) = &mut self.stage else {
+            self.preprocess(Some(cities), Some(unsettled), None);
+            return Ok(());
+        };
+        unsettled.extend(repair::surviving_nodes(graph, search.unsettled(), &reslotting));
+        if untouched == Untouched::OnAnotherScale || cities.len() <= exact::MOST_CITIES {
+            self.preprocess(Some(cities), Some(unsettled), None);
+            return Ok(());
         }
-        self.patches += repair.touched.len();
-        let size = graph.costs.size();
-        self.scale_checked_at = None;
-        let same_scale = graph.has_tour_scale() || graph.costs.scale().factor == old_scale;
-        let neighbourhood = match &self.stage {
-            Stage::Searching(search) if same_scale => {
-                Some(search.neighbourhood.patched(graph, &renamed, &repair.new_edges))
-            }
-            _ => None,
-        };
-        self.stage = match neighbourhood {
-            Some(patched)
-                if size > exact::MOST_CITIES
-                    && self.patches * CITIES_PER_PATCH < size
-                    && graph.rescaled(&cities).is_none() =>
-            {
-                Stage::Searching(Box::new(Search::new(
-                    graph,
-                    patched,
-                    &cities,
-                    &unsettled,
-                    self.trajectories,
-                )))
-            }
-            patched => Self::preprocess(
-                &mut self.graph,
-                Some(cities),
-                Some(unsettled),
-                patched.map(|patched| patched.penalties),
-            ),
-        };
+        search.follow(graph, (&repair.patch, untouched), &cities, &unsettled);
+        if touched * CITIES_PER_PATCH >= cities.len() {
+            let penalties = search.neighbourhood.penalties.clone();
+            self.preprocess(Some(cities), Some(unsettled), Some(penalties));
+        } else {
+            self.rescale(&cities);
+        }
         Ok(())
     }
 }

@@ -1,7 +1,8 @@
 //! Carrying a tour over an edit, with work near the cities that changed.
 
 use crate::costs::{Edit, Reslotting};
-use crate::local_search::{Graph, cheapest_from};
+use crate::local_search::{Graph, Patch, Shape, cheapest_from};
+use crate::tour::arcs;
 
 /// A new city is tried beside this many near ones, and offered to them as a neighbour.
 const NEAR: usize = 6;
@@ -14,8 +15,29 @@ pub struct Repair {
     pub cities: Vec<u32>,
     /// The cities whose surroundings changed.
     pub touched: Vec<u32>,
-    /// Pairs of nodes that may have become worth joining.
-    pub new_edges: Vec<[u32; 2]>,
+    pub patch: Patch,
+}
+
+impl Repair {
+    /// For a tour whose ends are yet to be moved.
+    pub fn touch_ends(&mut self, Shape { start, end, .. }: Shape) {
+        let size = self.cities.len();
+        for place in (0..size).filter(|&place| [start, end].contains(&Some(self.cities[place]))) {
+            self.touched.extend([size - 1, 0, 1].map(|step| self.cities[(place + step) % size]));
+        }
+    }
+}
+
+/// What those of the old `nodes` that stay are called now.
+pub fn surviving_nodes(
+    graph: &Graph,
+    nodes: impl Iterator<Item = u32>,
+    reslotting: &Reslotting,
+) -> impl Iterator<Item = u32> {
+    let (survivors, width) = (reslotting.survivors(), graph.nodes_per_city());
+    nodes.filter_map(move |node| {
+        Some((*survivors.get((node / width) as usize)?)? * width + node % width)
+    })
 }
 
 struct LinkedTour {
@@ -62,26 +84,35 @@ fn surroundings(graph: &Graph, added: &[u32]) -> Vec<Vec<[u32; 2]>> {
     added.iter().map(|&city| graph.nodes_of(city).flat_map(pairs).collect()).collect()
 }
 
+/// The cities whose surroundings an edit changes, for a tour that was `old`.
+pub fn touched(old: &[u32], edit: &Edit, reslotting: &Reslotting) -> Vec<u32> {
+    let survivors = reslotting.survivors();
+    let mut touched = reslotting.added.clone();
+    for (from, to) in arcs(old) {
+        if let [Some(city), None] | [None, Some(city)] =
+            [from, to].map(|city| survivors[city as usize])
+        {
+            touched.push(city);
+        }
+    }
+    touched.extend(edit.arcs.iter().flat_map(|&(from, to, _)| [from, to]));
+    touched.sort_unstable();
+    touched.dedup();
+    touched
+}
+
 /// `graph` is the one after the edit, and `old` the tour before.
 pub fn repair(graph: &Graph, old: &[u32], edit: &Edit, reslotting: &Reslotting) -> Repair {
     let size = reslotting.size;
     let survivors = reslotting.survivors();
     let mut linked = LinkedTour { next: vec![OUTSIDE; size], previous: vec![OUTSIDE; size] };
-    let mut touched = reslotting.added.clone();
-    let kept: Vec<_> = old
-        .iter()
-        .enumerate()
-        .filter_map(|(place, &city)| Some((place, survivors[city as usize]?)))
-        .collect();
-    for (&(place, from), &(next_place, to)) in kept.iter().zip(kept.iter().cycle().skip(1)) {
+    let kept: Vec<_> = old.iter().filter_map(|&city| survivors[city as usize]).collect();
+    for (&from, &to) in kept.iter().zip(kept.iter().cycle().skip(1)) {
         linked.link(from, to);
-        if (place + 1) % old.len() != next_place {
-            touched.extend([from, to]);
-        }
     }
 
     let surroundings = surroundings(graph, &reslotting.added);
-    let mut latest = kept.first().map(|entry| entry.1);
+    let mut latest = kept.first().copied();
     for (&city, pairs) in reslotting.added.iter().zip(&surroundings) {
         let near = pairs.iter().map(|pair| pair[1] / graph.nodes_per_city()).chain(latest);
         let places = near
@@ -96,15 +127,21 @@ pub fn repair(graph: &Graph, old: &[u32], edit: &Edit, reslotting: &Reslotting) 
     }
 
     let mut new_edges = surroundings.concat();
-    for &(from, to, _) in &edit.arcs {
-        new_edges.push([graph.nodes_of(from).end - 1, graph.nodes_of(to).start]);
-        touched.extend([from, to]);
-    }
-    touched.sort_unstable();
-    touched.dedup();
-    let first = kept.first().map_or(0, |entry| entry.1);
+    new_edges.extend(edit.arcs.iter().map(|&(from, to, _)| graph.edge_of(from, to)));
+    let first = kept.first().copied().unwrap_or(0);
     let cities = std::iter::successors(Some(first), |&city| Some(linked.next[city as usize]))
         .take(size)
         .collect();
-    Repair { cities, touched, new_edges }
+    let nodes = |cities: &[u32]| cities.iter().flat_map(|&city| graph.nodes_of(city)).collect();
+    let moved = reslotting
+        .moved
+        .iter()
+        .flat_map(|&(old, new)| graph.nodes_of(old).zip(graph.nodes_of(new)));
+    let patch = Patch {
+        removed: nodes(&reslotting.removed),
+        moved: moved.collect(),
+        added: nodes(&reslotting.added),
+        new_edges,
+    };
+    Repair { cities, touched: touched(old, edit, reslotting), patch }
 }

@@ -1,32 +1,21 @@
-//! Iterated Lin–Kernighan on several tours, called trajectories, in one environment.
-//!
-//! While improvements are easy to find, every trajectory starts each iteration from the best tour.
-//! Later each goes its own way and tolerates longer tours, some more than others. The best tour
-//! takes from them, by partition crossover, whichever regions they have made shorter.
+//! The best tour of one environment, and what it takes from trajectories and champions.
 
-use super::Deadline;
-use super::kick::kick_and_search;
+use super::agreement::Agreement;
+use super::deadline::Deadline;
+use super::merger::Merger;
+use super::trajectory::{Round, TOLERANCES, Trajectory};
 use crate::costs::Length;
 use crate::local_search::{
-    ArrayTour, Graph, LinKernighan, MAX_DEPTH, Neighbourhood, SearchSpace, recombine,
+    ArrayTour, Graph, LinKernighan, MAX_DEPTH, Neighbourhood, Patch, SearchSpace, Untouched,
+    recombine,
 };
 use crate::random::Stream;
 use crate::threads::Threads;
-use crate::tour::arcs;
 
-/// The mean lengthening that trajectories 0, 1, 2, 3, 4, … tolerate, in typical arcs.
-const TOLERANCES: [f64; 4] = [0.15, 0.4, 1.0, 2.5];
 /// After a change, this many kicks start from each node that it touched.
 const KICKS_PER_TOUCHED_NODE: usize = 2;
-
-#[derive(Default)]
-struct Trajectory {
-    index: usize,
-    tour: ArrayTour,
-    lin_kernighan: LinKernighan,
-    /// Done in this iteration.
-    kicks: usize,
-}
+/// A change that touches more than one node in so many is everywhere, and gives no focus.
+const NODES_PER_FOCUS: usize = 8;
 
 pub struct Search {
     pub neighbourhood: Neighbourhood,
@@ -34,19 +23,12 @@ pub struct Search {
     /// The nodes around which the best tour has yet to be searched, before any kick.
     lin_kernighan: LinKernighan,
     trajectories: Vec<Trajectory>,
+    merger: Merger,
     /// Where the first kicks start.
     focus: Vec<u32>,
     /// In all finished iterations.
-    kicks_done: usize,
+    pub kicks_done: usize,
     typical_arc: f64,
-}
-
-/// The mean cost of a tour's arcs, but for the dearest twentieth, which may be closed.
-fn typical_arc(graph: &Graph, cities: &[u32]) -> f64 {
-    let mut costs: Vec<_> = arcs(cities).map(|(from, to)| graph.city_cost(from, to)).collect();
-    let (usual, ..) = costs.select_nth_unstable(cities.len() * 19 / 20);
-    let sum: i128 = usual.iter().map(|&cost| i128::from(cost)).sum();
-    graph.deflated(sum as f64 / usual.len() as f64)
 }
 
 impl Search {
@@ -60,23 +42,63 @@ impl Search {
     ) -> Self {
         let mut best = ArrayTour::default();
         best.load(SearchSpace { graph, neighbourhood: &neighbourhood }, &graph.node_tour(cities));
-        let mut lin_kernighan = LinKernighan::default();
-        lin_kernighan.reset(graph.nodes(), MAX_DEPTH);
-        for &node in unsettled {
-            lin_kernighan.enqueue(node);
-        }
-        let touched = if unsettled.len() < graph.nodes() { unsettled } else { &[] };
-        Self {
+        let mut search = Self {
             neighbourhood,
             best,
-            lin_kernighan,
-            trajectories: (0..trajectories)
-                .map(|index| Trajectory { index, ..Trajectory::default() })
-                .collect(),
-            focus: touched.repeat(KICKS_PER_TOUCHED_NODE),
+            lin_kernighan: LinKernighan::default(),
+            trajectories: (0..trajectories).map(Trajectory::new).collect(),
+            merger: Merger::default(),
+            focus: Vec::new(),
             kicks_done: 0,
-            typical_arc: typical_arc(graph, cities),
+            typical_arc: graph.typical_arc(cities),
+        };
+        search.restart(unsettled);
+        search
+    }
+
+    /// The trajectories start again from the best tour.
+    fn restart(&mut self, unsettled: &[u32]) {
+        self.lin_kernighan.reset(self.best.size(), MAX_DEPTH);
+        unsettled.iter().for_each(|&node| self.lin_kernighan.enqueue(node));
+        let touched =
+            if unsettled.len() * NODES_PER_FOCUS < self.best.size() { unsettled } else { &[] };
+        (self.focus, self.kicks_done) = (touched.repeat(KICKS_PER_TOUCHED_NODE), 0);
+        self.trajectories.iter_mut().for_each(|trajectory| trajectory.kicks = 0);
+        self.merger.abandon();
+    }
+
+    /// Goes on after an edit of `graph` that kept its scale, from the repaired tour of `cities`.
+    pub fn follow(
+        &mut self,
+        graph: &Graph,
+        (patch, untouched): (&Patch, Untouched),
+        cities: &[u32],
+        unsettled: &[u32],
+    ) {
+        let all_stale = untouched != Untouched::Same || self.neighbourhood.favours_edges();
+        self.neighbourhood.patch(graph, patch);
+        if all_stale {
+            self.neighbourhood.measure_again(graph);
         }
+        let space = SearchSpace { graph, neighbourhood: &self.neighbourhood };
+        if all_stale {
+            self.best.load(space, &graph.node_tour(cities));
+        } else {
+            let gap = graph.city_nodes() as u32..graph.nodes() as u32;
+            let renamed = patch.moved.iter().map(|step| step.1).chain(gap);
+            let stale: Vec<_> = unsettled.iter().copied().chain(renamed).collect();
+            self.best.reload(space, graph.node_tour(cities), &stale);
+        }
+        self.restart(unsettled);
+    }
+
+    /// From now on, each leg that is not agreed counts extra.
+    pub fn agree(&mut self, graph: &Graph, agreement: &Agreement) {
+        let (order, before) = (self.best().to_vec(), self.unsettled().collect::<Vec<_>>());
+        agreement.impose(graph, &mut self.neighbourhood);
+        self.best.load(SearchSpace { graph, neighbourhood: &self.neighbourhood }, &order);
+        let changed = agreement.changed_legs(graph, &graph.city_tour(&order));
+        self.restart(&[before, changed.concat()].concat());
     }
 
     /// The nodes of the shortest tour, which in an unfinished iteration may be a trajectory's.
@@ -87,12 +109,8 @@ impl Search {
             .filter(|trajectory| trajectory.kicks > 0)
             .map(|trajectory| &trajectory.tour);
         working
-            .fold(&self.best, |best, tour| if tour.length() < best.length() { tour } else { best })
+            .fold(&self.best, |best, tour| if tour.is_shorter_than(best) { tour } else { best })
             .order()
-    }
-
-    pub fn between_iterations(&self) -> bool {
-        self.kicks_done > 0 && self.trajectories.iter().all(|trajectory| trajectory.kicks == 0)
     }
 
     /// The nodes around which the best tour has yet to be searched.
@@ -105,72 +123,64 @@ impl Search {
         self.best.length()
     }
 
-    /// Goes on with one iteration. False if the deadline came first.
-    pub fn iterate(
+    /// Whether each node that the last change touched has had its kicks.
+    pub fn has_left_focus(&self) -> bool {
+        self.kicks_done > self.focus.len()
+    }
+
+    /// Merges tours of cities into the best, from which the trajectories then go on. False if the deadline came first.
+    pub fn merge(
         &mut self,
         graph: &Graph,
-        threads: &Threads,
+        mut champions: impl Iterator<Item = Vec<u32>>,
         stream: Stream,
         deadline: Deadline,
     ) -> bool {
-        let Self {
-            neighbourhood,
-            best,
-            lin_kernighan,
-            trajectories,
-            focus,
-            kicks_done,
-            typical_arc,
-        } = self;
-        let space = SearchSpace { graph, neighbourhood };
-        while lin_kernighan.step(space, best) {
-            best.begin();
-            if deadline.passed() {
-                return false;
-            }
+        let space = SearchSpace { graph, neighbourhood: &self.neighbourhood };
+        while self.merger.finish(space, &mut self.best, deadline) {
+            let Some(champion) = champions.next() else { return true };
+            self.merger.begin(space, &mut self.best, &graph.node_tour(&champion), stream);
+            // One in mid-iteration may hold the shortest tour.
+            let between =
+                self.trajectories.iter_mut().take(TOLERANCES.len()).filter(|one| one.kicks == 0);
+            between.for_each(|trajectory| trajectory.tour.copy_from(&self.best));
         }
+        false
+    }
 
-        let (size, count) = (graph.costs.size(), trajectories.len());
-        // Few kicks at first, so that trajectories do not find the same things, but enough to pay
-        // for the crossover, which takes O(n).
-        let kicks =
-            (*kicks_done / (16 * count)).clamp((size / 200).max(8), (size / 30).max(25)).min(400);
-        let apart = *kicks_done >= size;
-        threads.map(trajectories, |trajectory| {
-            let mean_tolerance = if apart {
-                TOLERANCES[trajectory.index % TOLERANCES.len()] * *typical_arc
-            } else {
-                0.0
-            };
-            while trajectory.kicks < kicks && !deadline.passed() {
-                if trajectory.kicks == 0 && !apart {
-                    trajectory.tour.copy_from(best);
-                }
-                let mut stream =
-                    stream.branch(trajectory.index as u64).branch(trajectory.kicks as u64);
-                let focused =
-                    focus.get(*kicks_done + trajectory.kicks * count + trajectory.index).copied();
-                let start = focused.unwrap_or_else(|| stream.below(graph.nodes()) as u32);
-                let tolerance = (-mean_tolerance * libm::log(stream.unit())) as Length;
-                kick_and_search(
-                    space,
-                    &mut trajectory.tour,
-                    &mut trajectory.lin_kernighan,
-                    start,
-                    tolerance,
-                    &mut stream,
-                );
-                trajectory.kicks += 1;
-            }
-        });
-        if trajectories.iter().any(|trajectory| trajectory.kicks < kicks) {
+    /// Goes on with one iteration's kicks, after which the best tour takes from each trajectory the
+    /// regions that it has made shorter. False if the deadline came first.
+    pub fn kick(
+        &mut self,
+        graph: &Graph,
+        threads: &Threads,
+        (stream, breeding): (Stream, bool),
+        deadline: Deadline,
+    ) -> bool {
+        let space = SearchSpace { graph, neighbourhood: &self.neighbourhood };
+        if !self.lin_kernighan.descend(space, &mut self.best, || deadline.passed()) {
             return false;
         }
-        for trajectory in trajectories {
-            recombine(space, best, &trajectory.tour);
-            trajectory.kicks = 0;
+        // Beside populations, further trajectories add little.
+        let count =
+            self.trajectories.len().min(if breeding { TOLERANCES.len() } else { usize::MAX });
+        let round = Round {
+            kicks_done: self.kicks_done,
+            trajectories: count,
+            focus: &self.focus,
+            typical_arc: self.typical_arc,
+            stream,
+        };
+        let working = &mut self.trajectories[..count];
+        let done =
+            threads.map(working, |trajectory| trajectory.kick(space, &self.best, round, deadline));
+        if done.contains(&false) {
+            return false;
         }
-        *kicks_done += kicks * count;
+        for trajectory in working {
+            recombine(space, &mut self.best, &trajectory.tour);
+            self.kicks_done += std::mem::take(&mut trajectory.kicks);
+        }
         true
     }
 }

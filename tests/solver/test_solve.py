@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import pyaco
 from pyaco import InputError, Problem, solve
-from pyaco.search.solve import StopRule
+from pyaco.solver.solve import StopRule
 
 COSTS = st.integers(0, 50) | st.floats(0, 50) | st.floats(0, 1e150) | st.just(math.inf)
 

@@ -1,36 +1,35 @@
 """Keeps the tour short while the problem changes."""
 
-import math
 import os
-import threading
 import time
 import weakref
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
+from contextlib import ExitStack
 from dataclasses import fields
 from typing import Any, Self
 
+from pyaco import _core
+from pyaco.cluster.remote_options import RemoteOptions
 from pyaco.errors import InputError, RunError
 from pyaco.problem.changes import Change
 from pyaco.problem.instances import load_instance
 from pyaco.problem.problem import CityId, Problem
-from pyaco.problem.slots import SlotMap
 from pyaco.problem.values import shown
 from pyaco.search.limits import Range
-from pyaco.search.route import Route
 from pyaco.search.solution import Solution
-from pyaco.search.solver import InitialTour, Solver, TourReader, start_solver
 from pyaco.search.stopping import deferred_interrupt
+from pyaco.solver.ants import AntSolver
+from pyaco.solver.background import BackgroundSearch
+from pyaco.solver.journey import Journey
+from pyaco.solver.reader import SlotTour, TourReader
+from pyaco.solver.route import Route
+from pyaco.solver.stability import LastAnswer
+from pyaco.solver.start import InitialTour, Solver, initial_tour, start_solver, with_workers
 
 WAIT_SECONDS = Range(float, 0, 1_000_000)
+_STABILITY = Range(float, 0, _core.MAX_MAGNITUDE)
 # Left to the search between two readings, so that a caller who polls in a loop cannot starve it.
 _SECONDS_BETWEEN_READINGS = 0.001
-
-# A caller waits for the slice under way. Calls come in bursts, so slices are short after one, and
-# grow with the time since, as each costs a wait for the GIL.
-_SHORTEST_SLICE = 0.0005
-_LONGEST_SLICE = 0.01
-_SLICE_PER_QUIET_SECOND = 0.25
 
 
 class Tracker:
@@ -45,16 +44,25 @@ class Tracker:
             problem's first city, and a path begins wherever is shortest.
         end: The city at which it ends. Unless that is `start`, it makes an open path.
         open_path: Do not return to the first city.
-        initial: A known tour to improve, as ids or as a tour file.
-        mu: The number of tours searched side by side. By default 4, or one for each thread if that
-            is more.
+        initial: A known tour to improve, as ids or as a tour file. It counts as the answer before
+            the first.
+        stability: What each leg costs extra in the search, if it was not in the last answer of
+            `best`. It never counts in a length.
+        mu: The number of colonies. By default 4, or one for each thread if that is more.
         seed: The seed of the search's random choices.
         threads: Threads to search on, at most `mu` of them; by default the usable cores.
         local_search: False searches with `mu` of the paper's ant colonies instead, for comparison.
-            They find round trips only, and take no `initial`.
+            They find round trips only, and take no `initial`, `stability`, visits or workers.
+        listen: Where remote workers may join (see `work`), as tcp://HOST:PORT. With
+            `remote_workers` the default is tcp://127.0.0.1:7557.
+        remote_workers: How many remote workers to wait for, before this call returns.
+        secret_file: The file with the secret that remote workers need, made if it is missing. By
+            default the secret is in $PYACO_SECRET.
+        patience: Seconds of silence after which a worker counts as lost: 5 by default.
 
     Raises:
-        InputError: The problem or an option is bad, or the search cannot fit in memory.
+        InputError: The problem, an option or the secret is bad, the search cannot fit in memory,
+            or `listen` cannot be used.
     """
 
     def __init__(
@@ -65,19 +73,27 @@ class Tracker:
         end: CityId | None = None,
         open_path: bool = False,
         initial: InitialTour | None = None,
+        stability: float = 0,
         mu: int | None = None,
         seed: int = 0,
         threads: int | None = None,
         local_search: bool = True,
+        listen: str | None = None,
+        remote_workers: int = 0,
+        secret_file: str | os.PathLike[str] | None = None,
+        patience: float | None = None,
     ) -> None:
         problem = load_instance(problem)
         began = self._next_reading = time.perf_counter()
-        self._name = problem.name
-        self._route = Route.of(problem, start, end, open_path)
-        self._slots = SlotMap(problem)
-        solver = start_solver(
+        route = Route.of(problem, start, end, open_path)
+        remote = RemoteOptions(
+            listen=listen, remote_workers=remote_workers, secret_file=secret_file, patience=patience
+        )
+        self._stability = _STABILITY.check("stability", stability)
+        initial = None if initial is None else initial_tour(problem, initial)
+        local = start_solver(
             problem,
-            self._route,
+            route,
             initial=initial,
             mu=mu,
             seed=seed,
@@ -85,10 +101,22 @@ class Tracker:
             local_search=local_search,
             by_time_alone=True,
         )
-        self._reader = TourReader(self._route, self._slots.ids, began)
+        if self._stability and isinstance(local, AntSolver):
+            raise InputError("without local search the colonies cannot weigh changed legs")
+        self._journey = journey = Journey(problem, route)
+        self._last = last = LastAnswer(closed=not route.open_path)
+        last.tour = initial
+
+        def find_tour(solver: Solver) -> SlotTour:
+            return last.compared(journey.tour(solver), journey.whole, journey.reversible)
+
+        self._reader = TourReader(find_tour, began)
+        self._agree(local)
         # Only to learn how long it takes, so that the first answer is on time too.
-        self._reader.read(solver)
-        self._search = _BackgroundSearch(solver)
+        self._reader.read(local)
+        with ExitStack() as stack:
+            solver = stack.enter_context(with_workers(local, remote, lambda: False))
+            self._search = BackgroundSearch(solver, stack.pop_all().close)
         # Also at exit, where Python would otherwise pull the thread out of the core.
         weakref.finalize(self, self._search.close)
 
@@ -97,7 +125,8 @@ class Tracker:
 
         Args:
             change: A Change, or one as a dict or as JSON. A fixed start or end may move, by being
-                removed and added in one change, but not go.
+                removed and added in one change, but not go. Its `visited` stops follow the start
+                and those visited earlier in every later tour, and can neither move nor go.
 
         Raises:
             InputError: The change is bad. Nothing has changed.
@@ -108,12 +137,8 @@ class Tracker:
         with self._search.borrow() as solver, deferred_interrupt() as pressed:
             if self._search.closed.is_set():
                 raise RunError("the tracker is closed")
-            edit = self._slots.edit_for(self._route.keeping_ends(self._slots.respelt(change)))
-            try:
-                solver.apply(edit)
-            except ValueError as error:
-                raise InputError(str(error)) from None
-            self._slots.commit()
+            self._journey.apply(solver, change)
+            self._agree(solver)
         if pressed:
             raise KeyboardInterrupt
 
@@ -124,7 +149,8 @@ class Tracker:
             seconds: Let the search go on this long first, up to 1,000,000. `close` ends the wait.
 
         Returns:
-            The Solution, which later changes leave as it is.
+            The Solution, which later changes leave as it is. The next one's `changed_legs` count
+            from it.
 
         Raises:
             InputError: `seconds` is outside its limits.
@@ -135,6 +161,10 @@ class Tracker:
             max(due - self._reader.seconds_needed, self._next_reading)
         ) as solver:
             solution = self._reader.read(solver)
+            is_new = solution.changed_legs or self._last.tour is None
+            self._last.tour = solution.tour.copy()
+            if is_new:
+                self._agree(solver)
             self._next_reading = time.perf_counter() + _SECONDS_BETWEEN_READINGS
         return solution
 
@@ -142,7 +172,8 @@ class Tracker:
     def problem(self) -> Problem:
         """The problem as it stands. While it is kept, the next change has to copy the costs."""
         with self._search.borrow() as solver:
-            return Problem(self._name, tuple(self._slots.ids), solver.costs)
+            journey = self._journey
+            return Problem(journey.route.name, tuple(journey.whole.ids), journey.costs(solver))
 
     def close(self) -> None:
         """End the search. `best` and `problem` still answer."""
@@ -153,6 +184,11 @@ class Tracker:
 
     def __exit__(self, *exception: object) -> None:
         self.close()
+
+    def _agree(self, solver: Solver) -> None:
+        if self._stability and self._last.tour is not None and not isinstance(solver, AntSolver):
+            following = self._last.following(self._journey.ahead)
+            solver.agree(following.astype("<u4").tobytes(), self._stability)
 
 
 def _as_change(change: object) -> Change:
@@ -166,69 +202,3 @@ def _as_change(change: object) -> Change:
     raise InputError(
         f"a change is a Change, JSON, or a dict with any of {', '.join(keys)}, not {shown(change)}"
     )
-
-
-class _BackgroundSearch:
-    """A thread that keeps a solver searching, and lends it to any other thread that asks."""
-
-    def __init__(self, solver: Solver) -> None:
-        self._solver = solver
-        self._in_use = threading.Lock()
-        self._state = threading.Condition()
-        self._requests: list[float] = []
-        """The times from which callers want the solver. No slice runs past the first."""
-        self._last_borrowed = time.perf_counter()
-        self._idle = False
-        self._failure: BaseException | None = None
-        self.closed = threading.Event()
-        self._thread = threading.Thread(target=self._search, name="pyaco-tracker", daemon=True)
-        self._thread.start()
-
-    @contextmanager
-    def borrow(self, at: float = 0.0) -> Iterator[Solver]:
-        """Sole use of the solver, once `time.perf_counter` reaches `at` or the search is closed."""
-        with self._state:
-            self._requests.append(at)
-        try:
-            if (delay := at - time.perf_counter()) > 0:
-                self.closed.wait(delay)
-            with self._in_use:
-                if self._failure is not None:
-                    raise RunError(f"the search failed: {self._failure!r}") from self._failure
-                # The caller may edit the problem, so that a proven tour is no longer the shortest.
-                self._idle = False
-                yield self._solver
-        finally:
-            with self._state:
-                self._requests.remove(at)
-                self._last_borrowed = time.perf_counter()
-                self._state.notify()
-
-    def close(self) -> None:
-        with self._state:
-            self.closed.set()
-            self._state.notify()
-        # The garbage collector may close a forgotten tracker from any thread.
-        if threading.current_thread() is not self._thread:
-            self._thread.join()
-
-    def _search(self) -> None:
-        while (seconds := self._next_slice()) is not None:
-            with self._in_use:
-                try:
-                    self._idle = self._solver.search(seconds)
-                except BaseException as error:
-                    self._failure = error
-                    return
-
-    def _next_slice(self) -> float | None:
-        with self._state:
-            while not self.closed.is_set():
-                now = time.perf_counter()
-                free = min(self._requests, default=math.inf) - now
-                if free > 0 and not self._idle:
-                    quiet = now - self._last_borrowed
-                    wanted = max(_SLICE_PER_QUIET_SECOND * quiet, _SHORTEST_SLICE)
-                    return min(wanted, _LONGEST_SLICE, free)
-                self._state.wait()
-        return None

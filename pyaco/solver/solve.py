@@ -9,15 +9,18 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple, Self
 
+from pyaco.cluster.remote_options import RemoteOptions
 from pyaco.problem.instances import load_instance
 from pyaco.problem.problem import CityId, Problem
 from pyaco.search.limits import ITERATIONS, Range
 from pyaco.search.recorder import PROGRESS_SECONDS
 from pyaco.search.result import Interrupted
-from pyaco.search.route import Route
 from pyaco.search.solution import Solution, StopReason
-from pyaco.search.solver import InitialTour, Solver, TourReader, start_solver
 from pyaco.search.stopping import deferred_interrupt
+from pyaco.solver.ants import AntSolver
+from pyaco.solver.reader import SlotTour, TourReader
+from pyaco.solver.route import Route
+from pyaco.solver.start import InitialTour, Solver, start_solver, with_workers
 
 _SLICE_SECONDS = 0.05
 # Spaces the reports on a huge problem so that they take a small share of the time.
@@ -72,32 +75,42 @@ def solve(
     seed: int = 0,
     threads: int | None = None,
     local_search: bool = True,
+    listen: str | None = None,
+    remote_workers: int = 0,
+    secret_file: str | os.PathLike[str] | None = None,
+    patience: float | None = None,
     on_progress: Callable[[Solution], object] | None = None,
     stop: threading.Event | None = None,
 ) -> Solution:
     """Find the shortest tour of one problem, until the first limit is met or the tour is proven.
 
-    The search is iterated Lin–Kernighan on several tours with partition crossover.
+    The search is iterated Lin–Kernighan, and then populations of tours that trade edges.
 
     Args:
         problem: A Problem, a file, "random:N" or a TSPLIB name.
-        seconds: The time limit, counted from when the problem has been read; `inf` is none. With
-            neither this nor `iterations`, it is a second for each thousand cities, from 1 s (10 s
-            with a target) to 60 s.
+        seconds: The time limit, counted from when the problem has been read and any remote
+            workers have joined; `inf` is none. With neither this nor `iterations`, it is a second
+            for each thousand cities, from 1 s (10 s with a target) to 60 s.
         iterations: Stop after this many. With no time limit, one seed then gives one tour on any
-            machine.
+            number of machines.
         target: Stop at a tour this short or shorter.
         start: The city at which the tour begins. By default a round trip is listed from the
             problem's first city, and a path begins wherever is shortest.
         end: The city at which it ends. Unless that is `start`, it makes an open path.
         open_path: Do not return to the first city.
         initial: A known tour to improve, as ids or as a tour file.
-        mu: The number of tours searched side by side. By default 4, or one for each thread if that
-            is more and time is the only limit.
+        mu: The number of colonies. By default 4, or one for each thread if that is more and time
+            is the only limit.
         seed: The seed of the search's random choices.
         threads: Threads to search on, at most `mu` of them; by default the usable cores.
         local_search: False searches with `mu` of the paper's ant colonies instead, for comparison.
-            They find round trips only, and take no `initial`.
+            They find round trips only, and take no `initial` and no remote workers.
+        listen: Where remote workers may join (see `work`), as tcp://HOST:PORT. With
+            `remote_workers` the default is tcp://127.0.0.1:7557.
+        remote_workers: How many remote workers to wait for before the start.
+        secret_file: The file with the secret that remote workers need, made if it is missing. By
+            default the secret is in $PYACO_SECRET.
+        patience: Seconds of silence after which a worker counts as lost: 5 by default.
         on_progress: Called with the best Solution so far, up to ten times a second and at the end.
         stop: Once this is set, the call returns the best tour so far.
 
@@ -105,14 +118,18 @@ def solve(
         The best Solution found. If it needs a closed arc, its length is `inf`.
 
     Raises:
-        InputError: The problem or an option is bad, or the search cannot fit in memory.
+        InputError: The problem, an option or the secret is bad, the search cannot fit in memory,
+            or `listen` cannot be used.
         Interrupted: Ctrl-C was pressed. It holds the best Solution so far.
     """
     loaded = load_instance(problem)
     began = time.perf_counter()
     rule = StopRule.of(loaded.size, seconds, iterations, target)
     route = Route.of(loaded, start, end, open_path)
-    solver = start_solver(
+    remote = RemoteOptions(
+        listen=listen, remote_workers=remote_workers, secret_file=secret_file, patience=patience
+    )
+    local = start_solver(
         loaded,
         route,
         initial=initial,
@@ -122,22 +139,20 @@ def solve(
         local_search=local_search,
         by_time_alone=rule.by_time_alone,
     )
-    reader = TourReader(route, loaded.ids, began)
-    with deferred_interrupt() as pressed:
+
+    def stopped() -> bool:
+        return bool(pressed or (stop and stop.is_set()))
+
+    with deferred_interrupt() as pressed, with_workers(local, remote, stopped) as solver:
+        began = time.perf_counter() if remote.remote_workers else began
+        reader = TourReader(lambda solver: SlotTour.of(solver, loaded.ids, route), began)
         solution = reader.read(solver)
         deadline = began + rule.seconds - reader.seconds_needed
         interrupted = False
         # With no time left for a second reading, the first is the answer.
         if time.perf_counter() < deadline:
             try:
-                interrupted = _search(
-                    solver,
-                    rule,
-                    deadline,
-                    reader,
-                    on_progress,
-                    lambda: bool(pressed or (stop and stop.is_set())),
-                )
+                interrupted = _search(solver, rule, deadline, reader, on_progress, stopped)
             except KeyboardInterrupt:
                 pressed.append(signal.SIGINT)
                 interrupted = True
@@ -160,6 +175,8 @@ def _search(
     stopped: Callable[[], bool],
 ) -> bool:
     """Whether it ended because it was told to."""
+    if deadline < math.inf and not isinstance(solver, AntSolver):
+        solver.plan_for(deadline - time.perf_counter())
     next_report = 0.0
     while not stopped():
         left = max(deadline - time.perf_counter(), 0)

@@ -4,62 +4,24 @@ import random
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
-import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pyaco import Change, InputError, Problem, RunError, Tracker, solve
-
-ROUTES = [
-    {},
-    {"local_search": False},
-    {"start": 0},
-    {"open_path": True},
-    {"open_path": True, "start": 0},
-    {"end": 1},
-    {"start": 0, "end": 1},
-]
-
-
-def random_change(rng, problem, fixed, fresh):
-    """Cities go, move and come, in any order, and costs change. Fixed ends only move."""
-    ids = list(problem.ids)
-    remove = rng.sample(ids, rng.choice([0, 1, len(ids) // 3, len(ids)]))
-    added = [city for city in remove if city in fixed or rng.random() < 0.3]
-    added += [next(fresh) for _ in range(rng.choice([0, 1, 12]))]
-    kept = [city for city in ids if city not in remove]
-    added = added if kept or added else [next(fresh)]
-    rng.shuffle(added)
-    after, arcs = kept + added, {}
-    for _ in range(rng.choice([0, 5]) if len(after) > 1 else 0):
-        arcs[tuple(rng.sample(after, 2))] = rng.choice([None, 0, rng.uniform(0, 200)])
-    if problem.costs.metric is None:
-        for city in added:
-            for other in filter(lambda other, city=city: other != city, after):
-                arcs[city, other], arcs[other, city] = rng.uniform(0, 99), rng.uniform(0, 99)
-        add = [{"id": city} for city in added]
-    else:
-        add = [{"id": city, "x": rng.randrange(99), "y": rng.uniform(0, 99)} for city in added]
-    if problem.symmetric:
-        arcs = {tuple(sorted(arc)): cost for arc, cost in arcs.items()}
-    return Change(remove, add, [(*arc, cost) for arc, cost in arcs.items()])
+from pyaco import InputError, Problem, RunError, Tracker, solve
+from tests.solver.changes import KINDS, ROUTES, random_change, random_problem
 
 
 @settings(max_examples=60)
 @given(
-    st.sampled_from(["points", "symmetric", "asymmetric"]),
-    st.sampled_from(ROUTES),
+    KINDS,
+    st.sampled_from([*ROUTES, {"local_search": False}]),
     st.integers(2, 40),
     st.integers(0, 2**32),
 )
 def test_any_changes_leave_a_tour_of_the_stated_length(true_length, kind, route, size, seed):
     rng, fresh = random.Random(seed), iter(range(100, 10_000))
-    values = np.random.default_rng(seed).random((size, size)) * 99
-    if kind == "points":
-        problem = Problem.from_coordinates(values[:, :2])
-    else:
-        problem = Problem.from_matrix(values + values.T if kind == "symmetric" else values)
+    problem = random_problem(kind, size, seed)
     fixed = [route[key] for key in ("start", "end") if key in route]
     with Tracker(problem, threads=1, mu=2, **route) as tracker:
         for _ in range(6):
