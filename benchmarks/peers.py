@@ -35,10 +35,14 @@ def optima(folder: Path) -> dict[str, float]:
         return {row["instance"]: float(row["optimum"]) for row in csv.DictReader(file)}
 
 
-def arguments(description: str | None) -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
+def bare_arguments(description: str | None) -> argparse.ArgumentParser:
+    return argparse.ArgumentParser(
         description=description, formatter_class=argparse.RawTextHelpFormatter
     )
+
+
+def arguments(description: str | None) -> argparse.ArgumentParser:
+    parser = bare_arguments(description)
     parser.add_argument("--threads", type=int, default=1, help="pyaco's; the peers take one")
     parser.add_argument("--mu", type=int, help="by default pyaco's own choice")
     return parser

@@ -34,8 +34,8 @@ from pyaco.study.rows import Row
 NamedInstance = Problem | str | os.PathLike[str]
 
 FILE_NAME = "best-known.json"
-_FEWEST_ITERATIONS = 300
-"""Or one for each city. Not a time, so that every machine finds the same tours."""
+_COLONIES, _ITERATIONS = 2, 150
+"""Not a time, so that every machine finds the same tours."""
 _FORMAT = {"format": "pyaco-best-known", "format_version": 1}
 _SHAPING = ("vary", "magnitude", "environment_seed")
 
@@ -137,7 +137,7 @@ def _key(row: Row) -> str:
 
 def _solved(scenario: Scenario) -> Iterator[float]:
     for problem, _ in scenario.environments():
-        yield float(solve(problem, iterations=max(_FEWEST_ITERATIONS, problem.size)).length)
+        yield float(solve(problem, mu=_COLONIES, iterations=_ITERATIONS).length)
 
 
 def _was_met(scenario: Scenario, result: Result) -> bool:

@@ -238,7 +238,7 @@ fn a_new_pheromone_model_steps_rewinds_and_is_restored() {
 #[timeout(120_000)]
 fn the_solvers_colony_steps_rewinds_and_is_restored() {
     // With fewer cities, every colony has the shortest tour at once.
-    drive::<LkColony>(160, &[Acceptance::Deposit], |costs, _| LkEnvironment::new(Arc::new(costs)));
+    drive::<LkColony>(600, &[Acceptance::Deposit], |costs, _| LkEnvironment::new(Arc::new(costs)));
 }
 
 #[test]

@@ -1,0 +1,61 @@
+"""The time of `Tracker.apply` for a change that swaps one stop, in several installations.
+
+    python benchmarks/swapping.py [PYTHON ...]
+
+Each PYTHON is an interpreter with another version of pyaco. They take turns with this one. The time
+includes the wait for the search in the background to let go.
+"""
+
+import subprocess
+import sys
+import tempfile
+import time
+from statistics import median
+
+import numpy as np
+import peers
+
+import pyaco
+
+
+def median_swap(size: int, swaps: int) -> float:
+    random = np.random.default_rng(0)
+    problem = pyaco.Problem.from_coordinates(random.uniform(0, 1e6, (size, 2)))
+    seconds = []
+    with pyaco.Tracker(problem, threads=1) as tracker:
+        del problem
+        while not tracker.best(0.2).iterations:
+            pass
+        for city, (x, y) in enumerate(random.uniform(0, 1e6, (swaps, 2)).tolist()):
+            change = pyaco.Change([city], [{"id": size + city, "x": x, "y": y}])
+            began = time.perf_counter()
+            tracker.apply(change)
+            seconds.append(time.perf_counter() - began)
+            time.sleep(0.002)
+    return median(seconds)
+
+
+def main() -> None:
+    parser = peers.bare_arguments(__doc__)
+    parser.add_argument("pythons", nargs="*")
+    parser.add_argument("--sizes", nargs="+", type=int, default=[1_000, 100_000])
+    parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--one", type=int, metavar="SIZE", help="print one median, in seconds")
+    options = parser.parse_args()
+    if options.one:
+        print(median_swap(options.one, 30))
+        return
+    pythons = [sys.executable, *options.pythons]
+    peers.print_head("cities", *(f"{python}, ms" for python in pythons))
+    for size in options.sizes:
+        commands = [[python, __file__, "--one", str(size)] for python in pythons]
+        with tempfile.TemporaryDirectory() as away:
+            rounds = [
+                [float(subprocess.check_output(command, cwd=away)) for command in commands]
+                for _ in range(options.rounds)
+            ]
+        peers.print_row(size, *(f"{1000 * median(own):.2f}" for own in zip(*rounds, strict=True)))
+
+
+if __name__ == "__main__":
+    main()
