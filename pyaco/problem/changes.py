@@ -19,6 +19,7 @@ from pyaco.problem.values import (
 
 _FORMAT_VERSION = 1
 _KEYS = ("remove", "add", "costs", "visited")
+_PLANE_KEYS = {"id", *PLANE}
 
 
 class City(NamedTuple):
@@ -143,6 +144,11 @@ def _items(value: object, what: str) -> tuple[object, ...]:
 
 
 def _city(fields: object) -> City:
+    # A tracker may have milliseconds, so the usual kind is passed before any message is prepared.
+    if type(fields) is dict and fields.keys() == _PLANE_KEYS:
+        x, y, limit = fields["x"], fields["y"], _core.MAX_MAGNITUDE
+        if {type(x), type(y)} <= {int, float} and abs(x) <= limit and abs(y) <= limit:
+            return City(city_id(fields["id"]), PLANE, (float(x), float(y)))
     if isinstance(fields, City):
         return fields
     if not isinstance(fields, Mapping) or "id" not in fields:

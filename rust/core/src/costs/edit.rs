@@ -69,6 +69,12 @@ impl Reslotting {
         self.added.iter().copied().chain(self.moved.iter().map(|step| step.1))
     }
 
+    /// The new slot of a city that was not removed.
+    pub fn kept_slot(&self, old: u32) -> u32 {
+        let step = self.moved.binary_search_by_key(&old, |step| step.0);
+        step.map_or(old, |index| self.moved[index].1)
+    }
+
     /// For each old slot, the new slot of its city, unless that was removed.
     pub fn survivors(&self) -> Vec<Option<u32>> {
         let mut slots: Vec<_> = (0..self.old_size as u32).map(Some).collect();

@@ -57,8 +57,9 @@ impl Points {
         let (mut low, mut high) = (self.places[0], self.places[0]);
         for place in &self.places {
             for axis in 0..3 {
-                low[axis] = low[axis].min(place[axis]);
-                high[axis] = high[axis].max(place[axis]);
+                // There is no NaN, for which `min` and `max` would take time.
+                low[axis] = if place[axis] < low[axis] { place[axis] } else { low[axis] };
+                high[axis] = if place[axis] > high[axis] { place[axis] } else { high[axis] };
             }
         }
         (low, offset(high, low))

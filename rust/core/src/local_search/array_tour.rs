@@ -65,29 +65,48 @@ impl ArrayTour {
         self.begin();
     }
 
-    /// Like [`Self::load`] after an edit. The edges that it holds are not measured again, except
-    /// those of the `stale` nodes.
-    pub fn reload(&mut self, space: SearchSpace, order: Vec<u32>, stale: &[u32]) {
-        let (size, mut relinked) = (order.len(), Vec::new());
-        self.order = order;
+    /// Like [`Self::load`] after an edit. Only the edges of the `stale` nodes are measured again,
+    /// and any others that came or went, which must form chains that lead to such a node.
+    pub fn reload(&mut self, space: SearchSpace, mut order: Vec<u32>, stale: &[u32]) {
+        let size = order.len();
+        // Nodes that keep their position need not be written to, which is the slow part.
+        if let Some(first) = order.iter().position(|&node| node == self.order[0]) {
+            order.rotate_left(first);
+        }
         self.nodes.resize(size, Node::default());
-        for position in 0..size {
-            let links = [self.at(position + size - 1), self.at(position + 1)];
-            let node = &mut self.nodes[self.order[position] as usize];
-            node.position = position as u32;
-            relinked.extend((!same_sides(node.links, links)).then_some(position));
+        for (position, &node) in order.iter().enumerate() {
+            if self.order.get(position) != Some(&node) {
+                self.nodes[node as usize].position = position as u32;
+            }
         }
-        for position in stale.iter().map(|&node| self.node(node).position as usize) {
-            relinked.extend([position + size - 1, position, position + 1].map(|at| self.wrap(at)));
-        }
-        for position in relinked {
-            let links = [self.at(position + size - 1), self.at(position + 1)];
-            let node = self.order[position];
-            let costs = links.map(|other| space.cost(node, other));
-            self.nodes[node as usize] = Node { position: position as u32, links, costs };
+        self.order = order;
+        let beside = |tour: &Self, node: u32| {
+            let position = tour.node(node).position as usize;
+            [tour.at(position + size - 1), tour.at(position + 1)]
+        };
+        let mut suspects: Vec<_> = stale.iter().flat_map(|&node| beside(self, node)).collect();
+        suspects.extend(stale);
+        let mut measured = vec![false; size];
+        while let Some(node) = suspects.pop() {
+            if (node as usize) < size && !std::mem::replace(&mut measured[node as usize], true) {
+                let (links, former) = (beside(self, node), *self.node(node));
+                if !same_sides(links, former.links) {
+                    suspects.extend(links.into_iter().chain(former.links));
+                }
+                let costs = links.map(|other| space.cost(node, other));
+                self.nodes[node as usize] = Node { links, costs, ..former };
+            }
         }
         let twice: i128 = self.nodes.iter().flat_map(|node| node.costs).map(i128::from).sum();
         self.length = (twice / 2) as Length;
+        debug_assert!((0..size).all(|at| {
+            let (node, next) = (self.at(at), self.at(at + 1));
+            let (here, there) = (self.node(node), self.node(next));
+            here.position as usize == at
+                && here.links.contains(&next)
+                && there.links.contains(&node)
+                && [here.cost_to(next), there.cost_to(node)] == [space.cost(node, next); 2]
+        }));
         self.begin();
     }
 

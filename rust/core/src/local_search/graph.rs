@@ -250,6 +250,23 @@ impl Graph {
         }
     }
 
+    /// Nodes of cities, among them `count` that are nearest to `node`.
+    pub fn nodes_near(&self, node: u32, count: usize) -> Vec<u32> {
+        let Some(&[x, y]) = self.flat.places.get(node as usize) else {
+            return (0..self.city_nodes() as u32).collect();
+        };
+        let mut nearest = vec![(f64::INFINITY, node); count + 1];
+        for (other, place) in (0..).zip(&self.flat.places) {
+            let squared = (place[0] - x) * (place[0] - x) + (place[1] - y) * (place[1] - y);
+            if squared < nearest[count].0 {
+                let rank = nearest.partition_point(|entry| entry.0 <= squared);
+                nearest[count] = (squared, other);
+                nearest[rank..].rotate_right(1);
+            }
+        }
+        nearest.into_iter().map(|entry| entry.1).collect()
+    }
+
     fn general_cost(&self, a: u32, b: u32) -> Length {
         let gap = self.costs.size() as u32;
         let Shape { start, end, .. } = self.shape;
@@ -280,7 +297,7 @@ impl Graph {
     pub fn fitted(&self, mut cities: Vec<u32>) -> Vec<u32> {
         let Shape { start, end, .. } = self.shape;
         let place = |cities: &[u32], city: Option<u32>| {
-            cities.iter().position(|&other| Some(other) == city)
+            city.and_then(|city| cities.iter().position(|&other| other == city))
         };
         let first = place(&cities, start).or(place(&cities, end).map(|last| last + 1));
         cities.rotate_left(first.unwrap_or(0));
@@ -297,6 +314,9 @@ impl Graph {
     /// The nodes along a tour of cities that fits the shape.
     pub fn node_tour(&self, cities: &[u32]) -> Vec<u32> {
         let gap = self.shape.path.then_some(self.costs.size() as u32);
+        if self.costs.symmetric() {
+            return [cities, gap.as_slice()].concat();
+        }
         cities.iter().copied().chain(gap).flat_map(|city| self.nodes_of(city)).collect()
     }
 

@@ -28,6 +28,12 @@ pub struct Neighbourhood {
     /// Of each node, the far ends of the edges that count `discount` less. Empty if none does.
     favoured: Vec<[u32; 2]>,
     discount: Length,
+    /// Of each row, at least the [`signature`] of each node in it, so that a patch reads few rows.
+    signatures: Vec<u128>,
+}
+
+fn signature(node: u32) -> u128 {
+    1 << (node % u128::BITS)
 }
 
 /// An edit in terms of nodes.
@@ -41,20 +47,23 @@ pub struct Patch {
     pub new_edges: Vec<[u32; 2]>,
 }
 
-/// The edges that neighbours are chosen from, and penalties to start an ascent with.
-pub fn promising_edges(graph: &Graph) -> (Vec<Edge>, Vec<Length>) {
+/// The edges that neighbours are chosen from, and penalties to start an ascent with. In a `hurry`,
+/// triangles that reach every city are enough.
+pub fn promising_edges(graph: &Graph, hurry: bool) -> (Vec<Edge>, Vec<Length>) {
     let penalties = reductions(graph);
     let nodes: Vec<_> = (0..graph.city_nodes() as u32).collect();
-    // In the plane, the triangles bring most of the edges.
-    let planar = graph
-        .costs
-        .points()
-        .is_some_and(|points| points.dimensions == 2 && !points.has_overrides());
-    // Beside one far city, the others are too close together for triangles.
-    let count = if planar && !graph.has_tour_scale() { 4 } else { 12 };
-    let mut pairs = nearest_pairs(graph, &penalties, &nodes, count);
-    if let Some(points) = graph.costs.points() {
-        pairs.extend(delaunay_pairs(points));
+    let mut pairs = graph.costs.points().map(delaunay_pairs).unwrap_or_default();
+    // In the plane, the triangles bring most of the edges. But beside one far city, the others are
+    // too close together for triangles.
+    let planar = !graph.has_tour_scale()
+        && graph
+            .costs
+            .points()
+            .is_some_and(|points| points.dimensions == 2 && !points.has_overrides());
+    let mut reached = vec![false; nodes.len()];
+    pairs.as_flattened().iter().for_each(|&node| reached[node as usize] = true);
+    if !(hurry && planar) || reached.contains(&false) {
+        pairs.extend(nearest_pairs(graph, &penalties, &nodes, if planar { 4 } else { 12 }));
     }
     if !graph.costs.symmetric() {
         pairs.extend(nodes.as_chunks().0);
@@ -83,7 +92,8 @@ impl Neighbourhood {
         ascend(graph, edges, &mut penalties[..nodes], steps, first_step, abandoned);
         let nearness = nearness(edges, &penalties[..nodes]);
         let rows = vec![[NOBODY; WIDTH]; graph.nodes()];
-        let mut neighbourhood = Self { penalties, rows, favoured: Vec::new(), discount: 0 };
+        let mut neighbourhood =
+            Self { penalties, rows, favoured: Vec::new(), discount: 0, signatures: Vec::new() };
         neighbourhood.adopt(edges, BY_NEARNESS, |index| nearness[index]);
         // Edges between clusters are far by α, but not for their length.
         neighbourhood.adopt(edges, BY_RELATIVE_NEARNESS, |index| {
@@ -91,6 +101,9 @@ impl Neighbourhood {
         });
         // The longest edge of a node at a cluster's rim reaches across the gap.
         neighbourhood.adopt(edges, 1, |index| -edges[index].cost);
+        let signed =
+            |node| neighbourhood.neighbours(node).fold(0, |all, near| all | signature(near.node));
+        neighbourhood.signatures = (0..graph.nodes() as u32).map(signed).collect();
         neighbourhood
     }
 
@@ -134,18 +147,20 @@ impl Neighbourhood {
     pub fn patch(&mut self, graph: &Graph, Patch { removed, moved, added, new_edges }: &Patch) {
         self.favoured.clear();
         let mut gone = vec![false; self.rows.len()];
-        removed
-            .iter()
-            .chain(moved.iter().map(|step| &step.0))
-            .for_each(|&old| gone[old as usize] = true);
+        let mut signatures_gone = 0;
+        for &old in removed.iter().chain(moved.iter().map(|step| &step.0)) {
+            gone[old as usize] = true;
+            signatures_gone |= signature(old);
+        }
         let renamed = |node: u32| match moved.binary_search_by_key(&node, |step| step.0) {
             Ok(index) => Some(moved[index].1),
             Err(_) => (!gone[node as usize]).then_some(node),
         };
         let mut offers = Vec::new();
         let lost = |near: &Neighbour| gone[near.node as usize] & (near.cost != FORBIDDEN);
-        for old in 0..if removed.is_empty() { 0 } else { self.rows.len() as u32 } {
-            if self.row(old).iter().any(lost)
+        for old in 0..self.rows.len() as u32 {
+            if self.signatures[old as usize] & signatures_gone != 0
+                && self.row(old).iter().any(lost)
                 && let Some(node) = renamed(old)
             {
                 let mut kept = [NOBODY; WIDTH];
@@ -162,14 +177,18 @@ impl Neighbourhood {
                     }
                 }
                 self.rows[old as usize] = kept;
+                self.signatures[old as usize] =
+                    kept.iter().fold(0, |all, near| all | signature(near.node));
             }
         }
         for &(old, new) in moved {
             self.rows[new as usize] = self.rows[old as usize];
             self.penalties[new as usize] = self.penalties[old as usize];
+            self.signatures[new as usize] = self.signatures[old as usize];
         }
         self.rows.resize(graph.nodes(), [NOBODY; WIDTH]);
         self.penalties.resize(graph.nodes(), 0);
+        self.signatures.resize(graph.nodes(), 0);
         let mut unpriced = vec![false; graph.nodes()];
         for node in added.iter().copied().chain(graph.city_nodes() as u32..graph.nodes() as u32) {
             (self.rows[node as usize], self.penalties[node as usize]) = ([NOBODY; WIDTH], 0);
@@ -220,6 +239,7 @@ impl Neighbourhood {
         }
         let neighbour = Neighbour { cost: self.cost(graph, node, other), node: other };
         let listed = self.neighbours(node).position(|neighbour| neighbour.node == other);
+        self.signatures[node as usize] |= signature(other);
         let row = &mut self.rows[node as usize];
         if let Some(place) = listed {
             row[place..].rotate_left(1);

@@ -22,7 +22,7 @@ impl RankedGraph {
         let mut graph = Graph::new(costs, shape);
         let mut shortest: Option<Vec<u32>> = None;
         loop {
-            let (edges, penalties) = promising_edges(&graph);
+            let (edges, penalties) = promising_edges(&graph, false);
             let greedy = graph.fitted(greedy_tour(&graph, &penalties, &edges));
             let known = shortest.take().filter(|known| !graph.is_shorter(&greedy, known));
             let greedy = known.unwrap_or(greedy);

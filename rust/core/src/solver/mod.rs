@@ -15,6 +15,7 @@ mod search;
 mod tests;
 mod trajectory;
 
+use std::cell::LazyCell;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -267,7 +268,7 @@ impl Solver {
 
     /// The fixed ends after an edit: a city added in the place of a removed one takes its role.
     fn moved_shape(&self, reslotting: &Reslotting) -> Result<Shape> {
-        let (shape, owners) = (self.graph.shape, reslotting.trail_owners());
+        let (shape, owners) = (self.graph.shape, LazyCell::new(|| reslotting.trail_owners()));
         let moved = |city: Option<u32>, role: &str| {
             let owner = |city| {
                 owners[city as usize].ok_or_else(|| Error(format!("the change removes the {role}")))

@@ -21,9 +21,10 @@ pub fn preprocess(
     penalties: Option<Vec<Length>>,
 ) -> Background<Prepared> {
     Background::start(move |report, abandoned| {
-        let (edges, reductions) = promising_edges(&graph);
+        let warm = penalties.is_some();
+        let (edges, reductions) = promising_edges(&graph, warm);
         let tour = match known {
-            Some(known) if !graph.has_tour_scale() || penalties.is_some() => known,
+            Some(known) if !graph.has_tour_scale() || warm => known,
             known => {
                 let greedy = greedy_tour(&graph, &reductions, &edges);
                 let beaten =
@@ -34,7 +35,6 @@ pub fn preprocess(
             }
         };
         let edges = with_tour(&graph, &edges, &tour);
-        let warm = penalties.is_some();
         let neighbourhood =
             Neighbourhood::new(&graph, &edges, penalties.unwrap_or(reductions), warm, abandoned);
         // An edit that follows can then change the costs in place.

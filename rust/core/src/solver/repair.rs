@@ -1,8 +1,10 @@
 //! Carrying a tour over an edit, with work near the cities that changed.
 
+use std::collections::{BTreeMap, BTreeSet};
+use std::iter::successors;
+
 use crate::costs::{Edit, Reslotting};
 use crate::local_search::{Graph, Patch, Shape, cheapest_from};
-use crate::tour::arcs;
 
 /// A new city is tried beside this many near ones, and offered to them as a neighbour.
 const NEAR: usize = 6;
@@ -34,30 +36,87 @@ pub fn surviving_nodes(
     nodes: impl Iterator<Item = u32>,
     reslotting: &Reslotting,
 ) -> impl Iterator<Item = u32> {
-    let (survivors, width) = (reslotting.survivors(), graph.nodes_per_city());
+    let width = graph.nodes_per_city();
+    let removed: BTreeSet<_> = reslotting.removed.iter().copied().collect();
     nodes.filter_map(move |node| {
-        Some((*survivors.get((node / width) as usize)?)? * width + node % width)
+        let city = node / width;
+        let stays = (city as usize) < reslotting.old_size && !removed.contains(&city);
+        stays.then(|| reslotting.kept_slot(city) * width + node % width)
     })
 }
 
+/// The cities that stay, in order, and links that put the new ones between them.
 struct LinkedTour {
-    next: Vec<u32>,
-    previous: Vec<u32>,
+    kept: Vec<u32>,
+    /// Of each city, its place in `kept`, or [`OUTSIDE`].
+    places: Vec<u32>,
+    next: BTreeMap<u32, u32>,
+    previous: BTreeMap<u32, u32>,
 }
 
 impl LinkedTour {
+    fn new(old: &[u32], reslotting: &Reslotting) -> Self {
+        let mut slots: Vec<_> = (0..old.len() as u32).collect();
+        reslotting.removed.iter().for_each(|&city| slots[city as usize] = OUTSIDE);
+        reslotting.moved.iter().for_each(|&(from, to)| slots[from as usize] = to);
+        let mut kept: Vec<_> = old.iter().map(|&city| slots[city as usize]).collect();
+        kept.retain(|&city| city != OUTSIDE);
+        let mut places = slots;
+        places.clear();
+        places.resize(reslotting.size, OUTSIDE);
+        (0..).zip(&kept).for_each(|(place, &city)| places[city as usize] = place);
+        Self { kept, places, next: BTreeMap::new(), previous: BTreeMap::new() }
+    }
+
     fn link(&mut self, from: u32, to: u32) {
-        (self.next[from as usize], self.previous[to as usize]) = (to, from);
+        self.next.insert(from, to);
+        self.previous.insert(to, from);
     }
 
     fn holds(&self, city: u32) -> bool {
-        self.next[city as usize] != OUTSIDE
+        self.places[city as usize] != OUTSIDE || self.next.contains_key(&city)
+    }
+
+    fn kept_beyond(&self, city: u32, steps: usize) -> u32 {
+        self.kept[(self.places[city as usize] as usize + steps) % self.kept.len()]
+    }
+
+    fn after(&self, city: u32) -> u32 {
+        self.next.get(&city).copied().unwrap_or_else(|| self.kept_beyond(city, 1))
+    }
+
+    fn before(&self, city: u32) -> u32 {
+        self.previous
+            .get(&city)
+            .copied()
+            .unwrap_or_else(|| self.kept_beyond(city, self.kept.len() - 1))
+    }
+
+    fn cities(&self) -> Vec<u32> {
+        let place = |&city: &u32| self.places[city as usize];
+        let mut hosts: Vec<_> = self.next.keys().map(place).filter(|&at| at != OUTSIDE).collect();
+        hosts.sort_unstable();
+        let (mut cities, mut copied) = (Vec::with_capacity(self.places.len()), 0);
+        for host in hosts.into_iter().map(|host| host as usize) {
+            cities.extend(&self.kept[copied..=host]);
+            let onward =
+                successors(Some(self.after(self.kept[host])), |&city| Some(self.after(city)));
+            cities.extend(onward.take_while(|city| place(city) == OUTSIDE));
+            copied = host + 1;
+        }
+        cities.extend(&self.kept[copied..]);
+        if cities.is_empty() {
+            cities.extend(
+                successors(Some(0), |&city| Some(self.after(city))).take(self.places.len()),
+            );
+        }
+        cities
     }
 
     /// The one of `places` after which `city` adds least.
     fn cheapest(&self, graph: &Graph, city: u32, places: impl Iterator<Item = u32>) -> Option<u32> {
         places.min_by_key(|&from| {
-            let to = self.next[from as usize];
+            let to = self.after(from);
             graph.city_cost(from, city) + graph.city_cost(city, to)
                 - if from == to { 0 } else { graph.city_cost(from, to) }
         })
@@ -75,9 +134,8 @@ fn surroundings(graph: &Graph, added: &[u32]) -> Vec<Vec<[u32; 2]>> {
         return added.iter().map(pairs).collect();
     }
     let none = vec![0; graph.nodes()];
-    let others = 0..graph.city_nodes() as u32;
     let pairs = |node| {
-        cheapest_from(graph, &none, node, others.clone(), NEAR)
+        cheapest_from(graph, &none, node, graph.nodes_near(node, NEAR).into_iter(), NEAR)
             .into_iter()
             .map(move |other| [node, other])
     };
@@ -86,15 +144,15 @@ fn surroundings(graph: &Graph, added: &[u32]) -> Vec<Vec<[u32; 2]>> {
 
 /// The cities whose surroundings an edit changes, for a tour that was `old`.
 pub fn touched(old: &[u32], edit: &Edit, reslotting: &Reslotting) -> Vec<u32> {
-    let survivors = reslotting.survivors();
+    let mut removed = vec![false; old.len()];
+    reslotting.removed.iter().for_each(|&city| removed[city as usize] = true);
+    let gaps = (0..old.len()).filter(|&place| removed[old[place] as usize]);
+    let beside =
+        gaps.flat_map(|place| [old.len() - 1, 1].map(|step| old[(place + step) % old.len()]));
     let mut touched = reslotting.added.clone();
-    for (from, to) in arcs(old) {
-        if let [Some(city), None] | [None, Some(city)] =
-            [from, to].map(|city| survivors[city as usize])
-        {
-            touched.push(city);
-        }
-    }
+    touched.extend(
+        beside.filter(|&city| !removed[city as usize]).map(|city| reslotting.kept_slot(city)),
+    );
     touched.extend(edit.arcs.iter().flat_map(|&(from, to, _)| [from, to]));
     touched.sort_unstable();
     touched.dedup();
@@ -103,24 +161,17 @@ pub fn touched(old: &[u32], edit: &Edit, reslotting: &Reslotting) -> Vec<u32> {
 
 /// `graph` is the one after the edit, and `old` the tour before.
 pub fn repair(graph: &Graph, old: &[u32], edit: &Edit, reslotting: &Reslotting) -> Repair {
-    let size = reslotting.size;
-    let survivors = reslotting.survivors();
-    let mut linked = LinkedTour { next: vec![OUTSIDE; size], previous: vec![OUTSIDE; size] };
-    let kept: Vec<_> = old.iter().filter_map(|&city| survivors[city as usize]).collect();
-    for (&from, &to) in kept.iter().zip(kept.iter().cycle().skip(1)) {
-        linked.link(from, to);
-    }
-
+    let mut linked = LinkedTour::new(old, reslotting);
     let surroundings = surroundings(graph, &reslotting.added);
-    let mut latest = kept.first().copied();
+    let mut latest = linked.kept.first().copied();
     for (&city, pairs) in reslotting.added.iter().zip(&surroundings) {
         let near = pairs.iter().map(|pair| pair[1] / graph.nodes_per_city()).chain(latest);
         let places = near
             .filter(|&other| linked.holds(other))
-            .flat_map(|other| [other, linked.previous[other as usize]]);
+            .flat_map(|other| [other, linked.before(other)]);
         let (from, to) = linked
             .cheapest(graph, city, places)
-            .map_or((city, city), |from| (from, linked.next[from as usize]));
+            .map_or((city, city), |from| (from, linked.after(from)));
         linked.link(from, city);
         linked.link(city, to);
         latest = Some(city);
@@ -128,10 +179,6 @@ pub fn repair(graph: &Graph, old: &[u32], edit: &Edit, reslotting: &Reslotting) 
 
     let mut new_edges = surroundings.concat();
     new_edges.extend(edit.arcs.iter().map(|&(from, to, _)| graph.edge_of(from, to)));
-    let first = kept.first().copied().unwrap_or(0);
-    let cities = std::iter::successors(Some(first), |&city| Some(linked.next[city as usize]))
-        .take(size)
-        .collect();
     let nodes = |cities: &[u32]| cities.iter().flat_map(|&city| graph.nodes_of(city)).collect();
     let moved = reslotting
         .moved
@@ -143,5 +190,5 @@ pub fn repair(graph: &Graph, old: &[u32], edit: &Edit, reslotting: &Reslotting) 
         added: nodes(&reslotting.added),
         new_edges,
     };
-    Repair { cities, touched: touched(old, edit, reslotting), patch }
+    Repair { cities: linked.cities(), touched: touched(old, edit, reslotting), patch }
 }

@@ -75,6 +75,12 @@ impl Search {
         cities: &[u32],
         unsettled: &[u32],
     ) {
+        // The repair began with the shortest tour, whose links are then nearly all right.
+        for trajectory in self.trajectories.iter_mut().filter(|trajectory| trajectory.kicks > 0) {
+            if trajectory.tour.is_shorter_than(&self.best) {
+                std::mem::swap(&mut trajectory.tour, &mut self.best);
+            }
+        }
         let all_stale = untouched != Untouched::Same || self.neighbourhood.favours_edges();
         self.neighbourhood.patch(graph, patch);
         if all_stale {

@@ -97,6 +97,26 @@ proptest! {
     }
 }
 
+/// An edit is followed only near its cities, whichever tour is the shortest when it comes.
+#[test]
+#[timeout(120_000)]
+fn small_changes_in_mid_iteration_leave_a_sound_tour() {
+    for seed in 0..6 {
+        let mut stream = Stream::new(seed);
+        let places: Vec<_> = (0..2 * 600).map(|_| 1500.0 * stream.unit()).collect();
+        let costs = Arc::new(Costs::from_coordinates(&places, 2, "plane").unwrap());
+        let shape = random_shape(600, &mut stream);
+        let mut solver = Solver::new(costs, shape, None, (4, Pace::Free), seed, 1).unwrap();
+        for _ in 0..60 {
+            solver.search(Duration::from_micros(stream.below(3000) as u64), None, None);
+            let edit = Edit { arcs: Vec::new(), ..random_edit(solver.costs(), 1, &mut stream) };
+            let before = solver.costs().to_bytes();
+            assert!(solver.apply(&edit, None).is_ok() || solver.costs().to_bytes() == before);
+            assert_fits(&solver);
+        }
+    }
+}
+
 /// Its kicks stall early, so that the champions decide the result.
 fn hard_problem() -> Arc<Costs> {
     Arc::new(random_matrix(150, true, &mut Stream::new(1)))
