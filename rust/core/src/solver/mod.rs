@@ -37,9 +37,11 @@ use search::Search;
 use trajectory::is_time_to_breed;
 
 pub const MAX_TRAJECTORIES: usize = 1024;
-/// The neighbourhood is patched at each edit, and ranked anew once one city in so many was touched:
-/// at once if one edit touched them all, and else after the search around the last edit.
+/// The neighbourhood is patched at each edit. Once one city in so many was touched, it is ranked
+/// anew after the search around the last edit.
 const CITIES_PER_PATCH: usize = 8;
+/// If one edit touches one city in so many, it is ranked anew before any search.
+const CITIES_PER_PATCH_AT_ONCE: usize = 2;
 
 enum Stage {
     /// With the best tour of cities so far, and the nodes around which it needs a search.
@@ -311,7 +313,7 @@ impl Solver {
             return Ok(());
         }
         search.follow(graph, (&repair.patch, untouched), &cities, &unsettled);
-        if touched * CITIES_PER_PATCH >= cities.len() {
+        if touched * CITIES_PER_PATCH_AT_ONCE >= cities.len() {
             let penalties = search.neighbourhood.penalties.clone();
             self.preprocess(Some(cities), Some(unsettled), Some(penalties));
         } else {
