@@ -88,7 +88,7 @@ def result_bytes(job: Job) -> int:
 def solver_bytes(problem: Problem, mu: int) -> int:
     """With local search, where an asymmetric problem has two nodes for each city."""
     nodes = problem.size * (1 if problem.symmetric else 2)
-    return nodes * (300 + 52 * mu)
+    return nodes * (300 + 85 * mu)
 
 
 def check_run(job: Job) -> None:

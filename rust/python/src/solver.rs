@@ -13,7 +13,7 @@ fn shape_of((path, start, end): Ends) -> Shape {
 
 #[pyclass(module = "pyaco._core")]
 pub struct Solver {
-    solver: solver::Solver,
+    inner: solver::Solver,
     #[pyo3(get)]
     colonies: usize,
     #[pyo3(get)]
@@ -44,7 +44,7 @@ impl Solver {
         py.detach(|| {
             solver::Solver::new(costs.0.clone(), shape, initial, (colonies, pace), seed, threads)
         })
-        .map(|solver| Self { solver, colonies, seed, free_pace })
+        .map(|inner| Self { inner, colonies, seed, free_pace })
         .or_raise()
     }
 
@@ -56,66 +56,66 @@ impl Solver {
         iterations: Option<u64>,
         target: Option<f64>,
     ) -> bool {
-        py.detach(|| self.solver.search(duration(seconds), iterations, target))
+        py.detach(|| self.inner.search(duration(seconds), iterations, target))
     }
 
     #[pyo3(signature = (edit, shape = None))]
     fn apply(&mut self, py: Python, edit: &Edit, shape: Option<Ends>) -> PyResult<()> {
-        py.detach(|| self.solver.apply(&edit.0, shape.map(shape_of))).or_raise()
+        py.detach(|| self.inner.apply(&edit.0, shape.map(shape_of))).or_raise()
     }
 
     fn agree(&mut self, py: Python, following: &[u8], surcharge: f64) -> PyResult<()> {
         let following = tour_from_bytes(following)?;
-        py.detach(|| self.solver.agree(following, surcharge)).or_raise()
+        py.detach(|| self.inner.agree(following, surcharge)).or_raise()
     }
 
     fn plan_for(&mut self, seconds: f64) {
-        self.solver.breeding.plan_for(duration(seconds));
+        self.inner.breeding.plan_for(duration(seconds));
     }
 
     fn delegate(&mut self, colonies: Vec<u32>) {
-        self.solver.breeding.delegate(&colonies);
+        self.inner.breeding.delegate(&colonies);
     }
 
     fn bookmark(&self, colony: u32) -> (u32, u64) {
-        let Bookmark { finished, iteration } = self.solver.breeding.bookmark(colony);
+        let Bookmark { finished, iteration } = self.inner.breeding.bookmark(colony);
         (finished, iteration)
     }
 
     fn deliver(&mut self, colony: u32, iteration: u64, champion: &[u8]) -> PyResult<()> {
         let champion = Some(tour_from_bytes(champion)?).filter(|cities| !cities.is_empty());
-        self.solver.deliver(Delivery { colony, iteration, champion }).or_raise()
+        self.inner.deliver(Delivery { colony, iteration, champion }).or_raise()
     }
 
     #[getter]
     fn waiting(&self) -> bool {
-        self.solver.breeding.is_waiting()
+        self.inner.breeding.is_waiting()
     }
 
     #[getter]
     fn shape(&self) -> Ends {
-        let Shape { path, start, end } = self.solver.shape();
+        let Shape { path, start, end } = self.inner.shape();
         (path, start, end)
     }
 
     #[getter]
     fn iteration(&self) -> u64 {
-        self.solver.iteration()
+        self.inner.iteration()
     }
 
     #[getter]
     fn optimal(&self) -> bool {
-        self.solver.optimal()
+        self.inner.optimal()
     }
 
     #[getter]
     fn costs(&self) -> Costs {
-        Costs(self.solver.costs().clone())
+        Costs(self.inner.costs().clone())
     }
 
     fn best(&self) -> (f64, Vec<u8>) {
-        let cities = self.solver.tour();
-        (self.solver.length(&cities), tour_to_bytes(&cities))
+        let cities = self.inner.tour();
+        (self.inner.length(&cities), tour_to_bytes(&cities))
     }
 }
 

@@ -207,10 +207,9 @@ impl Graph {
         }
         let is_flat = !self.flat.places.is_empty();
         Ok(match self.tour_scale {
-            Some(_) => Untouched::Same,
             None if scale.factor != before.factor => Untouched::OnAnotherScale,
             None if was_flat || is_flat || scale != before => Untouched::Altered,
-            None => Untouched::Same,
+            _ => Untouched::Same,
         })
     }
 

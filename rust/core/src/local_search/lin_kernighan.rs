@@ -62,6 +62,12 @@ impl LinKernighan {
         }
     }
 
+    pub fn enqueue_all(&mut self, nodes: &[u32]) {
+        for &node in nodes {
+            self.enqueue(node);
+        }
+    }
+
     pub fn queued(&self) -> impl Iterator<Item = u32> {
         self.queue.iter().copied()
     }

@@ -99,7 +99,7 @@ impl LkColony {
             let mut lin_kernighan = LinKernighan::default();
             lin_kernighan.reset(graph.nodes(), MAX_DEPTH);
             let unsettled = if state.touched.is_some() { &focus } else { best.order() };
-            unsettled.iter().for_each(|&node| lin_kernighan.enqueue(node));
+            lin_kernighan.enqueue_all(unsettled);
             lin_kernighan.descend(space, best, || false);
         }
         if is_time_to_breed(state.kicks_done, graph.costs.size()) {

@@ -59,7 +59,7 @@ impl Search {
     /// The trajectories start again from the best tour.
     fn restart(&mut self, unsettled: &[u32]) {
         self.lin_kernighan.reset(self.best.size(), MAX_DEPTH);
-        unsettled.iter().for_each(|&node| self.lin_kernighan.enqueue(node));
+        self.lin_kernighan.enqueue_all(unsettled);
         let touched =
             if unsettled.len() * NODES_PER_FOCUS < self.best.size() { unsettled } else { &[] };
         (self.focus, self.kicks_done) = (touched.repeat(KICKS_PER_TOUCHED_NODE), 0);

@@ -153,8 +153,9 @@ impl Breeding {
             let Some(breeders) = self.breeders(graph, deadline) else { return false };
             let began = Instant::now();
             breeders.hold(&own);
-            let deliveries = breeders.advance(threads, until, time.min(deadline.left()));
-            deliveries.into_iter().for_each(|delivery| self.deliver(delivery));
+            for delivery in breeders.advance(threads, until, time.min(deadline.left())) {
+                self.deliver(delivery);
+            }
             self.owed = self.owed.saturating_sub(began.elapsed());
         }
         if !self.exact {

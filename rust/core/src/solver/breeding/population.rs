@@ -150,10 +150,7 @@ impl Population {
         if !*in_turn {
             tour.load(space, &founders.draw(&mut stream));
             lin_kernighan.reset(tour.size(), FOUNDER_DEPTH);
-            stream
-                .permutation(tour.size())
-                .into_iter()
-                .for_each(|node| lin_kernighan.enqueue(node));
+            lin_kernighan.enqueue_all(&stream.permutation(tour.size()));
         }
         if !lin_kernighan.descend(space, tour, || deadline.passed()) {
             return false;
