@@ -52,7 +52,7 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=30)
     parser.add_argument("--longer", type=float, default=55)
     parser.add_argument("--colonies", nargs="*", type=int, default=[1, 4, 16, 64])
-    parser.add_argument("--iterations", type=int, default=150)
+    parser.add_argument("--iterations", type=int, default=100)
     parser.add_argument("--seeds", type=int, default=3, help="how many")
     options = parser.parse_args()
     os.environ[VARIABLE] = secrets.token_hex()
