@@ -37,7 +37,7 @@ class TourReader:
     """On a huge problem, reading the tour is slow enough to spoil a time limit."""
 
     def __init__(self, find_tour: Callable[[Solver], SlotTour], began: float) -> None:
-        self._find_tour, self.began = find_tour, began
+        self._find_tour, self._began = find_tour, began
         self.seconds_needed = 0.0
         """What to leave for the next reading, going by the last."""
 
@@ -58,7 +58,7 @@ class TourReader:
             closed_arcs=closed,
             optimal=solver.optimal,
             iterations=solver.iteration,
-            search_seconds=after - self.began,
+            search_seconds=after - self._began,
             snapshot=snapshot,
             remaining_length=None if remaining is None else plain(remaining),
             changed_legs=changed,
