@@ -288,6 +288,8 @@ class Colonies:
         Refused, with nothing changed, unless it is a tour, of that length, and shorter than the
         tour held then.
         """
+    def skip_to(self, colony: int, iteration: int, tour: bytes, length: int) -> None:
+        """Move on to `iteration` without the work, and take this tour as a migrant and the best."""
     def recombined(self, colony: int, tour: bytes, length: int) -> tuple[int, bytes] | None:
         """The length and tour of the child with a migrant, if that is shorter than its own."""
     def forget(self, iteration: int) -> None:

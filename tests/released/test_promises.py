@@ -14,6 +14,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import msgpack
 import pytest
 import typer
 
@@ -102,14 +103,18 @@ def test_a_finished_checkpoint_gives_its_result(stored):
     assert (result["offline_performance"], result["version"]) == (50856.825833333336, "0.1.0")
 
 
-def test_an_unfinished_checkpoint_goes_on_to_the_result_of_a_fresh_run(stored):
-    line = "orchestrate random:60 --mu 4 --topology cube --frequency 20000"
-    ended = command(stored, f"{line} --workers 2 --checkpoint checkpoint-unfinished --json")
-    result = json.loads(ended.stdout)
-    assert (result["resumed_from_iteration"], result["iterations"]) == (15_625, 200_000)
-    # That of 0.1.0, whose ants draw as today's do.
-    assert result["offline_performance"] == 59652.818595
-    assert "began this run" not in ended.stderr
+def test_an_unfinished_checkpoint_keeps_its_record_and_goes_on(stored):
+    packed = (stored / "checkpoint-unfinished/checkpoint.pyaco").read_bytes().split(b"\n", 2)[2]
+    (_, _, _, migrations, *_), *_ = msgpack.unpackb(packed)[2]
+    line = "orchestrate random:60 --mu 4 --topology cube --frequency 20000 --out resumed.json"
+    ended = command(stored, f"{line} --workers 2 --checkpoint checkpoint-unfinished")
+    result = pyaco.Result.load(stored / "resumed.json")
+    assert (result.resumed_from_iteration, result.iterations) == (15_625, 200_000)
+    kept = [[x.iteration, x.sender, x.receiver] for x in result.migrations if x.iteration <= 15_625]
+    assert kept == [migration[:3] for migration in migrations] != []
+    assert result.version == "0.1.0"
+    assert "pyaco 0.1.0 began this run" in ended.stderr
+    assert "start afresh" not in ended.stderr
 
 
 def test_a_checkpoint_whose_lengths_were_too_coarse_goes_on_and_says_so(stored):

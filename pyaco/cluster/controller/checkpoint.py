@@ -14,6 +14,7 @@ from typing import Any, TypedDict
 import msgpack
 
 from pyaco._core import __version__
+from pyaco.cluster.controller.exact.catch_up import caught_up
 from pyaco.cluster.controller.exact.controller import ExactController
 from pyaco.cluster.controller.exact.replay import State
 from pyaco.errors import InputError, RunError
@@ -43,7 +44,7 @@ _BY_CONTENT = {
     "changes": "the changes",
 }
 _FIXED_POINT_VERSION = "0.1.0"
-"""It held every length in fixed point, and otherwise its ants draw as this version's do."""
+"""It held every length in fixed point."""
 _NAMES_OF_CONTENT = ("topology", "strategy", "changes")
 
 
@@ -64,14 +65,13 @@ class Checkpoint:
     def __init__(self, folder: str | os.PathLike[str], job: Job) -> None:
         self.path = expanded(folder) / FILE_NAME
         self.version = __version__
-        """Of the pyaco whose result the run has."""
+        """Of the pyaco that began the run."""
         self.job = job
         """After `load`, the job as the version that began the run holds its lengths."""
         self._identity = _identity(job)
         self._written = 0
         self._next_write = 0.0
         self._failing = False
-        self._begun_by = __version__
         self._lock = lock_folder(
             self.path.with_name("lock"),
             busy=f"another controller is using the checkpoint folder {self.path.parent}",
@@ -88,21 +88,24 @@ class Checkpoint:
         head, state = self._read()
         if differences := self._differences(head):
             raise self._refusal(f"belongs to another run ({'; '.join(differences)})")
-        self.version, self._written = str(head["version"]), state.iteration
-        self._begun_by = str(head.get("begun_by", self.version))
+        self.version, self._written = str(head.get("begun_by", head["version"])), state.iteration
         if not _is_coherent(state, self.job):
             raise self._refusal("is damaged (its parts do not fit together)")
         finished = state.iteration == self.job.iterations
-        if self._adopt_version(finished) and not finished:
-            self.version = __version__
-        return state
+        self._adopt_version(finished)
+        if finished or head.get("written_by") == __version__:
+            return state
+        try:
+            return caught_up(state, self.job)
+        except ValueError as error:
+            raise self._refusal(f"is damaged ({error})") from None
 
     def save(self, state: State) -> None:
         """A failure is logged and keeps the last checkpoint: the run itself is still sound."""
         if state.iteration <= self._written:
             return
         began = time.monotonic()
-        head = json.dumps({"version": self.version, "begun_by": self._begun_by, **self._identity})
+        head = json.dumps({"version": self.version, "written_by": __version__, **self._identity})
         body = head.encode() + b"\n" + msgpack.packb(state)
         digest = hashlib.sha256(body).hexdigest().encode()
         try:
@@ -137,26 +140,23 @@ class Checkpoint:
         # Any other exception may have struck halfway through a step, so the last checkpoint stays.
         self.save(controller.state())
 
-    def _adopt_version(self, finished: bool) -> bool:
-        """Whether the run will end as a fresh one would. If not, the user is told."""
-        if self._begun_by == _FIXED_POINT_VERSION:
-            sound = all(each.costs.lengths().unit for each, _ in self.job.scenario.environments())
-            self.job = _in_fixed_point(self.job)
-            if not sound:
-                _log.warning(
-                    "pyaco 0.1.0 began this run, and its lengths cannot tell these costs apart. "
-                    "The run keeps them, so its tours and figures may be poor: start afresh, in "
-                    "another folder, for the right ones."
-                )
-            return sound
-        if self._begun_by != __version__ and not finished:
+    def _adopt_version(self, finished: bool) -> None:
+        """Tells the user if the run may not end as a fresh one would."""
+        if self.version != __version__ and not finished:
             _log.warning(
                 "pyaco %.40s began this run, and the ants of %s may choose otherwise. It goes on, "
                 "but its result may differ from that of a fresh run.",
-                self._begun_by,
+                self.version,
                 __version__,
             )
-        return self._begun_by == __version__
+        if self.version == _FIXED_POINT_VERSION:
+            if not all(each.costs.lengths().unit for each, _ in self.job.scenario.environments()):
+                _log.warning(
+                    "The lengths of pyaco 0.1.0, which began this run, cannot tell these costs "
+                    "apart. The run keeps them, so its tours and figures may be poor: start "
+                    "afresh, in another folder, for the right ones."
+                )
+            self.job = _in_fixed_point(self.job)
 
     def _read(self) -> tuple[dict[str, Any], State]:
         if not self.path.is_file():

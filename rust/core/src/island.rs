@@ -120,6 +120,12 @@ impl<C: Colony> Island<C> {
         self.colony.take_migrant(environment, migrant, best);
     }
 
+    /// Moves on to `iteration` without doing the work, whose best-so-far tour was `best`.
+    pub fn skip_to(&mut self, environment: &C::Environment, iteration: u64, best: &Tour) {
+        self.iteration = iteration;
+        self.accept(environment, best, Acceptance::Replace);
+    }
+
     /// `environment` is the one after the change.
     pub fn enter(&mut self, environment: &C::Environment, change: &Change) {
         self.best = self.colony.enter(environment, change, self.best.as_ref());

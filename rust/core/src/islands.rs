@@ -36,6 +36,7 @@ pub trait Colonies: Send + Sync {
     fn run_ahead(&mut self, until: u64, time: Duration) -> Vec<Advance>;
     fn tour_at(&self, colony: u32, iteration: u64) -> Result<&Tour>;
     fn accept(&mut self, colony: u32, at: u64, migrant: &Tour, rule: Acceptance) -> Result<()>;
+    fn skip_to(&mut self, colony: u32, iteration: u64, best: &Tour) -> Result<()>;
     fn recombined(&self, colony: u32, migrant: &Tour) -> Result<Option<Tour>>;
     fn forget(&mut self, iteration: u64);
     fn take_arc_counts(&mut self, through: u64) -> Vec<(u64, u32, ArcCounts)>;
@@ -160,6 +161,14 @@ impl<C: Colony> Colonies for Islands<C> {
     fn accept(&mut self, colony: u32, at: u64, migrant: &Tour, rule: Acceptance) -> Result<()> {
         let timeline = self.timelines.get_mut(&colony).ok_or_else(|| not_held(colony))?;
         timeline.accept(&self.environment, at, migrant, rule)
+    }
+
+    fn skip_to(&mut self, colony: u32, iteration: u64, best: &Tour) -> Result<()> {
+        best.check(self.environment.costs())?;
+        let timeline = self.timelines.get_mut(&colony).ok_or_else(|| not_held(colony))?;
+        timeline.island.skip_to(&self.environment, iteration, best);
+        timeline.drop_history();
+        Ok(())
     }
 
     fn recombined(&self, colony: u32, migrant: &Tour) -> Result<Option<Tour>> {

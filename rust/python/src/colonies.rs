@@ -160,6 +160,17 @@ impl Colonies {
         py.detach(|| self.0.accept(colony, iteration, &migrant, acceptance.0)).or_raise()
     }
 
+    fn skip_to(
+        &mut self,
+        colony: u32,
+        iteration: u64,
+        tour: &[u8],
+        length: Length,
+    ) -> PyResult<()> {
+        let best = Tour { cities: tour_from_bytes(tour)?.into(), length };
+        self.0.skip_to(colony, iteration, &best).or_raise()
+    }
+
     fn recombined(
         &self,
         py: Python,

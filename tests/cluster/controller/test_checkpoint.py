@@ -141,11 +141,36 @@ def test_settings_of_the_wrong_shape_are_damage(path):
 
 
 def test_another_versions_run_goes_on_with_a_warning(path, caplog):
-    rewrite(path, {"version": "0.0.1", "begun_by": "0.0.1"})
+    rewrite(path, {"version": "0.0.1", "written_by": "0.0.1"})
     result = resume(path.parent)
     assert f"pyaco 0.0.1 began this run, and the ants of {__version__}" in caplog.text
     assert (result.resumed_from_iteration >= 130, result.version) == (True, "0.0.1")
     assert resume(path.parent).version == "0.0.1"
+
+
+@pytest.mark.parametrize("iteration", [1, 59, 60, 61, 130, 200])
+@pytest.mark.parametrize("rule", [{}, {"on_migrant": "deposit"}, {"algorithm": "paco"}])
+def test_the_record_of_ants_that_chose_otherwise_is_kept(tmp_path, iteration, rule):
+    # Another seed stands for another version: its work is not done again by this one's ants.
+    rule = rule | {"environment_seed": 0}
+    theirs, ours = Job.prepare(JOB, seed=1, **rule), Job.prepare(JOB, **rule)
+    with closing(Checkpoint(tmp_path, ours)) as checkpoint:
+        checkpoint.save(state_at(iteration, theirs, seed=iteration))
+    rewrite(tmp_path / FILE_NAME, {"version": "0.0.1", "written_by": "0.0.1"})
+    result, whole = resume(tmp_path, **rule), run(theirs)
+    since = result.resumed_from_iteration
+
+    def record(result):
+        curves = [curve for each in result.environments for curve in each.curves]
+        points = [[point for point in curve if point[0] <= since] for curve in curves]
+        return [x for x in result.migrations if x.iteration <= since], points[: 4 * -(-since // 60)]
+
+    assert since >= iteration
+    assert record(result) == record(whole)
+    assert result.iterations == 240
+    environments = zip(result.environments, ours.scenario.environments(), strict=True)
+    for each, (problem, _) in environments:
+        assert problem.length(each.best_tour) == each.best_length
 
 
 def test_another_format_is_named(path):

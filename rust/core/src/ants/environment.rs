@@ -15,10 +15,16 @@ pub type Block<T> = [T; LANES];
 
 /// An iteration of fewer ant steps is over before a second thread could help.
 const FEWEST_STEPS_TO_SHARE: usize = 15_000;
-/// How many cities past the candidates are listed, for an ant that has visited all of those.
+/// How many cities past the candidates are listed, for an ant that has visited all of those and
+/// has no places to search.
 const FURTHER: usize = 28;
 /// Weights stay between 2^-100 and 2^118, so their f32 sums and products are normal numbers.
 const WEIGHT_BITS: (f64, f64) = (-100.0, 118.0);
+/// Trails count in proportion to this many floors, so that any power of them fits in f32.
+pub const MIDDLE_TRAIL_RATIO: f64 = (1 << (MAX_TRAIL_RATIO_BITS as u32 / 2)) as f64;
+
+/// A lesser heuristic of an arc that is no candidate is raised to this.
+pub const LEAST_FAR_HEURISTIC: f32 = 1e-30;
 
 pub struct AntEnvironment {
     pub costs: Arc<Costs>,
@@ -31,12 +37,15 @@ pub struct AntEnvironment {
     /// Nearest first. Spare lanes name the city itself, which an ant standing there has visited.
     pub candidates: Vec<Block<u32>>,
     pub candidate_costs: Vec<Length>,
+    last_candidate_costs: Vec<Length>,
     /// η^β of each candidate, times a constant of its row.
     pub heuristics: Vec<Block<f32>>,
     /// Whether all weights fit in f32. Only extreme exponents or costs make them too far apart.
     pub weights_fit: bool,
     /// See [`Costs::straight_places`].
     pub places: Option<Vec<Point>>,
+    /// 2 if all of them lie in a plane, else 3.
+    pub axes: usize,
     pub local_search: Option<LocalSearch>,
     nearest: Vec<u32>,
     listed: usize,
@@ -67,7 +76,8 @@ impl AntEnvironment {
     pub fn new(costs: Arc<Costs>, parameters: Parameters) -> Self {
         let size = costs.size();
         let choices = parameters.candidates.min(size - 1);
-        let listed = (choices + FURTHER).min(size - 1);
+        let places = costs.straight_places();
+        let listed = (choices + if places.is_some() { 0 } else { FURTHER }).min(size - 1);
         let blocks = choices.div_ceil(LANES).max(1);
         let nearest = costs.nearest(listed);
         let mut candidates = Vec::with_capacity(size * blocks);
@@ -85,7 +95,12 @@ impl AntEnvironment {
         let mut environment = Self {
             heuristics: vec![[0.0; LANES]; size * blocks],
             weights_fit: true,
-            places: costs.straight_places(),
+            last_candidate_costs: candidate_costs
+                .chunks(blocks * LANES)
+                .map(|row| row[choices.max(1) - 1])
+                .collect(),
+            axes: 2 + usize::from(places.iter().flatten().any(|place| place[2] != 0.0)),
+            places,
             local_search: parameters.local_search.then(|| LocalSearch::new(&costs)).flatten(),
             costs,
             lengths,
@@ -104,9 +119,9 @@ impl AntEnvironment {
 
     fn weigh_candidates(&mut self) {
         let (lowest_bits, highest_bits) = WEIGHT_BITS;
-        let top =
-            libm::exp2(libm::floor(highest_bits - self.parameters.alpha * MAX_TRAIL_RATIO_BITS));
-        let bottom = libm::exp2(lowest_bits);
+        let trail_bits = self.parameters.alpha * MAX_TRAIL_RATIO_BITS / 2.0;
+        let top = libm::exp2(libm::floor(highest_bits - trail_bits));
+        let bottom = libm::exp2(lowest_bits + trail_bits);
         for first in (0..self.candidate_costs.len()).step_by(self.blocks * LANES) {
             for lane in first..first + self.choices {
                 let weight =
@@ -139,6 +154,13 @@ impl AntEnvironment {
         power(self.positive(reference) / self.positive(cost), self.parameters.beta)
     }
 
+    /// η^β of an arc of `cost` that is no candidate, over that of the last candidate of `city`.
+    #[inline]
+    pub fn far_heuristic(&self, city: u32, cost: Length) -> f32 {
+        (self.appeal(cost, self.last_candidate_costs[city as usize]) as f32)
+            .max(LEAST_FAR_HEURISTIC)
+    }
+
     #[inline]
     pub fn row(&self, city: u32) -> std::ops::Range<usize> {
         city as usize * self.blocks..(city as usize + 1) * self.blocks
@@ -150,7 +172,7 @@ impl AntEnvironment {
         (self.candidates.as_flattened()[index], self.candidate_costs[index])
     }
 
-    /// The candidates of `city` and then some further cities, nearest first.
+    /// The candidates of `city` and then any further cities, nearest first.
     #[inline]
     pub fn nearest(&self, city: u32) -> &[u32] {
         &self.nearest[city as usize * self.listed..][..self.listed]

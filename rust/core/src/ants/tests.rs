@@ -225,7 +225,7 @@ fn zero_costs_and_extreme_parameters_give_tours() {
 fn one_seed_gives_one_result() {
     let costs = random_points(300, "EUC_2D", 1000.0, &mut Stream::new(0));
     let unit = costs.scale().unit();
-    assert_eq!(best_after(costs, Parameters::default(), 200).length as f64 * unit, 13343.0);
+    assert_eq!(best_after(costs, Parameters::default(), 200).length as f64 * unit, 12853.0);
 }
 
 #[test]

@@ -18,6 +18,15 @@ pub const FLOOR_LIMITS: (f64, f64) = (1e-100, 1e100);
 pub struct Raised {
     pub to: u32,
     pub level: f64,
+    /// A cache for the kernel: see [`Trails::note_heuristics`].
+    pub heuristic: f32,
+}
+
+impl Raised {
+    #[inline]
+    fn new(to: u32, level: f64) -> Self {
+        Self { to, level, heuristic: 0.0 }
+    }
 }
 
 /// Multiply all trails by `keep`, add `deposit` along the guide, and clamp.
@@ -50,6 +59,8 @@ pub struct Trails {
     /// The cities with other arcs, and those whose arcs changed since [`Self::mark_seen`].
     active: Vec<u32>,
     is_active: Vec<bool>,
+    /// Those among them whose sides or other arcs may have new ends.
+    rearranged: Vec<u32>,
     changed: bool,
     /// An update known to change no bit.
     settled: Option<Update>,
@@ -70,7 +81,7 @@ impl Trails {
         for (from, to, level) in raised {
             match sides[from as usize].iter().position(|&side| side == to) {
                 Some(side) => side_levels[from as usize][side] = level,
-                None => others[from as usize].push(Raised { to, level }),
+                None => others[from as usize].push(Raised::new(to, level)),
             }
         }
         Self {
@@ -82,6 +93,7 @@ impl Trails {
             others,
             active: (0..size as u32).collect(),
             is_active: vec![true; size],
+            rearranged: (0..size as u32).collect(),
             changed: true,
             settled: None,
         }
@@ -113,11 +125,23 @@ impl Trails {
         &self.others[city as usize]
     }
 
+    /// Gives each arc off the guide its `heuristic(from, to)`, if it has none yet.
+    #[inline]
+    pub fn note_heuristics(&mut self, heuristic: impl Fn(u32, u32) -> f32) {
+        for &city in &self.rearranged {
+            for arc in &mut self.others[city as usize] {
+                if arc.heuristic == 0.0 {
+                    arc.heuristic = heuristic(city, arc.to);
+                }
+            }
+        }
+    }
+
     /// The arcs from `city` that are above the floor.
     #[inline]
     pub fn raised(&self, city: u32) -> impl Iterator<Item = Raised> {
         let sides = self.sides[city as usize].into_iter().zip(self.side_levels[city as usize]);
-        let sides = sides.map(|(to, level)| Raised { to, level });
+        let sides = sides.map(|(to, level)| Raised::new(to, level));
         let sides = sides.filter(|arc| arc.to != NOWHERE && arc.level > self.floor);
         sides.chain(self.others(city).iter().copied())
     }
@@ -138,8 +162,14 @@ impl Trails {
         self.changed.then_some(&self.active)
     }
 
+    /// Those of [`Self::changes`] whose sides may have other ends. A city may be listed twice.
+    pub fn rearranged(&self) -> &[u32] {
+        &self.rearranged
+    }
+
     pub fn mark_seen(&mut self) {
         self.changed = false;
+        self.rearranged.clear();
         self.active.retain(|&city| {
             self.is_active[city as usize] = !self.others[city as usize].is_empty();
             self.is_active[city as usize]
@@ -150,13 +180,15 @@ impl Trails {
     pub fn follow(&mut self, tour: &[u32]) {
         let mut moved = false;
         let (mut before, mut city) = (tour[tour.len() - 2], tour[tour.len() - 1]);
+        let lacks = |sides: Sides, to: u32| (sides[0] != to) & (sides[1] != to);
+        let mut arrives_anew = lacks(self.sides[before as usize], city);
         for &after in tour {
-            let wanted = [after, if self.symmetric { before } else { NOWHERE }];
-            if !same_sides(self.sides[city as usize], wanted) {
-                self.replace_sides(city, wanted);
+            let leaves_anew = lacks(self.sides[city as usize], after);
+            if arrives_anew | leaves_anew {
+                self.replace_sides(city, [after, if self.symmetric { before } else { NOWHERE }]);
                 moved = true;
             }
-            (before, city) = (city, after);
+            (before, city, arrives_anew) = (city, after, leaves_anew);
         }
         if moved {
             self.guide.copy_from_slice(tour);
@@ -169,7 +201,7 @@ impl Trails {
         let others = &mut self.others[index];
         for (to, level) in self.sides[index].into_iter().zip(self.side_levels[index]) {
             if to != NOWHERE && level > self.floor {
-                others.push(Raised { to, level });
+                others.push(Raised::new(to, level));
             }
         }
         self.sides[index] = wanted;
@@ -181,6 +213,7 @@ impl Trails {
     }
 
     fn activate(&mut self, city: u32) {
+        self.rearranged.push(city);
         if !std::mem::replace(&mut self.is_active[city as usize], true) {
             self.active.push(city);
         }
@@ -202,7 +235,7 @@ impl Trails {
             self.side_levels[city] = own.map(level);
             for to in ends() {
                 if !own.contains(&to) && self.others[city].iter().all(|arc| arc.to != to) {
-                    self.others[city].push(Raised { to, level: level(to) });
+                    self.others[city].push(Raised::new(to, level(to)));
                 }
             }
             self.activate(city as u32);
@@ -224,12 +257,16 @@ impl Trails {
             *level = updated;
         }
         for &city in &self.active {
-            self.others[city as usize].retain_mut(|arc| {
+            let (others, mut kept) = (&mut self.others[city as usize], 0);
+            let arcs = others.as_mut_slice();
+            for index in 0..arcs.len() {
+                let arc = arcs[index];
                 let updated = update.apply(arc.level, 0.0);
-                changed |= updated != arc.level;
-                arc.level = updated;
-                updated > floor
-            });
+                changed |= updated.to_bits() != arc.level.to_bits();
+                arcs[kept] = Raised { level: updated, ..arc };
+                kept += usize::from(updated > floor);
+            }
+            others.truncate(kept);
         }
         self.changed |= changed;
         self.settled = (!changed).then_some(update);

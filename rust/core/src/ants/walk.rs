@@ -18,11 +18,6 @@ pub struct Walk {
 }
 
 impl Walk {
-    #[inline]
-    pub fn push(&mut self, first: usize, last: usize) {
-        self.runs.push(Run { first: first as u32, last: last as u32 });
-    }
-
     /// The arcs between runs, as positions, the one that closes the tour included.
     pub fn joints(&self) -> impl Iterator<Item = (u32, u32)> {
         let following = self.runs.iter().skip(1).chain(self.runs.first());

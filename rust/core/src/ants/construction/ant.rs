@@ -1,16 +1,17 @@
-//! An ant under way, and the moves that every sampler shares.
+//! An ant under way, and the moves that both samplers share.
 
-use super::batch::{AntSet, BATCH, each};
-use super::fallback::Remaining;
-use super::lanes::Lanes;
+use super::candidates::Candidates;
+use super::lanes::{Lanes, first_lane, heaviest};
 use super::layout::Layout;
+use super::positions::PositionSet;
 use super::roulette::Roulette;
-use super::tables::Tables;
-use super::visited::Visited;
-use crate::ants::environment::{AntEnvironment, Block, LANES};
+use super::tables::{Stop, Tables, as_candidate};
+use crate::ants::environment::{AntEnvironment, Block};
 use crate::ants::trails::Trails;
-use crate::ants::walk::Walk;
-use crate::random::Stream;
+use crate::ants::walk::{Run, Walk};
+use crate::costs::Length;
+use crate::random::{Chances, Stream};
+use crate::tour::NOWHERE;
 
 /// What an ant reads.
 #[derive(Clone, Copy)]
@@ -19,126 +20,113 @@ pub struct Context<'a> {
     pub trails: &'a Trails,
     pub tables: &'a Tables,
     pub layout: &'a Layout,
-    /// The environment's, held apart so that it can be a constant.
-    pub blocks: usize,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Copy, Default)]
+pub struct Move {
+    pub position: u32,
+    pub cost: Length,
+}
+
+#[derive(Default)]
 pub struct Ant {
     pub stream: Stream,
-    /// A position on the guide.
-    pub here: usize,
-    pub city: u32,
-    pub remaining: usize,
-    /// The summed weight of the guide's arcs from here to unvisited cities.
-    pub guide: f32,
-    pub visited: Visited,
+    /// The first two decide where it last looked around, and the third its way after the jump.
+    pub chances: Chances,
+    /// A position on the guide, and what is there.
+    pub here: u32,
+    pub stop: Stop,
+    /// Where its run along the guide began.
+    first: u32,
+    /// The cities that it has yet to reach.
+    pub remaining: u32,
+    /// Whether it has looked around here, and chosen to go on.
+    pub has_looked: bool,
+    /// The move that it has chosen, unless it stays on the guide.
+    pub next: Move,
+    /// A position enters it as the ant sets out from there.
+    pub visited: PositionSet,
+    /// By direction.
+    pub firings: [PositionSet; 2],
     pub walk: Walk,
     pub roulette: Roulette,
 }
 
 impl Ant {
-    pub fn new() -> Self {
-        Self {
-            stream: Stream::new(0),
-            here: 0,
-            city: 0,
-            remaining: 0,
-            guide: 0.0,
-            visited: Visited::default(),
-            walk: Walk::default(),
-            roulette: Roulette::EMPTY,
-        }
-    }
-
     #[inline(always)]
     pub fn start(&mut self, context: Context, stream: Stream) {
-        let guide = context.trails.guide();
-        self.visited.reset(guide.len());
+        let stops = &context.tables.stops;
+        self.visited.copy_from(&context.layout.none_visited);
         self.walk.runs.clear();
-        (self.stream, self.remaining, self.walk.length) = (stream, guide.len(), 0);
-        let start = self.stream.below(guide.len());
-        self.arrive(start, guide[start]);
+        (self.stream, self.remaining, self.walk.length) = (stream, stops.len() as u32, 0);
+        let position = self.stream.below(stops.len()) as u32;
+        self.chances = self.stream.chances();
+        self.arrive(stops, position);
     }
 
     #[inline(always)]
-    fn arrive(&mut self, position: usize, city: u32) {
-        (self.here, self.city) = (position, city);
-        self.visited.insert(position);
-        self.walk.push(position, position);
-        self.remaining -= 1;
+    fn arrive(&mut self, stops: &[Stop], position: u32) {
+        (self.first, self.here, self.stop) = (position, position, stops[position as usize]);
+        (self.remaining, self.has_looked) = (self.remaining - 1, false);
     }
 
-    /// Fills the roulette with the `weights` of the unvisited candidates, and gives their sum.
+    /// Ends the run.
     #[inline(always)]
-    pub fn weigh(&mut self, lanes: impl Lanes, context: Context, weights: &[Block<f32>]) -> f32 {
-        let row = self.city as usize * context.blocks;
-        let positions = &context.layout.candidates[row..][..context.blocks];
-        self.roulette.fill(lanes, positions, &weights[row..][..context.blocks], &self.visited)
-    }
-
-    /// The lane of the candidate that the roulette draws.
-    #[inline(always)]
-    pub fn draw(&mut self, lanes: impl Lanes, context: Context) -> usize {
-        self.roulette.draw(lanes, context.blocks, self.stream.unit_pair())
-    }
-
-    #[inline(always)]
-    pub fn go_to_candidate(&mut self, context: Context, lane: usize) {
-        let index = self.city as usize * context.blocks * LANES + lane;
-        let position = context.layout.candidates.as_flattened()[index] as usize;
-        self.walk.length += context.environment.candidate_costs[index];
-        self.arrive(position, context.trails.guide()[position]);
-    }
-
-    /// Whether this step is a greedy one.
-    #[inline(always)]
-    pub fn is_greedy(&mut self, context: Context) -> bool {
-        self.stream.unit() < context.environment.parameters.q0
-    }
-
-    /// The greedy move.
-    #[inline(always)]
-    pub fn go_to_heaviest(&mut self, lanes: impl Lanes, context: Context) {
-        let row = self.city as usize * context.blocks;
-        let positions = &context.layout.candidates[row..][..context.blocks];
-        let weights = &context.tables.weights[row..][..context.blocks];
-        match self.roulette.heaviest_unvisited(lanes, positions, weights, &self.visited) {
-            Some(lane) => self.go_to_candidate(context, lane),
-            None => self.fall_back(lanes, context),
-        }
-    }
-
-    /// The move of an ant that has visited all of its candidates.
-    #[inline(always)]
-    pub fn fall_back(&mut self, lanes: impl Lanes, context: Context) {
-        let layout = context.layout;
-        let remaining = Remaining { visited: &self.visited, count: self.remaining, layout };
-        let (city, cost) =
-            remaining.strongest(lanes, context.environment, context.trails, self.city);
+    pub fn jump(&mut self, stops: &[Stop], Move { position, cost }: Move) {
+        self.walk.runs.push(Run { first: self.first, last: self.here });
         self.walk.length += cost;
-        self.arrive(layout.positions[city as usize] as usize, city);
+        self.arrive(stops, position);
+    }
+
+    /// By direction, the weights of the guide's arcs from here to unvisited candidates.
+    #[inline(always)]
+    pub fn open_guide(&self) -> [f32; 2] {
+        self.open_sides().map(as_candidate)
+    }
+
+    /// [`Stop::weights`], with 0 for a visited city. Not for the arc that closes the guide.
+    #[inline(always)]
+    pub fn open_sides(&self) -> [f32; 2] {
+        // Masks from a table, since the compiler would turn computed ones into branches.
+        const OPEN: [u64; 8] = {
+            let (ahead, behind) = (u32::MAX as u64, (u32::MAX as u64) << 32);
+            [ahead | behind, ahead, ahead | behind, ahead, behind, 0, behind, 0]
+        };
+        let weights: u64 = bytemuck::cast(self.stop.weights);
+        bytemuck::cast(weights & OPEN[self.visited.around(self.here)])
+    }
+
+    /// Gives the roulette the weights of the unvisited candidates off the guide.
+    #[inline(always)]
+    pub fn open_rest(&mut self, lanes: impl Lanes, candidates: Candidates) -> &mut [Block<f32>] {
+        let open = self.roulette.weights(candidates.blocks);
+        candidates.open(lanes, self.stop.city, &self.visited, open);
+        open
+    }
+
+    /// The lane of the heaviest unvisited candidate, of which there must be one; of equal ones,
+    /// the first.
+    #[inline(always)]
+    pub fn heaviest(&mut self, lanes: impl Lanes, candidates: Candidates, stops: &[Stop]) -> usize {
+        let [ahead, behind] = self.open_guide();
+        let guide = [(self.here + 1, ahead), (self.here.wrapping_sub(1), behind)];
+        let row = candidates.of(self.stop.city);
+        let open = self.open_rest(lanes, candidates);
+        for (position, weight) in guide {
+            let stop = stops.get(position as usize).filter(|_| weight > 0.0);
+            let city = stop.map_or(NOWHERE, |stop| stop.city);
+            for (open, &cities) in open.iter_mut().zip(row) {
+                *open = lanes.replaced(*open, cities, city, weight);
+            }
+        }
+        let greatest = heaviest(lanes, open).to_bits();
+        first_lane(lanes, bytemuck::cast_slice(open), greatest).unwrap_or(0)
     }
 
     #[inline(always)]
     pub fn close_tour(&mut self, context: Context) {
-        let home = context.trails.guide()[self.walk.runs[0].first as usize];
-        self.walk.length += context.environment.costs.cost(self.city, home);
-    }
-}
-
-/// Moves the `jumping` ants of a batch, whose roulettes are filled. Those not `open` found them empty.
-#[inline(always)]
-pub fn jump(lanes: impl Lanes, context: Context, batch: &mut [Ant], jumping: AntSet, open: AntSet) {
-    // Two short loops let the processor wait for many ants' rows of costs at once.
-    let mut drawn = [0; BATCH];
-    for index in each(jumping & open) {
-        drawn[index] = batch[index].draw(lanes, context) as u8;
-    }
-    for index in each(jumping & open) {
-        batch[index].go_to_candidate(context, drawn[index].into());
-    }
-    for index in each(jumping & !open) {
-        batch[index].fall_back(lanes, context);
+        self.walk.runs.push(Run { first: self.first, last: self.here });
+        let home = context.tables.stops[self.walk.runs[0].first as usize].city;
+        self.walk.length += context.environment.costs.cost(self.stop.city, home);
     }
 }

@@ -1,111 +1,146 @@
-//! Where an ant goes when it has visited all of its candidates.
+//! Where ants go that have visited all of their candidates: to the city of greatest τ^α·η^β.
+//!
+//! That is the nearest one, or one with a raised trail. Each stage is done for all such ants of a
+//! batch before the next, so that one ant's waits overlap with another's.
 
-use super::lanes::{Lanes, Portable};
-use super::layout::Layout;
-use super::visited::Visited;
-use crate::ants::environment::AntEnvironment;
-use crate::ants::trails::Trails;
-use crate::costs::Length;
-use crate::local_search::instant_tour;
+use std::hint::select_unpredictable;
+
+use super::ant::{Ant, Context, Move};
+use super::batch::{AntSet, BATCH, Batch, each, only_if};
+use super::lanes::Lanes;
+use super::nearest::Remaining;
+use super::spatial_index::Reaches;
+use super::tables::{AHEAD, BEHIND};
+use crate::ants::environment::LEAST_FAR_HEURISTIC;
+use crate::ants::trails::Raised;
 use crate::parameters::power;
 
-/// With so few cities left, looking at each is quicker than going down the list of the nearest.
-const FEW: usize = 12;
+/// An arc's weight, and the position that it leads to, which settles ties.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+struct Rank(u64);
 
-/// The cities that an ant has yet to visit.
-pub struct Remaining<'a> {
-    /// By position in the layout.
-    pub visited: &'a Visited,
-    pub count: usize,
-    pub layout: &'a Layout,
+impl Rank {
+    /// That of no arc is at most this.
+    const NONE: Self = Self(u32::MAX as u64);
+
+    #[inline(always)]
+    fn new(weight: f32, position: u32) -> Self {
+        Self(u64::from(weight.abs().to_bits()) << 32 | u64::from(position))
+    }
+
+    #[inline(always)]
+    fn position(self) -> u32 {
+        self.0 as u32
+    }
 }
 
-impl Remaining<'_> {
-    #[inline(always)]
-    fn contains(&self, city: u32) -> bool {
-        !self.visited.contains(self.layout.positions[city as usize] as usize)
-    }
+#[derive(Default)]
+pub struct Fallback {
+    /// Of each ant's [`heaviest_known`].
+    ranks: [Rank; BATCH],
+    reaches: Reaches,
+}
 
-    /// The first of `cities` that remains.
-    #[inline(always)]
-    fn first_of(&self, cities: &[u32]) -> Option<u32> {
-        cities.iter().copied().find(|&city| self.contains(city))
+/// Among the open arcs that are on the guide or raised. No candidate is open.
+#[inline(always)]
+fn heaviest_known(context: Context, ant: &Ant, boost: impl Fn(f64) -> f32) -> Rank {
+    let last = context.tables.stops.len() as u32 - 1;
+    let (mut ahead, mut behind) = (ant.here + 1, ant.here.wrapping_sub(1));
+    let [mut forward, mut backward] = ant.open_sides();
+    // At either end, one of them is the arc that closes the guide.
+    if behind >= last - 1 {
+        (ahead, behind) = (ahead % (last + 1), behind.min(last));
+        let open = |position, weight| if ant.visited.contains(position) { 0.0 } else { weight };
+        [forward, backward] =
+            [open(ahead, ant.stop.weights[AHEAD]), open(behind, ant.stop.weights[BEHIND])];
     }
+    let mut heaviest = Rank::new(forward, ahead).max(Rank::new(backward, behind));
+    for arc in context.trails.others(ant.stop.city) {
+        let position = context.layout.positions[arc.to as usize];
+        let rank = Rank::new(boost(arc.level) * arc.heuristic, position);
+        heaviest =
+            heaviest.max(select_unpredictable(ant.visited.contains(position), Rank(0), rank));
+    }
+    heaviest
+}
 
-    #[inline(always)]
-    fn nearest(&self, lanes: impl Lanes, environment: &AntEnvironment, city: u32) -> u32 {
-        let Layout { cities, spatial_index, .. } = self.layout;
-        if let Some(places) = &environment.places {
-            return cities[spatial_index.nearest(lanes, places[city as usize], self.visited)];
+/// For weights too light for f32: each is taken relative to its rival's.
+#[cold]
+fn compare_in_pairs(context: Context, ant: &Ant, nearest: Move) -> Move {
+    let (Context { environment, trails, layout, .. }, city) = (context, ant.stop.city);
+    let is_open = |arc: &Raised| !ant.visited.contains(layout.positions[arc.to as usize]);
+    let mut raised: Vec<_> = trails.raised(city).filter(is_open).collect();
+    // Their order has no meaning, so it must not decide a tie.
+    raised.sort_unstable_by_key(|arc| arc.to);
+    let (mut strongest, mut level) = (nearest, trails.floor());
+    for arc in raised {
+        let (position, cost) =
+            (layout.positions[arc.to as usize], environment.costs.cost(city, arc.to));
+        let boost = power(arc.level / level, environment.parameters.alpha);
+        if boost * environment.appeal(cost, strongest.cost) > 1.0 {
+            (strongest, level) = (Move { position, cost }, arc.level);
         }
-        let others = self.visited.unvisited().map(|position| cities[position]);
-        environment.costs.nearest_among(city, others).expect("a city remains")
     }
+    strongest
+}
 
-    /// The one with the greatest τ^α·η^β, and its cost: the nearest, or one with a raised trail.
+impl Fallback {
+    /// Sets the next move of each `stuck` ant.
     #[inline(always)]
-    pub fn strongest(
-        &self,
+    pub fn choose(
+        &mut self,
         lanes: impl Lanes,
-        environment: &AntEnvironment,
-        trails: &Trails,
-        city: u32,
-    ) -> (u32, Length) {
-        let (_, last_candidate_cost) = environment.candidate(city, environment.choices - 1);
-        let mut strongest: Option<(f64, u32, Length)> = None;
-        for arc in trails.raised(city) {
-            if self.contains(arc.to) {
-                let cost = environment.costs.cost(city, arc.to);
-                let boost = power(arc.level / trails.floor(), environment.parameters.alpha);
-                // Weights are relative to a rival, since a fixed reference could underflow.
-                let wins = strongest.is_none_or(|(rival_boost, rival, rival_cost)| {
-                    let weight = boost * environment.appeal(cost, rival_cost);
-                    weight > rival_boost || (weight == rival_boost && arc.to < rival)
-                });
-                if wins {
-                    strongest = Some((boost, arc.to, cost));
-                }
+        context: Context,
+        batch: &mut Batch,
+        stuck: AntSet,
+    ) {
+        let Context { environment, tables, layout, .. } = context;
+        let (boosts, symmetric) = (tables.boosts, environment.costs.symmetric());
+        let lightest = Rank::new(LEAST_FAR_HEURISTIC * boosts.highest, u32::MAX);
+        // No open arc at the floor outweighs the last candidate, which often spares the search.
+        let certain = Rank::new(boosts.floor, u32::MAX).max(lightest);
+        // With a great α, an arc's weight can underflow to that of none.
+        let mut contested = if boosts.floor * LEAST_FAR_HEURISTIC > 0.0 { 0 } else { stuck };
+        let (mut searching, mut along) = (0, 0);
+        for index in each(stuck) {
+            let rank = if boosts.is_linear() {
+                heaviest_known(context, &batch[index], |level| boosts.linear(level))
+            } else {
+                heaviest_known(context, &batch[index], |level| boosts.of(level))
+            };
+            let (ant, position) = (&mut batch[index], rank.position());
+            // If that is the next on the guide, this is its cost.
+            let cost = (tables.stops[position as usize].walked - ant.stop.walked).abs();
+            (self.ranks[index], ant.next) = (rank, Move { position, cost });
+            along |=
+                only_if(index, (position == ant.here + 1) | symmetric & (position + 1 == ant.here));
+            contested |= only_if(index, rank > Rank::NONE);
+            searching |= only_if(index, rank <= certain);
+        }
+        for index in each(searching) {
+            let ant = &mut batch[index];
+            let remaining =
+                Remaining { environment, layout, visited: &ant.visited, count: ant.remaining };
+            ant.next.position = remaining.nearest(lanes, ant.here, &mut self.reaches);
+        }
+        let cost_to = |ant: &Ant, position: u32| {
+            environment.lengths.of_arc(
+                environment.costs.true_cost(ant.stop.city, layout.cities[position as usize]),
+            )
+        };
+        for index in each(stuck & (searching | !along)) {
+            let ant = &mut batch[index];
+            ant.next.cost = cost_to(ant, ant.next.position);
+        }
+        for index in each(contested & searching) {
+            let (ant, known) = (&mut batch[index], self.ranks[index]);
+            let weight = boosts.floor * environment.far_heuristic(ant.stop.city, ant.next.cost);
+            if known <= lightest {
+                ant.next = compare_in_pairs(context, ant, ant.next);
+            } else if known > Rank::new(weight, ant.next.position) {
+                ant.next =
+                    Move { position: known.position(), cost: cost_to(ant, known.position()) };
             }
         }
-        let beats_floor_at = |rival_cost: Length| {
-            strongest.filter(|&(boost, _, cost)| boost * environment.appeal(cost, rival_cost) > 1.0)
-        };
-        // No remaining city is nearer than the last candidate, which often spares the search.
-        if let Some((_, to, cost)) = beats_floor_at(last_candidate_cost) {
-            return (to, cost);
-        }
-        let further = &environment.nearest(city)[environment.choices..];
-        let mut listed = None;
-        if let Some(&furthest) = further.last().filter(|_| self.count > FEW) {
-            listed = self.first_of(further);
-            if listed.is_none()
-                && strongest.is_some()
-                && let Some((_, to, cost)) = beats_floor_at(environment.costs.cost(city, furthest))
-            {
-                return (to, cost);
-            }
-        }
-        let nearest = match listed {
-            Some(listed) => listed,
-            None => self.nearest(lanes, environment, city),
-        };
-        let nearest_cost = environment.costs.cost(city, nearest);
-        beats_floor_at(nearest_cost).map_or((nearest, nearest_cost), |(_, to, cost)| (to, cost))
     }
-}
-
-/// The nearest-neighbour tour from `start`.
-pub fn nearest_neighbour_tour(environment: &AntEnvironment, start: u32) -> Vec<u32> {
-    let (mut visited, mut layout) = (Visited::default(), Layout::default());
-    layout.follow(environment, &instant_tour(&environment.costs));
-    visited.reset(environment.size());
-    let mut tour = vec![start];
-    for count in (1..environment.size()).rev() {
-        let city = tour[tour.len() - 1];
-        visited.insert(layout.positions[city as usize] as usize);
-        let remaining = Remaining { visited: &visited, count, layout: &layout };
-        let listed = remaining.first_of(environment.nearest(city));
-        tour.push(listed.unwrap_or_else(|| remaining.nearest(Portable, environment, city)));
-    }
-    tour
 }

@@ -8,46 +8,49 @@ mod ant;
 #[cfg(target_arch = "x86_64")]
 mod avx2;
 mod batch;
+mod boosts;
+mod candidates;
 mod fallback;
+mod firings;
 mod lanes;
 mod layout;
+mod logarithms;
+mod nearest;
+mod positions;
 mod roulette;
 mod skipping;
 mod spatial_index;
-mod stepping;
-mod survival;
 mod tables;
 #[cfg(test)]
 mod tests;
-mod visited;
+mod thinning;
 
 use std::mem::swap;
 use std::sync::OnceLock;
 
 use rayon::prelude::*;
 
-pub use fallback::nearest_neighbour_tour;
+pub use nearest::nearest_neighbour_tour;
 
-use crate::ants::environment::AntEnvironment;
-use crate::ants::improvement::Scratch;
+use crate::ants::environment::{AntEnvironment, LANES};
+use crate::ants::improvement;
 use crate::ants::trails::Trails;
 use crate::ants::walk::Walk;
 use crate::random::Stream;
-use ant::{Ant, Context};
-use batch::BATCH;
+use ant::Context;
+use batch::{BATCH, Batch, all_ants};
+use fallback::Fallback;
 use lanes::{Lanes, Portable};
 use layout::Layout;
 use tables::Tables;
 
-/// Above this share of positions with a firing, stepping is quicker than skipping.
-const MOST_STRAYING_TO_SKIP: f32 = 0.35;
-/// The blocks that the default number of candidates fills. Loops over them are unrolled.
-const USUAL_BLOCKS: usize = 3;
+/// The default number of candidates, and the blocks that they fill. Loops over them are unrolled.
+const USUAL_CHOICES: usize = 20;
+const USUAL_BLOCKS: usize = USUAL_CHOICES.div_ceil(LANES);
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Sampler {
     Skipping,
-    Stepping,
     Logarithms,
 }
 
@@ -57,11 +60,18 @@ fn vectors_allowed() -> bool {
     *ALLOWED.get_or_init(|| std::env::var_os("PYACO_PORTABLE").is_none_or(|value| value != "1"))
 }
 
+/// The memory of one thread.
+#[derive(Default)]
+struct Scratch {
+    batch: Batch,
+    fallback: Fallback,
+}
+
 #[derive(Default)]
 pub struct Kernel {
     tables: Tables,
     layout: Layout,
-    ants: Vec<Ant>,
+    scratches: Vec<Scratch>,
     walks: Vec<Walk>,
 }
 
@@ -85,7 +95,7 @@ impl Kernel {
         self.sample(Portable, sampler, environment, trails, stream, threads)
     }
 
-    /// Brings the tables up to date, and chooses the sampler from them alone.
+    /// Brings the tables up to date, and chooses the sampler.
     fn prepare(
         &mut self,
         lanes: impl Lanes,
@@ -112,15 +122,12 @@ impl Kernel {
                 weigh();
                 lay_out();
             }
+            trails.note_heuristics(|from, to| {
+                environment.far_heuristic(from, environment.costs.cost(from, to))
+            });
             trails.mark_seen();
         }
-        if !environment.weights_fit {
-            Sampler::Logarithms
-        } else if self.tables.straying > MOST_STRAYING_TO_SKIP {
-            Sampler::Stepping
-        } else {
-            Sampler::Skipping
-        }
+        if environment.weights_fit { Sampler::Skipping } else { Sampler::Logarithms }
     }
 
     fn sample(
@@ -132,27 +139,23 @@ impl Kernel {
         stream: Stream,
         threads: usize,
     ) -> &[Walk] {
-        if sampler == Sampler::Stepping || environment.is_greedy_at_times() {
-            self.tables.include_guide(environment, trails);
-        }
         let (tables, layout) = (&self.tables, &self.layout);
-        let context = Context { environment, trails, tables, layout, blocks: environment.blocks };
+        let context = Context { environment, trails, tables, layout };
         let count = environment.parameters.ants;
         let share = count.div_ceil(threads);
-        let build_share = |(index, (ants, walks)): (usize, (&mut [Ant], &mut [Walk]))| {
+        let build_share = |(index, (scratch, walks)): (usize, (&mut Scratch, &mut [Walk]))| {
             for (first, walks) in (index * share..).step_by(BATCH).zip(walks.chunks_mut(BATCH)) {
                 let stream_of = |ant: usize| stream.branch((first + ant) as u64);
-                construct(lanes, sampler, context, stream_of, ants, walks);
+                construct(lanes, sampler, context, stream_of, scratch, walks);
             }
         };
-        let batch = share.min(BATCH);
         self.walks.resize_with(count, Walk::default);
-        self.ants.resize_with(batch * threads, Ant::new);
+        self.scratches.resize_with(threads, Scratch::default);
         if threads > 1 {
-            let shares = self.ants.par_chunks_mut(batch).zip(self.walks.par_chunks_mut(share));
+            let shares = self.scratches.par_iter_mut().zip(self.walks.par_chunks_mut(share));
             shares.enumerate().for_each(build_share);
         } else {
-            build_share((0, (&mut self.ants, &mut self.walks)));
+            build_share((0, (&mut self.scratches[0], &mut self.walks)));
         }
         if let Some(local_search) = &environment.local_search {
             let (guide, positions) = (trails.guide(), &layout.positions);
@@ -160,9 +163,9 @@ impl Kernel {
                 local_search.improve(walk, guide, positions, scratch);
             };
             if threads > 1 {
-                self.walks.par_iter_mut().for_each_init(Scratch::default, improve);
+                self.walks.par_iter_mut().for_each_init(improvement::Scratch::default, improve);
             } else {
-                let mut scratch = Scratch::default();
+                let mut scratch = improvement::Scratch::default();
                 self.walks.iter_mut().for_each(|walk| improve(&mut scratch, walk));
             }
         }
@@ -173,65 +176,35 @@ impl Kernel {
     }
 }
 
-/// Fills one batch of `walks`, with one of `ants` for each.
+/// Fills one batch of `walks`.
 fn construct(
     lanes: impl Lanes,
     sampler: Sampler,
     context: Context,
     stream_of: impl Fn(usize) -> Stream,
-    ants: &mut [Ant],
+    Scratch { batch, fallback }: &mut Scratch,
     walks: &mut [Walk],
 ) {
-    let batch = &mut ants[..walks.len()];
     // The ants borrow the walks, so that their memory serves again.
-    let mut trade = |batch: &mut [Ant]| {
-        batch.iter_mut().zip(&mut *walks).for_each(|(ant, walk)| swap(&mut ant.walk, walk));
-    };
-    trade(batch);
-    let usual = Context { blocks: USUAL_BLOCKS, ..context };
-    match (context.blocks, context.environment.is_greedy_at_times()) {
-        (USUAL_BLOCKS, false) => lanes.enabled(
-            #[inline(always)]
-            || construct_with::<false>(lanes, sampler, usual, stream_of, batch),
-        ),
-        (USUAL_BLOCKS, true) => lanes.enabled(
-            #[inline(always)]
-            || construct_with::<true>(lanes, sampler, usual, stream_of, batch),
-        ),
-        (_, false) => lanes.enabled(
-            #[inline(always)]
-            || construct_with::<false>(lanes, sampler, context, stream_of, batch),
-        ),
-        (_, true) => lanes.enabled(
-            #[inline(always)]
-            || construct_with::<true>(lanes, sampler, context, stream_of, batch),
-        ),
-    }
-    trade(batch);
-}
-
-#[inline(always)]
-fn construct_with<const GREEDY: bool>(
-    lanes: impl Lanes,
-    sampler: Sampler,
-    context: Context,
-    stream_of: impl Fn(usize) -> Stream,
-    batch: &mut [Ant],
-) {
-    for (index, ant) in batch.iter_mut().enumerate() {
+    for (index, (ant, walk)) in batch.iter_mut().zip(&mut *walks).enumerate() {
+        swap(&mut ant.walk, walk);
         ant.start(context, stream_of(index));
     }
-    match sampler {
-        Sampler::Skipping => skipping::walk::<GREEDY>(lanes, context, batch),
-        Sampler::Stepping => stepping::walk_by_weight::<GREEDY>(lanes, context, batch),
-        Sampler::Logarithms => {
-            for ant in &mut *batch {
-                stepping::walk_by_logarithm(lanes, context, ant);
-            }
-        }
+    let ants = all_ants(walks.len());
+    match (sampler, context.environment.is_greedy_at_times()) {
+        (Sampler::Skipping, false) => lanes.enabled(
+            #[inline(always)]
+            || skipping::walk::<false>(lanes, context, batch, fallback, ants),
+        ),
+        (Sampler::Skipping, true) => lanes.enabled(
+            #[inline(always)]
+            || skipping::walk::<true>(lanes, context, batch, fallback, ants),
+        ),
+        (Sampler::Logarithms, _) => logarithms::walk(lanes, context, batch, fallback, ants),
     }
-    for ant in batch {
+    for (ant, walk) in batch.iter_mut().zip(walks) {
         ant.close_tour(context);
+        swap(&mut ant.walk, walk);
     }
 }
 

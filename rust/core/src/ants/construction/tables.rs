@@ -1,70 +1,72 @@
 //! What the ants of one iteration read: a pure function of the environment and the trails.
 //!
-//! A weight is (τ/floor)^α·η^β, so an arc at the floor keeps its weight when the floor moves.
+//! The arc that closes the guide counts as off it, so that no run has to wrap around.
 
+use bytemuck::cast;
+
+use super::USUAL_BLOCKS;
+use super::boosts::Boosts;
+use super::firings::{Threshold, Thresholds, threshold};
 use super::lanes::{Lanes, first_lane, heaviest};
-use super::survival::{Key, NEVER, Product};
 use crate::ants::environment::{AntEnvironment, Block, LANES};
 use crate::ants::trails::Trails;
 use crate::costs::Length;
-use crate::parameters::power;
-use crate::tour::NOWHERE;
+use crate::parameters::MAX_CANDIDATES;
+use crate::tour::{self, NOWHERE};
 
-const NO_LANE: u16 = u16::MAX;
+/// The two directions along the guide.
+pub const AHEAD: usize = 0;
+pub const BEHIND: usize = 1;
 
-/// One city's two arcs on the guide, in the order of the trails' sides.
+/// A row is fetched from memory this many rows before its turn.
+const ROWS_AHEAD: usize = 4;
+
+/// One position of the guide.
 #[derive(Clone, Copy, Default)]
-struct GuideArcs {
-    costs: [Length; 2],
-    /// 0 for an arc that is no candidate.
-    heuristics: [f32; 2],
-    lanes: [u16; 2],
-    rest: f32,
+pub struct Stop {
+    /// The length of the guide up to here.
+    pub walked: Length,
+    /// Of the guide's arcs, by direction. That of an arc that is no candidate is negative, and
+    /// on the scale of [`AntEnvironment::far_heuristic`].
+    pub weights: [f32; 2],
+    pub thresholds: [Threshold; 2],
+    pub city: u32,
 }
 
-/// The weights of the choices at one position of the guide.
-#[derive(Clone, Copy, Default)]
-pub struct Choices {
-    pub ahead: f32,
-    pub behind: f32,
-    /// All other candidates together.
-    pub rest: f32,
-    pub city: u32,
+/// One of [`Stop::weights`], or 0 if its arc is no candidate.
+#[inline(always)]
+pub fn as_candidate(weight: f32) -> f32 {
+    if weight > 0.0 { weight } else { 0.0 }
+}
+
+/// For each city, its two arcs on the guide, in the order of the trails' sides.
+#[derive(Default)]
+struct Sides {
+    costs: Vec<[Length; 2]>,
+    heuristics: Vec<[f32; 2]>,
+    /// The weight of all other candidates together, twice.
+    rest: Vec<[f32; 2]>,
+    weights: Vec<[f32; 2]>,
+    thresholds: Vec<[Threshold; 2]>,
 }
 
 #[derive(Default)]
 pub struct Tables {
-    guide_arcs: Vec<GuideArcs>,
+    sides: Sides,
+    /// The guide's first and last cities.
+    ends: [u32; 2],
     /// Each city's weights, with 0 for its arcs on the guide.
     pub rest_weights: Vec<Block<f32>>,
-    /// Each city's weights, all of them. Filled only by [`Self::include_guide`].
-    pub weights: Vec<Block<f32>>,
-    includes_guide: bool,
     /// The greatest of each city's `rest_weights`. Filled only where ants are greedy at times.
     pub heaviest_rest: Vec<f32>,
-    pub choices_along: Vec<Choices>,
-    /// The length of the guide up to each position, and all the way round.
-    pub walked: Vec<Length>,
-    /// `forward[b] / forward[a]` is the chance of walking from a to b > a with no hazard firing.
-    pub forward: Vec<Key>,
-    /// `backward[b + 1] / backward[a + 1]` is that chance for b < a.
-    pub backward: Vec<Key>,
-    /// The share of the guide's positions at which a hazard is expected to fire.
-    pub straying: f32,
-}
-
-/// The chance that an ant follows an arc of the guide, if it has visited no other candidate.
-#[inline(always)]
-fn staying<const GREEDY: bool>(weight: f32, rest: f32, heaviest_rest: f32, q0: f32) -> f32 {
-    let mut chance = weight / (weight + rest);
-    if GREEDY {
-        chance = (1.0 - q0) * chance + if weight > heaviest_rest { q0 } else { 0.0 };
-    }
-    // 0/0 is not greater either.
-    if chance > NEVER { chance } else { NEVER }
+    pub boosts: Boosts,
+    pub stops: Vec<Stop>,
+    /// By direction and position.
+    pub thresholds: [Vec<Thresholds>; 2],
 }
 
 impl Tables {
+    /// `cities` is what [`Trails::changes`] lists.
     #[inline(always)]
     pub fn refresh(
         &mut self,
@@ -73,161 +75,197 @@ impl Tables {
         trails: &Trails,
         cities: &[u32],
     ) {
-        let size = environment.size();
-        self.guide_arcs.resize(size, GuideArcs::default());
-        self.rest_weights.resize(size * environment.blocks, [0.0; LANES]);
-        for &city in cities {
-            self.refresh_row(lanes, environment, trails, city);
+        let boosts = Boosts::new(trails.floor(), environment.parameters.alpha);
+        self.boosts = boosts;
+        self.make_room(environment);
+        let (guide, last) = (trails.guide(), trails.guide().len() - 1);
+        let ends = [guide[0], guide[last]];
+        // A change may have taken an old end away.
+        let old_ends = std::mem::replace(&mut self.ends, ends).map(|end| end.min(last as u32));
+        let ends = [old_ends, ends];
+        let ends = ends.as_flattened();
+        for &city in trails.rearranged().iter().chain(ends) {
+            self.look_up_sides(lanes, environment, trails.sides().0[city as usize], city);
         }
-        if environment.parameters.alpha == 1.0 {
-            self.lay_out_guide(trails, |ratio| ratio);
+        let (cities, blocks) = ([cities, ends], environment.blocks);
+        if boosts.is_linear() && blocks == USUAL_BLOCKS {
+            self.weigh(lanes, environment, trails, cities, USUAL_BLOCKS, |level| {
+                boosts.linear(level)
+            });
         } else {
-            self.lay_out_guide(trails, |ratio| power(ratio, environment.parameters.alpha));
+            self.weigh(lanes, environment, trails, cities, blocks, |level| boosts.of(level));
         }
-        self.includes_guide = false;
-        let q0 = environment.parameters.q0 as f32;
         if environment.is_greedy_at_times() {
-            self.heaviest_rest.resize(size, 0.0);
-            for &city in cities {
-                let weights = self.rest_weights[environment.row(city)].as_flattened();
-                self.heaviest_rest[city as usize] = heaviest(weights);
-            }
-            self.multiply_chances::<true>(q0);
+            self.bound_greedy_leaving(environment.parameters.q0 as f32);
         } else {
-            self.multiply_chances::<false>(q0);
+            self.bound_leaving();
+        }
+        self.lay_out_guide(trails);
+    }
+
+    fn make_room(&mut self, environment: &AntEnvironment) {
+        let (size, sides) = (environment.size(), &mut self.sides);
+        sides.costs.resize(size, [0; 2]);
+        sides.thresholds.resize(size, [0; 2]);
+        for pairs in [&mut sides.heuristics, &mut sides.rest, &mut sides.weights] {
+            pairs.resize(size, [0.0; 2]);
+        }
+        self.rest_weights.resize(size * environment.blocks, [0.0; LANES]);
+        self.heaviest_rest.resize(if environment.is_greedy_at_times() { size } else { 0 }, 0.0);
+        self.stops.resize(size, Stop::default());
+        self.thresholds.iter_mut().for_each(|words| words.resize(size.div_ceil(32), [0; 32]));
+    }
+
+    #[inline(always)]
+    fn closes_guide(&self, city: u32, to: u32) -> bool {
+        [to, city] == self.ends || [city, to] == self.ends
+    }
+
+    #[inline(always)]
+    fn look_up_sides(
+        &mut self,
+        lanes: impl Lanes,
+        environment: &AntEnvironment,
+        sides: tour::Sides,
+        city: u32,
+    ) {
+        let row = environment.row(city);
+        for (side, to) in sides.into_iter().enumerate() {
+            let (heuristic, cost) =
+                match first_lane(lanes, &environment.candidates[row.clone()], to) {
+                    Some(lane) => {
+                        let heuristic = environment.heuristics[row.clone()].as_flattened()[lane];
+                        let heuristic = if self.closes_guide(city, to) { 0.0 } else { heuristic };
+                        (heuristic, environment.candidate(city, lane).1)
+                    }
+                    None if to == NOWHERE => (0.0, 0),
+                    None => {
+                        let cost = environment.costs.cost(city, to);
+                        (-environment.far_heuristic(city, cost), cost)
+                    }
+                };
+            self.sides.heuristics[city as usize][side] = heuristic;
+            self.sides.costs[city as usize][side] = cost;
         }
     }
 
     #[inline(always)]
-    fn refresh_row(
+    fn weigh(
+        &mut self,
+        lanes: impl Lanes,
+        environment: &AntEnvironment,
+        trails: &Trails,
+        cities: [&[u32]; 2],
+        blocks: usize,
+        boost: impl Fn(f64) -> f32 + Copy,
+    ) {
+        self.weigh_sides(trails, boost);
+        for cities in cities {
+            for (index, &city) in cities.iter().enumerate() {
+                if let Some(&later) = cities.get(index + ROWS_AHEAD) {
+                    let row = later as usize * blocks..later as usize * blocks + blocks;
+                    lanes.prefetch(&environment.candidates[row.clone()]);
+                    lanes.prefetch(&environment.heuristics[row.clone()]);
+                    lanes.prefetch(&self.rest_weights[row]);
+                }
+                self.weigh_rest(lanes, environment, trails, city, blocks, boost);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn weigh_rest(
         &mut self,
         lanes: impl Lanes,
         environment: &AntEnvironment,
         trails: &Trails,
         city: u32,
+        blocks: usize,
+        boost: impl Fn(f64) -> f32,
     ) {
-        let candidates = &environment.candidates[environment.row(city)];
-        let blocks = &mut self.rest_weights[environment.row(city)];
-        blocks.copy_from_slice(&environment.heuristics[environment.row(city)]);
-        let weights = blocks.as_flattened_mut();
-        let per_floor = 1.0 / trails.floor();
+        let index = city as usize;
+        let row = index * blocks..index * blocks + blocks;
+        let candidates = &environment.candidates[row.clone()];
+        let heuristics = &environment.heuristics[row.clone()];
+        let mut boosts = [[0.0; LANES]; MAX_CANDIDATES / LANES];
+        let boosts = &mut boosts[..blocks];
+        boosts.fill([self.boosts.floor; LANES]);
+        let mut set_boost = |to, boost| {
+            for (boosts, &cities) in boosts.iter_mut().zip(candidates) {
+                *boosts = lanes.replaced(*boosts, cities, to, boost);
+            }
+        };
         for arc in trails.others(city) {
-            if let Some(lane) = first_lane(lanes, candidates, arc.to) {
-                let boost = power(arc.level * per_floor, environment.parameters.alpha);
-                weights[lane] = (f64::from(weights[lane]) * boost) as f32;
-            }
+            set_boost(arc.to, boost(arc.level));
         }
-        let mut arcs = GuideArcs { lanes: [NO_LANE; 2], ..GuideArcs::default() };
-        for (side, to) in trails.sides().0[city as usize].into_iter().enumerate() {
-            if let Some(lane) = first_lane(lanes, candidates, to) {
-                arcs.lanes[side] = lane as u16;
-                arcs.heuristics[side] = std::mem::take(&mut weights[lane]);
-                arcs.costs[side] = environment.candidate(city, lane).1;
-            } else if to != NOWHERE {
-                arcs.costs[side] = environment.costs.cost(city, to);
-            }
-        }
-        let mut columns = [0.0; LANES];
-        for block in blocks {
-            columns = std::array::from_fn(|lane| columns[lane] + block[lane]);
-        }
-        arcs.rest = lanes.running_sums(columns)[LANES - 1];
-        self.guide_arcs[city as usize] = arcs;
-    }
-
-    #[inline(always)]
-    fn lay_out_guide(&mut self, trails: &Trails, boost: impl Fn(f64) -> f64) {
-        let guide = trails.guide();
-        let size = guide.len();
-        self.choices_along.resize(size, Choices::default());
-        self.walked.resize(size + 1, 0);
         let (sides, levels) = trails.sides();
-        let (sides, levels) = (&sides[..size], &levels[..size]);
-        let guide_arcs = &self.guide_arcs[..size];
-        let per_floor = 1.0 / trails.floor();
-        let mut walked = 0;
-        for (position, (choices, total)) in
-            self.choices_along.iter_mut().zip(&mut self.walked[1..]).enumerate()
-        {
-            let city = guide[position] as usize;
-            let next = *guide.get(position + 1).unwrap_or(&guide[0]);
-            let arcs = &guide_arcs[city];
-            let onward = usize::from(sides[city][0] != next);
-            let weigh = |side: usize| {
-                (f64::from(arcs.heuristics[side]) * boost(levels[city][side] * per_floor)) as f32
-            };
-            *choices = Choices {
-                ahead: weigh(onward),
-                behind: weigh(1 - onward),
-                rest: arcs.rest,
-                city: city as u32,
-            };
-            walked += arcs.costs[onward];
-            *total = walked;
+        for (side, to) in sides[index].into_iter().enumerate() {
+            set_boost(
+                to,
+                if self.closes_guide(city, to) { boost(levels[index][side]) } else { 0.0 },
+            );
+        }
+        let (weights, mut columns) = (&mut self.rest_weights[row], [0.0; LANES]);
+        for ((weights, boosts), heuristics) in weights.iter_mut().zip(boosts).zip(heuristics) {
+            *weights = std::array::from_fn(|lane| boosts[lane] * heuristics[lane]);
+            columns = lanes.add(columns, *weights);
+        }
+        self.sides.rest[index] = [lanes.running_sums(columns)[LANES - 1]; 2];
+        if let Some(heaviest_rest) = self.heaviest_rest.get_mut(index) {
+            *heaviest_rest = heaviest(lanes, weights);
         }
     }
 
     #[inline(always)]
-    fn multiply_chances<const GREEDY: bool>(&mut self, q0: f32) {
-        let size = self.choices_along.len();
-        let padded = (size / 64 + 1) * 64 + 1;
-        for (keys, padding) in [(&mut self.forward, Key::MIN), (&mut self.backward, Key::MAX)] {
-            keys.resize(size + 1, 0);
-            keys.resize(padded, padding);
+    fn weigh_sides(&mut self, trails: &Trails, boost: impl Fn(f64) -> f32) {
+        let Sides { heuristics, weights, .. } = &mut self.sides;
+        let factors = heuristics.as_flattened().iter().zip(trails.sides().1.as_flattened());
+        for (weight, (heuristic, &level)) in weights.as_flattened_mut().iter_mut().zip(factors) {
+            *weight = heuristic * boost(level);
         }
-        let (mut forward, mut backward) = (Product::ONE, Product::ONE);
-        let mut staying_sums = [0.0; LANES];
-        let keys =
-            self.forward[1..=size].chunks_mut(LANES).zip(self.backward[1..=size].chunks_mut(LANES));
-        for (choices_along, (forward_keys, backward_keys)) in
-            self.choices_along.chunks(LANES).zip(keys)
-        {
-            let (mut ahead, mut behind, mut rest) = ([0.0; LANES], [0.0; LANES], [0.0; LANES]);
-            let mut heaviest = [0.0; LANES];
-            for (lane, choices) in choices_along.iter().enumerate() {
-                (ahead[lane], behind[lane], rest[lane]) =
-                    (choices.ahead, choices.behind, choices.rest);
-                if GREEDY {
-                    heaviest[lane] = self.heaviest_rest[choices.city as usize];
-                }
-            }
-            let (mut onward, mut back) = ([0.0; LANES], [0.0; LANES]);
-            for lane in 0..LANES {
-                let staying = |weight| staying::<GREEDY>(weight, rest[lane], heaviest[lane], q0);
-                let stay = staying(ahead[lane]);
-                staying_sums[lane] += stay;
-                onward[lane] = f64::from(stay);
-                back[lane] = 1.0 / f64::from(staying(behind[lane]));
-            }
-            for (lane, (forward_key, backward_key)) in
-                forward_keys.iter_mut().zip(backward_keys).enumerate()
-            {
-                forward.multiply(onward[lane]);
-                backward.multiply(back[lane]);
-                (*forward_key, *backward_key) = (forward.key(), backward.key());
-            }
-            forward.normalise();
-            backward.normalise();
-        }
-        self.straying = 1.0 - staying_sums.iter().sum::<f32>() / size as f32;
     }
 
-    pub fn include_guide(&mut self, environment: &AntEnvironment, trails: &Trails) {
-        if std::mem::replace(&mut self.includes_guide, true) {
-            return;
+    /// An ant is likeliest to leave the guide if it has visited no other candidate.
+    #[inline(always)]
+    fn bound_leaving(&mut self) {
+        let Sides { rest, weights, thresholds, .. } = &mut self.sides;
+        let weights = weights.as_flattened().iter().zip(rest.as_flattened());
+        for (bound, (weight, rest)) in thresholds.as_flattened_mut().iter_mut().zip(weights) {
+            *bound = threshold(rest / (as_candidate(*weight) + rest));
         }
-        self.weights.clone_from(&self.rest_weights);
-        let following = self.choices_along.iter().cycle().skip(1);
-        for (choices, next) in self.choices_along.iter().zip(following) {
-            let city = choices.city as usize;
-            let onward = usize::from(trails.sides().0[city][0] != next.city);
-            let weights = self.weights[environment.row(choices.city)].as_flattened_mut();
-            for (side, weight) in [(onward, choices.ahead), (1 - onward, choices.behind)] {
-                if let Some(lane) = weights.get_mut(usize::from(self.guide_arcs[city].lanes[side]))
-                {
-                    *lane = weight;
-                }
-            }
+    }
+
+    #[inline(always)]
+    fn bound_greedy_leaving(&mut self, q0: f32) {
+        let Sides { rest, weights, thresholds, .. } = &mut self.sides;
+        let cities = weights.iter().zip(&*rest).zip(&self.heaviest_rest);
+        for (bounds, ((weights, &[rest, _]), &heaviest)) in thresholds.iter_mut().zip(cities) {
+            *bounds = weights.map(|weight| {
+                let greedy = if weight > heaviest { 0.0 } else { q0 };
+                threshold(greedy + (1.0 - q0) * (rest / (as_candidate(weight) + rest)))
+            });
+        }
+    }
+
+    #[inline(always)]
+    fn lay_out_guide(&mut self, trails: &Trails) {
+        let (guide, size) = (trails.guide(), self.stops.len());
+        let Sides { costs, weights, thresholds, .. } = &self.sides;
+        let (costs, weights, thresholds) = (&costs[..size], &weights[..size], &thresholds[..size]);
+        let sides = &trails.sides().0[..size];
+        let [ahead, behind] = self.thresholds.each_mut().map(|words| words.as_flattened_mut());
+        let (stops, ahead, behind) = (&mut self.stops[..], &mut ahead[..size], &mut behind[..size]);
+        let (mut walked, guide) = (0, &guide[..size]);
+        let mut before = guide[size - 1];
+        for (position, &city) in guide.iter().enumerate() {
+            let index = city as usize;
+            let onward = u32::from(sides[index][0] == before);
+            // A rotation puts the side that leads onward first.
+            let weights: u64 = cast::<_, u64>(weights[index]).rotate_left(32 * onward);
+            let thresholds = cast(cast::<_, u32>(thresholds[index]).rotate_left(16 * onward));
+            stops[position] = Stop { walked, weights: cast(weights), thresholds, city };
+            [ahead[position], behind[position]] = thresholds;
+            (walked, before) = (walked + costs[index][onward as usize], city);
         }
     }
 }

@@ -3,6 +3,8 @@ use std::collections::BTreeMap;
 use ntest::timeout;
 use proptest::prelude::*;
 
+use super::positions::PositionSet;
+use super::spatial_index::{Reaches, SpatialIndex};
 use super::*;
 use crate::ants::trails::Update;
 use crate::ants::walk::count_arcs;
@@ -14,7 +16,7 @@ use crate::testing::{
 };
 use crate::tour::{Tour, arcs, check_permutation};
 
-const SAMPLERS: [Sampler; 3] = [Sampler::Skipping, Sampler::Stepping, Sampler::Logarithms];
+const SAMPLERS: [Sampler; 2] = [Sampler::Skipping, Sampler::Logarithms];
 
 /// The textbook rule, written out: each next city with its probability.
 fn textbook(
@@ -180,10 +182,8 @@ fn of_equally_heavy_candidates_a_greedy_ant_takes_the_first() {
         let raised = arc_set(&environment, &guide).into_iter().map(|(from, to)| (from, to, level));
         let mut trails = Trails::new(true, 1.0, &guide, raised);
         let probabilities = tour_probabilities(&environment, &trails);
-        for sampler in [Sampler::Skipping, Sampler::Stepping] {
-            let counts = count_tours(&environment, &mut trails, sampler, 30);
-            assert!(misfit(&probabilities, &counts) < 4.5, "{sampler:?}");
-        }
+        let counts = count_tours(&environment, &mut trails, Sampler::Skipping, 30);
+        assert!(misfit(&probabilities, &counts) < 4.5);
     }
 }
 
@@ -192,12 +192,14 @@ fn of_equally_heavy_candidates_a_greedy_ant_takes_the_first() {
 #[test]
 #[timeout(120_000)]
 fn long_tours_follow_the_guide_as_often_as_they_should() {
-    for (size, beta, q0) in [(128, 5.0, 0.0), (150, 2.0, 0.0), (193, 3.0, 0.0), (140, 5.0, 0.6)] {
+    for (size, beta, q0) in
+        [(128, 5.0, 0.0), (150, 2.0, 0.0), (193, 3.0, 0.0), (140, 5.0, 0.6), (256, 5.0, 0.0)]
+    {
         let parameters = Parameters { beta, q0, ..Parameters::default() };
         let environment =
             environment(random_points(size, "plane", 1.0, &mut Stream::new(3)), parameters);
         let mut trails = settled_trails(&environment, 30);
-        for sampler in [Sampler::Skipping, Sampler::Stepping] {
+        for sampler in SAMPLERS {
             // The excess of steps taken over steps expected, and its variance.
             let mut tallies = vec![[(0.0, 0.0); 2]; size];
             draw_tours(&environment, &mut trails, sampler, 80, |trails, tour| {
@@ -270,13 +272,73 @@ proptest! {
         let (mut portable, mut vector) = (Kernel::default(), Kernel::default());
         let chosen = portable.prepare(Portable, &environment, &mut trails, 1);
         prop_assert_eq!(chosen, vector.prepare(vectors, &environment, &mut twin, 2));
-        prop_assert_eq!(&portable.tables.forward, &vector.tables.forward);
-        prop_assert_eq!(&portable.tables.backward, &vector.tables.backward);
-        for sampler in [Sampler::Skipping, Sampler::Stepping] {
-            prop_assert_eq!(
-                portable.sample(Portable, sampler, &environment, &trails, Stream::new(seed), 1),
-                vector.sample(vectors, sampler, &environment, &twin, Stream::new(seed), 2)
-            );
+        prop_assert_eq!(&portable.tables.thresholds, &vector.tables.thresholds);
+        let (sampler, stream) = (Sampler::Skipping, Stream::new(seed));
+        let expected = portable.sample(Portable, sampler, &environment, &trails, stream, 1);
+        prop_assert_eq!(expected, vector.sample(vectors, sampler, &environment, &twin, stream, 2));
+        // As in a problem too large to place its candidates.
+        vector.layout.candidates.clear();
+        prop_assert_eq!(expected, vector.sample(vectors, sampler, &environment, &twin, stream, 1));
+    }
+
+    #[test]
+    #[timeout(10_000)]
+    fn a_hazard_is_just_above_its_chance(chance in prop_oneof![0.0_f32..=1.0, 0.0_f32..1e-4, Just(0.0), Just(1.0)]) {
+        let threshold = firings::threshold(chance);
+        let firing = (i16::MIN..=i16::MAX).filter(|&number| number <= threshold).count();
+        let hazard = firings::hazard(threshold);
+        prop_assert_eq!(hazard, firing as f32 / 65_536.0);
+        prop_assert!((chance..chance + 3e-5).contains(&hazard));
+    }
+
+    /// Few candidates, random guides and costs of many magnitudes leave ants stuck among raised arcs.
+    #[test]
+    #[timeout(60_000)]
+    fn a_stuck_ant_takes_the_heaviest_arc(seed: u64, size in 3_usize..70, candidates in 1_usize..4, alpha in prop_oneof![Just(1.0), 0.0..=10.0], beta in prop_oneof![Just(20.0), 0.1..=20.0], symmetric: bool) {
+        let mut stream = Stream::new(seed);
+        let mut spread = || libm::exp2(14.0 * stream.unit());
+        let costs = if symmetric {
+            Costs::from_coordinates(&(0..2 * size).map(|_| spread()).collect::<Vec<_>>(), 2, "plane")
+        } else {
+            Costs::from_matrix(size, (0..size * size).map(|_| spread()).collect(), false)
+        };
+        let environment = environment(costs.unwrap(), Parameters { alpha, beta, candidates, ..Parameters::default() });
+        let mut trails = marked_trails(&environment, &mut stream);
+        let sampler = if environment.weights_fit { Sampler::Skipping } else { Sampler::Logarithms };
+        draw_tours(&environment, &mut trails, sampler, 2, |trails, tour| {
+            let mut visited = vec![false; size];
+            for step in tour.windows(2) {
+                visited[step[0] as usize] = true;
+                let choices = textbook(&environment, trails, step[0], &visited);
+                assert!(choices.iter().any(|choice| choice.0 == step[1]), "an impossible step");
+            }
+        });
+    }
+
+    /// The grid is coarse, so that squares are exact and many cities are equally near.
+    #[test]
+    #[timeout(60_000)]
+    fn the_spatial_index_finds_the_first_of_the_nearest(seed: u64, size in prop_oneof![2_usize..600, 600_usize..40_000], axes in 2_usize..=3) {
+        let mut stream = Stream::new(seed);
+        let mut place = |_| std::array::from_fn(|axis| if axis < axes { stream.below(128) as f64 / 128.0 } else { 0.0 });
+        let mut places: Vec<[f64; 3]> = (0..size).map(&mut place).collect();
+        places.sort_by_key(|place| ((place[0] * 8.0) as u32, (place[1] * 128.0) as u32));
+        let (mut index, mut visited) = (SpatialIndex::default(), PositionSet::empty(size));
+        index.lay_out(&places, axes, &(0..size as u32).collect::<Vec<_>>());
+        let kept = stream.below(size) as u32;
+        for _ in 0..20 {
+            let first = stream.below(size) as u32;
+            let stretch = (first..size as u32).take(1 + stream.below(size / 2));
+            stretch.filter(|&position| position != kept).for_each(|position| visited.insert(position));
+            let gaps = |other: u32| places[other as usize].into_iter().zip(places[first as usize]);
+            let square = |&other: &u32| gaps(other).map(|(a, b)| (a - b) * (a - b)).sum::<f64>().to_bits();
+            let open = (0..size as u32).filter(|&position| !visited.contains(position));
+            let (expected, reaches) = (open.min_by_key(square).unwrap(), &mut Reaches::default());
+            prop_assert_eq!(index.nearest(Portable, first, &visited, reaches), expected);
+            #[cfg(target_arch = "x86_64")]
+            if let Some(vectors) = avx2::Avx2::detect() {
+                prop_assert_eq!(index.nearest(vectors, first, &visited, reaches), expected);
+            }
         }
     }
 
