@@ -88,7 +88,7 @@ class Checkpoint:
         head, state = self._read()
         if differences := self._differences(head):
             raise self._refusal(f"belongs to another run ({'; '.join(differences)})")
-        self.version, self._written = str(head.get("begun_by", head["version"])), state.iteration
+        self.version, self._written = str(head["version"]), state.iteration
         if not _is_coherent(state, self.job):
             raise self._refusal("is damaged (its parts do not fit together)")
         finished = state.iteration == self.job.iterations

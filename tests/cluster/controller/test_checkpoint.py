@@ -152,7 +152,6 @@ def test_another_versions_run_goes_on_with_a_warning(path, caplog):
 @pytest.mark.parametrize("rule", [{}, {"on_migrant": "deposit"}, {"algorithm": "paco"}])
 def test_the_record_of_ants_that_chose_otherwise_is_kept(tmp_path, iteration, rule):
     # Another seed stands for another version: its work is not done again by this one's ants.
-    rule = rule | {"environment_seed": 0}
     theirs, ours = Job.prepare(JOB, seed=1, **rule), Job.prepare(JOB, **rule)
     with closing(Checkpoint(tmp_path, ours)) as checkpoint:
         checkpoint.save(state_at(iteration, theirs, seed=iteration))
