@@ -23,6 +23,8 @@ class Case(NamedTuple):
     iterations: int
     rho: float
     seed: int
+    restart: int = 0
+    """For pyaco alone: no peer is run with restarts."""
 
 
 class Timing(NamedTuple):
@@ -40,6 +42,7 @@ def ours(case: Case) -> Timing:
         frequency=case.iterations,
         rho=case.rho,
         seed=case.seed,
+        restart=case.restart,
     )
     return Timing(result.search_seconds, result.environments[0].best_length)
 

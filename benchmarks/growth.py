@@ -14,6 +14,8 @@ from scaling import apart, peak_mib, random_cities
 
 import pyaco
 
+FREQUENCY = 500
+
 
 def measure(size: int, frequency: int, seed: int) -> tuple[float, ...]:
     # Loads every module, so that none counts as growth.
@@ -30,7 +32,7 @@ def main() -> None:
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
     parser.add_argument("--sizes", nargs="+", type=int, default=[1_000, 10_000])
-    parser.add_argument("--frequency", type=int, default=500)
+    parser.add_argument("--frequency", type=int, default=FREQUENCY)
     parser.add_argument("--repeats", type=int, default=3)
     options = parser.parse_args()
     print(f"Medians of {options.repeats}\n")

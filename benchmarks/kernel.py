@@ -30,25 +30,30 @@ class Regime(NamedTuple):
     rho: float
     iterations: int | None = None
     """None is a whole environment, of 10n."""
+    restart: int = 0
+
+    def case(self, file: Path, seed: int) -> Case:
+        iterations = self.iterations or 10 * pyaco.read(file).size
+        return Case(file, iterations, self.rho, seed, self.restart)
 
 
 REGIMES = {
     "whole": Regime("A whole environment", 0.8),
     "early": Regime("The first 100 iterations", 0.8, 100),
     "straying": Regime("A whole environment at ρ = 0.02", 0.02),
+    "restarting": Regime("A whole environment, restart = 250", 0.8, restart=250),
 }
 
 
 def compare(file: Path, regime: Regime, programs: Programs, repeats: int) -> dict[str, float]:
-    size = pyaco.read(file).size
-    iterations = regime.iterations or 10 * size
-    cases = [Case(file, iterations, regime.rho, seed) for seed in range(repeats)]
+    cases = [regime.case(file, seed) for seed in range(repeats)]
+    steps = cases[0].iterations * ANTS * pyaco.read(file).size
     rounds = [{name: program(case) for name, program in programs.items()} for case in cases]
     found = {}
     for name in programs:
         seconds, length = map(median, zip(*(timings[name] for timings in rounds), strict=True))
         ratios = [timings[name].seconds / timings["pyaco"].seconds for timings in rounds]
-        found[name] = seconds / (iterations * ANTS * size) * 1e9
+        found[name] = seconds / steps * 1e9
         spread = f"{median(ratios):.1f} ({min(ratios):.1f} to {max(ratios):.1f})"
         slower = "" if name == "pyaco" else spread
         print_row(file.stem, name, f"{found[name]:.1f}", slower, f"{length:,.0f}")
@@ -58,7 +63,7 @@ def compare(file: Path, regime: Regime, programs: Programs, repeats: int) -> dic
 def draw(panels: dict[str, Nanoseconds], file: Path) -> None:
     from matplotlib.figure import Figure
 
-    figure = Figure(figsize=(3.6 * len(panels), 3.4), layout="constrained")
+    figure = Figure(figsize=(3.2 * len(panels), 3.4), layout="constrained")
     axes = figure.subplots(1, len(panels), sharey=True, squeeze=False)[0]
     for ax, (title, instances) in zip(axes, panels.items(), strict=True):
         names = list(next(iter(instances.values())))
@@ -67,9 +72,10 @@ def draw(panels: dict[str, Nanoseconds], file: Path) -> None:
             places = [at + (index + 0.5) * width - 0.45 for at in range(len(instances))]
             bars = ax.bar(places, [times[name] for times in instances.values()], width, label=name)
             ax.bar_label(bars, fmt=lambda ns: f"{ns:.1f}" if ns < 10 else f"{ns:.0f}", fontsize=7)
-        ax.set(title=title, yscale="log", xticks=range(len(instances)), xticklabels=instances)
+        ax.set_title(title, fontsize=10)
+        ax.set(yscale="log", xticks=range(len(instances)), xticklabels=instances)
         ax.spines[["top", "right"]].set_visible(False)
-    axes[0].set_ylim(bottom=1)
+    axes[0].set_ylim(bottom=0.5)
     axes[0].set_ylabel("ns for each ant step (lower is faster)")
     legends = (ax.get_legend_handles_labels() for ax in axes)
     fullest = max(legends, key=lambda legend: len(legend[1]))

@@ -8,15 +8,19 @@ import math
 import statistics
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 
 from pyaco import _core
 from pyaco.errors import InputError
 from pyaco.problem.problem import Problem
 from pyaco.search.job import Job, core_parameters
-from pyaco.search.resources import MemoryLimit, memory_limits, resident_bytes
+from pyaco.search.resources import MemoryLimit, memory_limits, reserved_bytes, resident_bytes
 from pyaco.search.settings import Settings
 
 _LANES = 8
+_MOST_TO_PLACE = 2048
+"""Up to this size a colony also holds the position of each candidate on its last tour."""
+_BATCH_BYTES = 48 << 10
 _TRIAL_BYTES = 16 << 20
 _TRIAL_ANTS = 32
 _TRIAL_BATCHES = 3
@@ -41,8 +45,12 @@ class Footprint:
         """The candidate lists, which the colonies of one process share."""
         # Trails and weights, and each ant's tour. A tour is stored as the stretches that it shares
         # with the last tour deposited, of which there may be one, or one for each city.
-        self.least_colony = size * (170 + 8 * lanes) + settings.ants * 64
-        self._most_without_ants = size * (400 + 12 * lanes)
+        rows = lanes * (8 if size <= _MOST_TO_PLACE else 4)
+        self.least_colony = size * (190 + rows) + settings.ants * 64
+        self._trial_without_ants = size * (240 + rows) + _BATCH_BYTES
+        # A run also keeps a snapshot of the first deposit, which a trial does not.
+        self._snapshot = size * (32 if problem.symmetric else 16)
+        self._most_without_ants = size * (420 + rows) + _BATCH_BYTES
         self._most_per_ant = 100 + 16 * size
         if settings.algorithm == "lk":
             self.tables, self.least_colony = 150 * size, 40 * size
@@ -52,8 +60,12 @@ class Footprint:
         """In its first iteration."""
         return self._most_without_ants + self._settings.ants * self._most_per_ant
 
-    def measure_colony(self) -> int:
-        """From the first iteration of some colonies with fewer ants, if there is room for them."""
+    def measure_colony(self, shared: bool = True) -> int:
+        """From the first iteration of some colonies with fewer ants, if there is room for them.
+
+        Against a limit that is not `shared`, memory counts once it is reserved, used or not.
+        """
+        used_bytes = resident_bytes if shared else reserved_bytes
         wanted = self._settings.ants
         ants = min(wanted, max(_TRIAL_ANTS, _TRIAL_BYTES // self._most_per_ant))
         most = self._most_without_ants + ants * self._most_per_ant
@@ -64,15 +76,16 @@ class Footprint:
         parameters = core_parameters(replace(self._settings, ants=ants, local_search=False))
         colonies, growths = _core.Colonies(self._problem.costs, parameters, 1), []
         for first in range(0, _TRIAL_BATCHES * batch, batch):
-            before = resident_bytes()
+            before = used_bytes()
             for colony in range(first, first + batch):
                 colonies.found(colony)
             colonies.run_ahead(1, 0)
-            growths.append((resident_bytes() - before) / batch)
+            growths.append((used_bytes() - before) / batch)
         # One batch may reuse freed memory, or meet another thread's allocation.
         measured = statistics.median(growths)
-        further = (wanted - ants) * max(0, measured - self._most_without_ants) / ants
-        return max(self.least_colony, int(_TRIAL_MARGIN * (min(measured, most) + further)))
+        further = (wanted - ants) * max(0, measured - self._trial_without_ants) / ants
+        whole = min(measured, most) + further + self._snapshot
+        return max(self.least_colony, int(_TRIAL_MARGIN * whole))
 
 
 def result_bytes(job: Job) -> int:
@@ -112,8 +125,10 @@ def count_fitting_runs(job: Job, wanted: int) -> int:
     _refuse_if_over(limits, lambda _: peak(footprint.least_colony), "a run needs", advice)
     if wanted * need <= min(limit.room for limit in limits):
         return wanted
-    need = peak(footprint.measure_colony())
-    _refuse_if_over(limits, lambda _: need, "a run needs", advice)
+    measured = cache(footprint.measure_colony)
+    tight = [limit for limit in limits if need > limit.room]
+    _refuse_if_over(tight, lambda limit: peak(measured(limit.shared)), "a run needs", advice)
+    need = peak(measured(True))
     return int(min(wanted, *(limit.room // need for limit in limits if limit.shared)))
 
 
@@ -172,9 +187,9 @@ def _check_colonies(
         return
     limits = _for_children(memory_limits()) if in_children else memory_limits()
     _refuse_if_over(limits, lambda limit: need(limit, footprint.least_colony), what, advice)
-    if any(need(limit, footprint.most_colony) > limit.room for limit in limits):
-        colony = footprint.measure_colony()
-        _refuse_if_over(limits, lambda limit: need(limit, colony), what, advice)
+    measured = cache(footprint.measure_colony)
+    tight = [limit for limit in limits if need(limit, footprint.most_colony) > limit.room]
+    _refuse_if_over(tight, lambda limit: need(limit, measured(limit.shared)), what, advice)
 
 
 def _refuse_if_over(

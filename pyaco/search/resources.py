@@ -82,6 +82,12 @@ def resident_bytes() -> int:
     return psutil.Process().memory_info().rss
 
 
+def reserved_bytes() -> int:
+    import psutil
+
+    return psutil.Process().memory_info().vms
+
+
 def _lowest(measure: str, used: int) -> int:
     """The allocator keeps what an earlier search freed, and the next search can use it again."""
     _least_used[measure] = min(used, _least_used.get(measure, used))

@@ -58,7 +58,7 @@ def test_the_limit_on_data_counts_too(capped):
 
 
 def test_each_worker_has_the_whole_limit_and_a_stored_result_needs_none(capped):
-    line = f"orchestrate random:3000 --mu 4 --ants 4000 {BRIEF} --checkpoint kept"
+    line = f"orchestrate random:3000 --mu 4 --ants 8000 {BRIEF} --checkpoint kept"
     assert_refused(capped(f"{line} --workers 1", 250, resource.RLIMIT_DATA), "250 MiB")
     for workers in (4, 1):
         status, _, err = capped(f"{line} --workers {workers}", 250, resource.RLIMIT_DATA)

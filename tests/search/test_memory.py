@@ -35,7 +35,7 @@ def test_the_solver_with_and_without_local_search():
 
 def test_a_sweep_takes_no_more_workers_than_fit(monkeypatch, caplog):
     monkeypatch.setattr("pyaco.study.pools.choice.usable_cores", lambda: 16)
-    plan = read_plan({"instance": "random:19000", "mu": [2, 80], "ants": 1, "runs": 20}, {})
+    plan = read_plan({"instance": "random:19000", "mu": [2, 120], "ants": 1, "runs": 20}, {})
     arguments = (prepare_cells(plan), plan.seeds, [])
     assert fitted_to_memory(PoolChoice(), *arguments).workers == 1
     assert "only 1 at a time" in caplog.text

@@ -1,0 +1,66 @@
+"""How many times as fast this version's ant colonies are as another's.
+
+    python benchmarks/versions.py PYTHON kroA200.tsp rd400.tsp u1060.tsp
+
+PYTHON is an interpreter with the other version. The two take turns, each repeat with another seed.
+The cases are those of kernel.py, and the random cities those of growth.py.
+"""
+
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from statistics import median
+
+import ant_colonies
+import growth
+import peers
+from kernel import REGIMES
+
+RANDOM = "random"
+
+
+def measure(regime: str, instance: str, seed: int) -> float:
+    """A figure in proportion to the time of the search."""
+    if regime == RANDOM:
+        return growth.measure(int(instance), growth.FREQUENCY, seed)[0]
+    return ant_colonies.ours(REGIMES[regime].case(Path(instance), seed)).seconds
+
+
+def compare(other: str, regime: str, instance: str, repeats: int) -> str:
+    def measure_with(python: str, seed: int) -> float:
+        command = [python, __file__, python, "--one", regime, instance, str(seed)]
+        with tempfile.TemporaryDirectory() as away:
+            return float(subprocess.check_output(command, cwd=away))
+
+    ratios = [
+        measure_with(other, seed) / measure_with(sys.executable, seed) for seed in range(repeats)
+    ]
+    return f"{median(ratios):.2f} ({min(ratios):.2f} to {max(ratios):.2f})"
+
+
+def main() -> None:
+    parser = peers.bare_arguments(__doc__)
+    parser.add_argument("python", type=Path)
+    parser.add_argument("files", nargs="*", type=Path, help="TSPLIB files")
+    parser.add_argument("--regimes", nargs="*", choices=REGIMES, default=list(REGIMES))
+    parser.add_argument("--sizes", nargs="*", default=["10000"], help="of random problems")
+    parser.add_argument("--repeats", type=int, default=5)
+    parser.add_argument("--one", nargs=3, metavar=("REGIME", "INSTANCE", "SEED"))
+    options = parser.parse_args()
+    if options.one:
+        regime, instance, seed = options.one
+        print(measure(regime, instance, int(seed)))
+        return
+    other = str(options.python.absolute())
+    peers.print_head("case", "instance", f"times as fast, median of {options.repeats} (range)")
+    for regime in options.regimes:
+        for file in options.files:
+            ratio = compare(other, regime, str(file.resolve()), options.repeats)
+            peers.print_row(REGIMES[regime].title, file.stem, ratio)
+    for size in options.sizes:
+        peers.print_row("Random cities", size, compare(other, RANDOM, size, options.repeats))
+
+
+if __name__ == "__main__":
+    main()
