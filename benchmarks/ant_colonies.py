@@ -9,7 +9,7 @@ import tempfile
 import time
 from importlib import import_module
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -33,6 +33,8 @@ class Timing(NamedTuple):
 
 
 def ours(case: Case) -> Timing:
+    # 0.1.0 has no such setting.
+    restart: dict[str, Any] = {"restart": case.restart} if case.restart else {}
     result = pyaco.run(
         case.file,
         mu=1,
@@ -42,7 +44,7 @@ def ours(case: Case) -> Timing:
         frequency=case.iterations,
         rho=case.rho,
         seed=case.seed,
-        restart=case.restart,
+        **restart,
     )
     return Timing(result.search_seconds, result.environments[0].best_length)
 

@@ -43,7 +43,7 @@ def main() -> None:
     parser = peers.bare_arguments(__doc__)
     parser.add_argument("python", type=Path)
     parser.add_argument("files", nargs="*", type=Path, help="TSPLIB files")
-    parser.add_argument("--regimes", nargs="*", choices=REGIMES, default=list(REGIMES))
+    parser.add_argument("--regimes", nargs="*", choices=REGIMES, default=["whole", "straying"])
     parser.add_argument("--sizes", nargs="*", default=["10000"], help="of random problems")
     parser.add_argument("--repeats", type=int, default=5)
     parser.add_argument("--one", nargs=3, metavar=("REGIME", "INSTANCE", "SEED"))
