@@ -97,7 +97,7 @@ class Checkpoint:
             return state
         try:
             return caught_up(state, self.job)
-        except ValueError as error:
+        except (ValueError, OverflowError) as error:
             raise self._refusal(f"is damaged ({error})") from None
 
     def save(self, state: State) -> None:

@@ -172,6 +172,20 @@ def test_the_record_of_ants_that_chose_otherwise_is_kept(tmp_path, iteration, ru
         assert problem.length(each.best_tour) == each.best_length
 
 
+@pytest.mark.parametrize(
+    "fields",
+    [
+        {"held": [(1, b"")] * 4},
+        {"held": [(2**63, b"")] * 4},
+        {"base_iteration": 1, "snapshots": [(colony, b"?") for colony in range(4)]},
+    ],
+    ids=["tour", "length", "snapshot"],
+)
+def test_another_versions_damage_is_named(path, fields):
+    rewrite(path, {"written_by": "0.0.1"}, **{"base_iteration": 0, "snapshots": []} | fields)
+    assert_refused(path, "is damaged")
+
+
 def test_another_format_is_named(path):
     path.write_bytes(path.read_bytes().replace(b"checkpoint 2", b"checkpoint 3", 1))
     assert_refused(path, "has format 3, .* reads formats up to 2")
