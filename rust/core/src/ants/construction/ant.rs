@@ -70,12 +70,12 @@ impl Ant {
         (self.remaining, self.has_looked) = (self.remaining - 1, false);
     }
 
-    /// Ends the run.
+    /// Ends the run, with the move that it has chosen.
     #[inline(always)]
-    pub fn jump(&mut self, stops: &[Stop], Move { position, cost }: Move) {
+    pub fn jump(&mut self, stops: &[Stop]) {
         self.walk.runs.push(Run { first: self.first, last: self.here });
-        self.walk.length += cost;
-        self.arrive(stops, position);
+        self.walk.length += self.next.cost;
+        self.arrive(stops, self.next.position);
     }
 
     /// By direction, the weights of the guide's arcs from here to unvisited candidates.

@@ -53,7 +53,7 @@ impl<'a> Candidates<'a> {
 
     #[inline(always)]
     pub fn prefetch(self, lanes: impl Lanes, city: u32) {
-        lanes.prefetch(&self.cities[self.row(city)]);
+        lanes.prefetch(self.of(city));
         lanes.prefetch(&self.weights[self.row(city)]);
     }
 
@@ -70,7 +70,7 @@ impl<'a> Candidates<'a> {
         if let Some(placed) = self.placed.get(self.row(city)) {
             return lanes.unvisited(open, weights, placed, visited);
         }
-        let (cities, words) = (&self.cities[self.row(city)], visited.words());
+        let (cities, words) = (self.of(city), visited.words());
         for block in 0..self.blocks {
             let mut closed = 0;
             for &city in cities[block][..LANES.min(self.choices - block * LANES)].iter().rev() {

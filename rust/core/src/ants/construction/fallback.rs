@@ -124,9 +124,7 @@ impl Fallback {
             ant.next.position = remaining.nearest(lanes, ant.here, &mut self.reaches);
         }
         let cost_to = |ant: &Ant, position: u32| {
-            environment.lengths.of_arc(
-                environment.costs.true_cost(ant.stop.city, layout.cities[position as usize]),
-            )
+            environment.costs.cost(ant.stop.city, layout.cities[position as usize])
         };
         for index in each(stuck & (searching | !along)) {
             let ant = &mut batch[index];

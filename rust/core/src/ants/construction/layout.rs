@@ -65,7 +65,7 @@ impl Layout {
 
     #[inline(always)]
     fn place_candidates(&mut self, environment: &AntEnvironment, choices: usize) {
-        let blocks = choices.div_ceil(LANES).max(1);
+        let blocks = choices.div_ceil(LANES);
         self.candidates.resize(environment.candidates.len(), [0; LANES]);
         let mut roomy = ROOMY_POSITIONS.take();
         roomy.resize(1 << u16::BITS, 0);

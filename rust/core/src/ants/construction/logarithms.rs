@@ -43,9 +43,6 @@ pub fn walk(
             }
         }
         fallback.choose(lanes, context, batch, stuck);
-        for index in each(ants) {
-            let ant = &mut batch[index];
-            ant.jump(stops, ant.next);
-        }
+        each(ants).for_each(|index| batch[index].jump(stops));
     }
 }

@@ -6,7 +6,7 @@ const ROW_BYTES: usize = ROW / 8;
 
 pub type Row = [u8; ROW_BYTES];
 
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub struct PositionSet {
     /// With a spare row at each end, so that a window may reach past the positions.
     bytes: Vec<u8>,

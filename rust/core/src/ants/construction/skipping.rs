@@ -112,7 +112,7 @@ pub fn walk<const GREEDY: bool>(
         forward &= !jumping;
         for index in each(jumping) {
             let ant = &mut batch[index];
-            ant.jump(stops, ant.next);
+            ant.jump(stops);
             forward |= only_if(index, orient::<GREEDY>(ant));
         }
     }
