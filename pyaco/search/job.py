@@ -168,9 +168,12 @@ class InProcessColonies:
     def best_lengths(self) -> list[int | None]:
         return [self._colonies.best_length(colony) for colony in range(self._job.mu)]
 
-    def best_tour(self) -> bytes | None:
-        """That of the lowest colony with the shortest length; None before the first iteration."""
-        lengths = [length or 0 for length in self.best_lengths()]
+    def best_tour(self, among: int | None = None) -> bytes | None:
+        """That of the lowest colony with the shortest length; None before the first iteration.
+
+        With `among`, only so many of the first colonies count.
+        """
+        lengths = [length or 0 for length in self.best_lengths()[:among]]
         return self._colonies.best_tour(lengths.index(min(lengths)))
 
 

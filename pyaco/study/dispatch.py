@@ -18,7 +18,7 @@ from pyaco.errors import RunError
 from pyaco.study.cells import Inputs
 from pyaco.study.pending_runs import PendingRun
 from pyaco.study.pools.clusters import Pool
-from pyaco.study.task import Finished, OtherVersionError, perform
+from pyaco.study.task import Finished, OtherVersionError, Performed, perform
 
 _log = logging.getLogger(__name__)
 # Enough that no core waits for this process, and few enough that any plan starts at once.
@@ -33,16 +33,26 @@ Outcome = tuple[PendingRun, Finished | str]
 
 
 def dispatch(pool: Pool, runs: Sequence[PendingRun]) -> Iterator[Outcome | None]:
-    """Gives None for a tick in which no run ended."""
-    submitter, retry_alone = _Submitter(pool.client), list[PendingRun]()
+    """Gives None for a tick in which no run ended. A run that came with another took 0 seconds."""
+    submitter, retry_alone, retry_apart = (
+        _Submitter(pool.client),
+        list[PendingRun](),
+        list[PendingRun](),
+    )
     # Dask blames a worker's death on every run that was assigned to it, even on those that had
     # not started. So such a run counts as failed only if it also kills workers when it is alone.
     for ended in _outcomes(pool, submitter, runs):
-        if ended and ended[1] is _KILLED:
+        if ended and ended[0].nested:
+            # The smaller runs may well succeed where the largest has failed.
+            retry_apart += ended[0].apart()
+            yield None
+        elif ended and ended[1] is _KILLED:
             retry_alone.append(ended[0])
             yield None
         else:
             yield ended
+    if retry_apart:
+        yield from dispatch(pool, retry_apart)
     if retry_alone:
         _log.warning("Runs whose workers kept dying are now tried alone: %d.", len(retry_alone))
     for run in retry_alone:
@@ -80,16 +90,24 @@ def _outcomes(
         if outcome is _KILLED:
             submitter.forget_inputs()
         left -= 1
-        yield pending.pop(future), outcome
+        yield from _by_run(pending.pop(future), outcome)
         future.release()
 
 
-def _fetch(pool: Pool, future: Any) -> Finished | str | None:
+def _by_run(run: PendingRun, outcome: Performed) -> list[Outcome]:
+    """A run still has its nested ones only if their common search failed."""
+    if isinstance(outcome, str):
+        return [(run, outcome)]
+    along = [each._replace(seconds=0) for each in run.nested]
+    return list(zip([run._replace(nested=()), *along], outcome, strict=True))
+
+
+def _fetch(pool: Pool, future: Any) -> Performed | None:
     """None if the outcome was lost with its worker, and Dask is doing the run again."""
     if not future.done():
         return None
     try:
-        outcome: Finished | str = future.result(timeout=_FETCH_SECONDS)
+        outcome: Performed = future.result(timeout=_FETCH_SECONDS)
     except TimeoutError as error:
         return f"TimeoutError: {error}" if future.status == "error" else None
     except OtherVersionError as error:
@@ -118,8 +136,8 @@ class _Submitter:
             perform,
             _core.__version__,
             self._packed(run.cell.inputs),
-            run.cell.with_seed(run.seed),
-            run.run_id,
+            [each.cell.with_seed(each.seed) for each in run.apart()],
+            [each.run_id for each in run.apart()],
             key=(f"pyaco-{self._token}", position),
             priority=-position,
         )

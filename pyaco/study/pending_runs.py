@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from pyaco.search.nested import nesting_key
 from pyaco.search.result import Progress
 from pyaco.search.run import run as run_job
 from pyaco.study.cells import Cell
@@ -28,6 +29,12 @@ class PendingRun(NamedTuple):
     run_id: str
     seconds: float
     """An estimate, for one core."""
+    nested: tuple["PendingRun", ...] = ()
+    """Further runs whose results its search gives too."""
+
+    def apart(self) -> list["PendingRun"]:
+        """Itself and those nested in it, each as a search of its own."""
+        return [self._replace(nested=()), *self.nested]
 
 
 def pending_runs(
@@ -39,7 +46,23 @@ def pending_runs(
     missing = [each for each in wanted if each[2] not in finished]
     unfinished = list(dict.fromkeys(cell for cell, _, _ in missing))
     seconds = dict(zip(unfinished, _estimate_seconds(unfinished, rows), strict=True))
-    return [PendingRun(cell, seed, run_id, seconds[cell]) for cell, seed, run_id in missing]
+    return _nested(
+        [PendingRun(cell, seed, run_id, seconds[cell]) for cell, seed, run_id in missing]
+    )
+
+
+def count_runs(runs: Sequence[PendingRun]) -> int:
+    return sum(1 + len(run.nested) for run in runs)
+
+
+def _nested(runs: Sequence[PendingRun]) -> list[PendingRun]:
+    """Of runs that one search can serve, the largest takes the others along."""
+    keys = {cell: nesting_key(cell.settings) for cell in {run.cell for run in runs}}
+    groups = defaultdict(list)
+    for run in runs:
+        groups[run.cell.inputs, keys[run.cell] or run.cell.settings, run.seed].append(run)
+    ranked = (sorted(group, key=lambda run: -run.cell.settings.mu) for group in groups.values())
+    return [largest._replace(nested=tuple(others)) for largest, *others in ranked]
 
 
 def with_longest_first_at_end(runs: Sequence[PendingRun], cores: int) -> list[PendingRun]:

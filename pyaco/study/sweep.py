@@ -15,7 +15,13 @@ from pyaco.paths import expanded
 from pyaco.study.cells import Cell, prepare_cells
 from pyaco.study.experiment import Experiment, load_experiment
 from pyaco.study.folder import FolderWriter, locked, saved_rows
-from pyaco.study.pending_runs import PendingRun, makespan, pending_runs, with_longest_first_at_end
+from pyaco.study.pending_runs import (
+    PendingRun,
+    count_runs,
+    makespan,
+    pending_runs,
+    with_longest_first_at_end,
+)
 from pyaco.study.plan import Plan, PlanSource, read_plan
 from pyaco.study.pools.choice import PoolChoice, fitted_to_memory
 from pyaco.study.rows import Failure, Row
@@ -152,7 +158,7 @@ def _run_and_save(
     from pyaco.study.task import now
 
     started, work, expected = time.monotonic(), sum(run.seconds for run in runs), state.seconds_left
-    share, end = 0.0, expected
+    share, end, searches = 0.0, expected, 0
     for ended in dispatch(pool, runs):
         seconds = time.monotonic() - started
         if ended:
@@ -166,8 +172,9 @@ def _run_and_save(
                 writer.add_row(*outcome)
                 state = replace(state, saved=state.saved + 1)
             share = min(1.0, share + run.seconds / work)
+            searches += run.seconds > 0
             # The pace counts once every core has had time for a few runs.
-            early = state.left and len(runs) - state.left < 2 * state.cores
+            early = state.left and searches < 2 * state.cores
             end = expected if early else seconds / share
         yield replace(state, share_done=share, seconds=seconds, seconds_left=max(0, end - seconds))
 
@@ -194,7 +201,7 @@ def _initial_progress(
 ) -> SweepProgress:
     total = len(cells) * len(plan.seeds)
     return SweepProgress(
-        len(cells), total, total - len(runs), 0, cores, 0, 0, makespan(runs, cores)
+        len(cells), total, total - count_runs(runs), 0, cores, 0, 0, makespan(runs, cores)
     )
 
 

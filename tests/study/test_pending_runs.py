@@ -31,3 +31,11 @@ def test_only_the_ending_is_reordered(costs, cores):
     ordered = with_longest_first_at_end(runs, cores)
     assert sorted(ordered) == sorted(runs)
     assert ordered[: 24 * len(costs)] == runs[: 24 * len(costs)]
+
+
+def test_independent_colonies_are_searched_once_for_each_seed():
+    grid = {"mu": [1, 4, 2], "topology": ["pir", "ring"], "frequency": 20, "runs": 2}
+    plan = read_plan({"instance": "random:20", **grid}, {})
+    runs = pending_runs(prepare_cells(plan), plan.seeds, [])
+    sizes = [[each.cell.settings.mu for each in run.apart()] for run in runs]
+    assert sizes == [[4, 2, 1], [1], [4], [2]] * 2

@@ -146,3 +146,43 @@ def test_a_run_that_kills_its_workers_fails_alone(tmp_path, monkeypatch, inline_
     [failure] = swept.failures
     assert failure.settings.seed == 0
     assert "every worker that tried this run died" in (tmp_path / "out/failures.jsonl").read_text()
+
+
+NESTED = {"instance": "random:12", "topology": "pir", "mu": [1, 2, 5], "frequency": 9, "runs": 2}
+
+
+def test_nested_runs_are_those_of_run(tmp_path):
+    seen = []
+    together = pyaco.experiment(NESTED, tmp_path, workers=1, on_progress=seen.append)
+    assert [(each.saved, each.left) for each in (seen[0], seen[-1])] == [(0, 6), (6, 0)]
+    assert seen[-1].share_done == pytest.approx(1)
+    for row in together.rows:
+        result = pyaco.run("random:12", row.settings)
+        assert row.offline_performance == result.offline_performance
+        assert together.curves(row).best_length.mean() == pytest.approx(row.offline_performance)
+
+
+# In a worker, five colonies are too many.
+SHORT_OF_MEMORY = """
+import sys
+
+if "pyaco.study.pools.local_worker" in sys.orig_argv:
+    from pyaco.search.job import InProcessColonies
+
+    def start(self, job, *others, start=InProcessColonies.__init__, **options):
+        if job.mu == 5:
+            raise MemoryError("too many")
+        start(self, job, *others, **options)
+
+    InProcessColonies.__init__ = start
+"""
+
+
+def test_a_run_that_fails_takes_no_nested_one_with_it(tmp_path, monkeypatch):
+    (tmp_path / "sitecustomize.py").write_text(SHORT_OF_MEMORY)
+    monkeypatch.syspath_prepend(tmp_path)
+    swept = pyaco.experiment(NESTED, tmp_path / "out", workers=1)
+    assert [row.settings.mu for row in swept.rows] == [1, 1, 2, 2]
+    assert [(each.settings.mu, each.error) for each in swept.failures] == [
+        (5, "MemoryError: too many")
+    ] * 2

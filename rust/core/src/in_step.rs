@@ -10,8 +10,10 @@ use crate::island::Island;
 use crate::migration::{Improvement, Migration, Policy, Round};
 use crate::threads::Threads;
 
-/// The most ant steps, of all colonies together, between two looks at the clock.
-const STEPS_PER_SLICE: usize = 2_000_000;
+/// The most ant steps, of all colonies together, between two looks at the clock, for each second
+/// allowed. Longer slices keep a colony's tables in the cache.
+const STEPS_PER_SECOND: f64 = 40e6;
+const SLICE_SECONDS: (f64, f64) = (0.05, 2.0);
 
 /// What happened, in order of iteration.
 #[derive(Debug, Default, PartialEq)]
@@ -42,8 +44,9 @@ impl<C: Colony> InStep<'_, C> {
     pub fn run(&self, islands: &mut [&mut Island<C>], until: u64, time: Duration) -> Result<Steps> {
         let began = Instant::now();
         let diversity_every = islands[0].parameters().diversity_every;
+        let slice = STEPS_PER_SECOND * time.as_secs_f64().clamp(SLICE_SECONDS.0, SLICE_SECONDS.1);
         let longest =
-            (STEPS_PER_SLICE / (self.environment.steps_per_iteration() * islands.len())).max(1);
+            (slice as usize / (self.environment.steps_per_iteration() * islands.len())).max(1);
         let mut steps = Steps { iteration: islands[0].iteration(), ..Steps::default() };
         while steps.iteration < until {
             let next = steps.iteration + 1;
