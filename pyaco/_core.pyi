@@ -141,7 +141,8 @@ class Parameters:
         reset_on_change: bool = False,
     ) -> Self:
         """Limits: 1..10,000 ants, alpha 0..10, beta 0..20, rho 1e-6..1, 1..256 candidates and a
-        seed of 64 bits. Only "mmas" restarts or resets, not "paco", "eiaco", "riaco" or "lk".
+        seed of 64 bits. "mmas" may restart and reset; "merge" too, and it must restart; "paco",
+        "eiaco", "riaco" and "lk" do neither.
         """
     def to_bytes(self) -> bytes: ...
     @staticmethod

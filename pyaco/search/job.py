@@ -21,6 +21,7 @@ from pyaco.search.settings import (
     LIVE,
     Settings,
     effective_q0,
+    effective_restart,
 )
 from pyaco.search.strategies.interface import Strategy
 from pyaco.search.topology import find_receivers, send_interval
@@ -189,7 +190,7 @@ def core_parameters(settings: Settings) -> _core.Parameters:
         local_search=settings.local_search,
         algorithm=settings.algorithm,
         q0=effective_q0(settings),
-        restart=settings.restart,
+        restart=effective_restart(settings),
         reset_on_change=settings.on_change == "reset",
     )
 

@@ -19,10 +19,12 @@ LIVE = "-"
 """As `changes`: they arrive during the run."""
 DEFAULT_ENVIRONMENTS = 10
 ITERATIONS_PER_CITY = 10
-ALGORITHMS = ("mmas", "paco", "eiaco", "riaco", "lk")
+ALGORITHMS = ("mmas", "merge", "paco", "eiaco", "riaco", "lk")
 ACCEPTANCE_RULES = ("replace", "deposit", "recombine")
 _GREEDY_Q0 = 0.9
-_OF_MMAS_ALONE = {"rho": "evaporation", "restart": "restarts", "on_change": "resets"}
+_MERGE_RESTART = 30
+_MAX_MIN = ("mmas", "merge")
+_OF_MAX_MIN_ALONE = {"rho": "evaporation", "restart": "restarts", "on_change": "resets"}
 _OF_ANTS_ALONE = ("ants", "alpha", "beta", "q0", "candidates", "local_search")
 
 
@@ -119,9 +121,10 @@ class Settings:
     algorithm: str = _setting(
         "mmas",
         "NAME",
-        "The kind of colony: mmas (MAX-MIN Ant System), paco (population-based), eiaco (with "
-        "elitism-based immigrants), riaco (with random immigrants), or lk (the search of 'pyaco "
-        "solve', which has no ants).",
+        "The kind of colony: mmas (MAX-MIN Ant System), merge (mmas that restarts often and merges "
+        "its ants' tours into its best: slower, with shorter tours), paco (population-based), "
+        "eiaco (with elitism-based immigrants), riaco (with random immigrants), or lk (the search "
+        "of 'pyaco solve', which has no ants).",
         Choice(ALGORITHMS),
     )
     ants: int = _setting(25, "N", "Ants in each colony.", Range(int, 1, 10_000))
@@ -134,26 +137,27 @@ class Settings:
     rho: float = _setting(
         0.8,
         "X",
-        "ρ: the share of a trail that evaporates in an iteration. For mmas only.",
+        "ρ: the share of a trail that evaporates in an iteration. For mmas and merge.",
         Range(float, 1e-6, 1),
     )
     q0: float | None = _setting(
         None,
         "X",
         "The chance that an ant takes the candidate of greatest weight, and does not draw one. By "
-        f"default 0 for mmas, and {_GREEDY_Q0} for the others.",
+        f"default 0 for mmas and merge, and {_GREEDY_Q0} for the others.",
         Range(float, 0, 1),
     )
     restart: int = _setting(
         0,
         "N",
-        "Level a colony's trails after N iterations without progress; 0 is never. For mmas only.",
+        "Level a colony's trails after N iterations without progress. For mmas, where 0 is never, "
+        f"and for merge, where 0 stands for {_MERGE_RESTART}.",
         ITERATIONS._replace(low=0),
     )
     on_change: str = _setting(
         "keep",
         "keep|reset",
-        "Whether the trails are kept at a change, or levelled. For mmas only.",
+        "Whether the trails are kept at a change, or levelled. For mmas and merge.",
         Choice(("keep", "reset")),
     )
     candidates: int = _setting(
@@ -199,9 +203,11 @@ def refuse_inapplicable(settings: Settings, given: Container[str]) -> None:
     for name in ("topology", "schedule"):
         if settings.strategy is not None and name in given:
             raise InputError(f"a strategy decides who sends to whom and when, so leave out {name}")
-    for name, lacking in _OF_MMAS_ALONE.items():
-        if settings.algorithm != "mmas" and name in given:
-            raise InputError(f"{name} is for mmas only: {settings.algorithm} has no {lacking}")
+    for name, lacking in _OF_MAX_MIN_ALONE.items():
+        if settings.algorithm not in _MAX_MIN and name in given:
+            raise InputError(
+                f"{name} is for mmas and merge only: {settings.algorithm} has no {lacking}"
+            )
     for name in _OF_ANTS_ALONE:
         if settings.algorithm == "lk" and name in given:
             raise InputError(f"{name} is for ant colonies: lk has no ants")
@@ -211,10 +217,15 @@ def effective_q0(settings: Settings) -> float:
     return _usual_q0(settings) if settings.q0 is None else settings.q0
 
 
+def effective_restart(settings: Settings) -> int:
+    return settings.restart or _usual_restart(settings)
+
+
 def canonical_values(settings: Settings) -> dict[str, Any]:
-    """By name, and equal for two settings that differ only in spelling out the algorithm's q0."""
+    """By name, and equal for two settings that differ only in spelling out the algorithm's own."""
     q0 = None if settings.q0 == _usual_q0(settings) else settings.q0
-    return vars(settings) | {"q0": q0}
+    restart = 0 if settings.restart == _usual_restart(settings) else settings.restart
+    return vars(settings) | {"q0": q0, "restart": restart}
 
 
 def exchange_names(settings: Settings) -> list[str]:
@@ -223,16 +234,21 @@ def exchange_names(settings: Settings) -> list[str]:
 
 
 def shown_values(settings: Settings) -> dict[str, Any]:
-    """By name, for a person: with q0 filled in, and without those that do not apply."""
+    """By name, for a person: with defaults filled in, and without those that do not apply."""
     values = vars(settings) | {"topology": topology_label(settings.topology)}
     unused = ["strategy"] if settings.strategy is None else ["topology", "schedule"]
-    unused += [] if settings.algorithm == "mmas" else _OF_MMAS_ALONE
+    unused += [] if settings.algorithm in _MAX_MIN else _OF_MAX_MIN_ALONE
     unused += _OF_ANTS_ALONE if settings.algorithm == "lk" else []
-    return {k: v for k, v in (values | {"q0": effective_q0(settings)}).items() if k not in unused}
+    values.update(q0=effective_q0(settings), restart=effective_restart(settings))
+    return {name: value for name, value in values.items() if name not in unused}
 
 
 def _usual_q0(settings: Settings) -> float:
-    return 0.0 if settings.algorithm in ("mmas", "lk") else _GREEDY_Q0
+    return 0.0 if settings.algorithm in (*_MAX_MIN, "lk") else _GREEDY_Q0
+
+
+def _usual_restart(settings: Settings) -> int:
+    return _MERGE_RESTART if settings.algorithm == "merge" else 0
 
 
 def _check_strategy(strategy: object) -> object:

@@ -173,7 +173,7 @@ def test_the_command_takes_a_strategy_also_with_live_changes(command, tmp_path):
         ("orchestrate --strategy bad:Up", 1, "iteration 1: bad.py, line 4: AttributeError"),
         ("run --strategy up:Up --topology compl", 2, "leave out topology"),
         ("run --strategy up:Up --out up.py", 2, "up.py"),
-        ("orchestrate --algorithm paco --rho 0.8", 2, "rho is for mmas only"),
+        ("orchestrate --algorithm paco --rho 0.8", 2, "rho is for mmas and merge only"),
     ]:
         (ended := command(line)).finish(status)
         assert cause in ended.log

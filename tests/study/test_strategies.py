@@ -108,7 +108,7 @@ def test_every_rule_is_an_axis_and_equal_cells_count_once():
 @pytest.mark.parametrize(
     ("plan", "cause"),
     [
-        ({"algorithm": ["mmas", "paco"], "restart": 9}, "restart is for mmas only"),
+        ({"algorithm": ["mmas", "paco"], "restart": 9}, "restart is for mmas and merge only"),
         ({"strategy": "a:B", "topology": "compl"}, 'list "none" too'),
         ({"strategy": ["none", "missing:B"]}, "with strategy = missing:B: cannot load"),
         ({"topology": [[0, 9]]}, "there is no colony 9"),

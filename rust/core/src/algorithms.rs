@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use crate::ants::{AntColony, AntEnvironment, MaxMin, PheromoneModel, Population, Restarting};
+use crate::ants::{AntColony, AntEnvironment, MaxMin, MergingColony, Population, Restarting};
+use crate::colony::Colony;
 use crate::costs::Costs;
 use crate::error::Result;
 use crate::islands::{Colonies, Islands};
@@ -15,22 +16,25 @@ pub fn colonies(
     parameters: Parameters,
     threads: usize,
 ) -> Result<Box<dyn Colonies>> {
-    let of_model = match parameters.algorithm {
-        Algorithm::Mmas if parameters.restart == 0 => ant_colonies::<MaxMin>,
-        Algorithm::Mmas => ant_colonies::<Restarting>,
-        Algorithm::Paco | Algorithm::Eiaco | Algorithm::Riaco => ant_colonies::<Population>,
+    let of_kind = match parameters.algorithm {
+        Algorithm::Mmas if parameters.restart == 0 => ant_colonies::<AntColony<MaxMin>>,
+        Algorithm::Mmas => ant_colonies::<AntColony<Restarting>>,
+        Algorithm::Merge => ant_colonies::<MergingColony>,
+        Algorithm::Paco | Algorithm::Eiaco | Algorithm::Riaco => {
+            ant_colonies::<AntColony<Population>>
+        }
         Algorithm::Lk => {
             let (environment, parameters) = (LkEnvironment::new(costs), parameters.checked()?);
             return Ok(Box::new(Islands::<LkColony>::new(environment, parameters, threads)?));
         }
     };
-    of_model(AntEnvironment::new(costs, parameters.checked()?), threads)
+    of_kind(AntEnvironment::new(costs, parameters.checked()?), threads)
 }
 
-fn ant_colonies<Model: PheromoneModel + 'static>(
+fn ant_colonies<C: Colony<Environment = AntEnvironment> + 'static>(
     environment: AntEnvironment,
     threads: usize,
 ) -> Result<Box<dyn Colonies>> {
     let parameters = environment.parameters;
-    Ok(Box::new(Islands::<AntColony<Model>>::new(environment, parameters, threads)?))
+    Ok(Box::new(Islands::<C>::new(environment, parameters, threads)?))
 }

@@ -20,6 +20,8 @@ pub enum Algorithm {
     Riaco,
     /// The solver's search, which has no ants
     Lk,
+    /// MAX-MIN Ant System with restarts, whose best tours take parts of its ants' tours
+    Merge,
 }
 
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
@@ -74,7 +76,9 @@ impl Parameters {
         );
         ensure!((0.0..=1.0).contains(&self.q0), "q0 must be from 0 to 1");
         let levels_trails = self.restart > 0 || self.reset_on_change;
-        ensure!(self.algorithm == Algorithm::Mmas || !levels_trails, "only mmas levels its trails");
+        let is_max_min = matches!(self.algorithm, Algorithm::Mmas | Algorithm::Merge);
+        ensure!(is_max_min || !levels_trails, "only mmas and merge level their trails");
+        ensure!(self.algorithm != Algorithm::Merge || self.restart > 0, "merge needs restarts");
         Ok(self)
     }
 

@@ -37,6 +37,7 @@ impl Parameters {
             "paco" => Algorithm::Paco,
             "eiaco" => Algorithm::Eiaco,
             "riaco" => Algorithm::Riaco,
+            "merge" => Algorithm::Merge,
             "lk" => Algorithm::Lk,
             _ => return Err(PyValueError::new_err(format!("no algorithm is called {algorithm}"))),
         };

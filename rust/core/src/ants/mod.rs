@@ -4,6 +4,7 @@ mod branching;
 mod construction;
 mod environment;
 mod improvement;
+mod merging;
 mod pheromone;
 #[cfg(test)]
 mod tests;
@@ -13,6 +14,7 @@ mod walk;
 use serde::{Deserialize, Serialize};
 
 pub use environment::AntEnvironment;
+pub use merging::MergingColony;
 pub use pheromone::{IterationBest, MaxMin, PheromoneModel, Population, Restarting};
 pub use trails::{Trails, Update};
 

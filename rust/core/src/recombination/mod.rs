@@ -1,4 +1,4 @@
-//! Partition crossover (Whitley, Hains and Howe, 2009) of a colony's tour with a migrant.
+//! Partition crossover (Whitley, Hains and Howe, 2009) of a colony's tour with another.
 //!
 //! The arcs in which two tours differ fall into connected regions. A tour can take another's arcs
 //! in one region alone, but may fall apart into several.
@@ -6,8 +6,10 @@
 #[cfg(test)]
 mod tests;
 
+use std::ops::Range;
+
 use crate::costs::Costs;
-use crate::tour::{NOWHERE, Sides, Tour, sides};
+use crate::tour::{NOWHERE, Sides, Tour, same_sides, sides};
 
 /// `held` with each region that `migrant` has shorter, wherever that leaves one tour. None unless
 /// that is shorter than `held`. Both must be tours under `costs`.
@@ -16,13 +18,15 @@ pub fn recombine(costs: &Costs, held: &Tour, migrant: &Tour) -> Option<Tour> {
         return None;
     }
     let [mut child, mut donor] = [held, migrant].map(|tour| sides(&tour.cities, true));
-    let regions = regions(&child, &donor, costs.symmetric());
+    let (members, regions) = regions(&child, &donor, costs.symmetric());
     if !costs.symmetric() {
         child.iter_mut().chain(&mut donor).for_each(|sides| sides[1] = NOWHERE);
     }
+    let mut legs = Vec::new();
     let mut waiting: Vec<_> = regions
         .into_iter()
-        .filter_map(|region| Some((gain(costs, &region, &child, &donor)?, region)))
+        .map(|region| &members[region])
+        .filter_map(|region| Some((gain(costs, region, &child, &donor, &mut legs)?, region)))
         .collect();
     waiting.sort_by(|a, b| b.0.total_cmp(&a.0));
     let (mut cities, mut trial) = (Vec::new(), Vec::new());
@@ -48,50 +52,61 @@ pub fn recombine(costs: &Costs, held: &Tour, migrant: &Tour) -> Option<Tour> {
     child.filter(|child| child.length < held.length)
 }
 
-/// Where the arcs from a city lead that `own` has and `other` lacks.
-fn unshared(own: Sides, other: Sides) -> impl Iterator<Item = u32> {
-    own.into_iter().filter(move |to| !other.contains(to))
-}
-
-/// The cities of each region. An arc joins its two cities whichever way it points, so this takes
-/// both sides of every city.
-fn regions(first: &[Sides], second: &[Sides], symmetric: bool) -> Vec<Vec<u32>> {
-    let neighbours = |city: u32| {
-        let (first, second) = (first[city as usize], second[city as usize]);
-        let differing = move |own: Sides, other: Sides| {
-            let is_shared = move |side: usize| {
-                own[side] == other[side] || (symmetric && own[side] == other[1 - side])
-            };
-            (0..2).filter(move |&side| !is_shared(side)).map(move |side| own[side])
-        };
-        differing(first, second).chain(differing(second, first))
-    };
-    let (mut regions, mut seen) = (Vec::new(), vec![false; first.len()]);
-    for start in 0..first.len() as u32 {
-        if seen[start as usize] || neighbours(start).next().is_none() {
+/// The cities whose arcs differ, region by region, and where each region lies among them.
+///
+/// An arc joins its two cities whichever way it points, so this takes both sides of every city.
+fn regions(first: &[Sides], second: &[Sides], symmetric: bool) -> (Vec<u32>, Vec<Range<usize>>) {
+    let differ = |(&a, &b): (&Sides, &Sides)| if symmetric { !same_sides(a, b) } else { a != b };
+    let mut unseen: Vec<_> = first.iter().zip(second).map(differ).collect();
+    // Each side is written, and kept only if it counts: no branch could predict that.
+    let (mut members, mut count) = (vec![0; first.len() + 1], 0);
+    let mut regions = Vec::new();
+    for start in 0..first.len() {
+        if !std::mem::take(&mut unseen[start]) {
             continue;
         }
-        seen[start as usize] = true;
-        let (mut region, mut done) = (vec![start], 0);
-        while let Some(&city) = region.get(done) {
-            let fresh = |&other: &u32| !std::mem::replace(&mut seen[other as usize], true);
-            region.extend(neighbours(city).filter(fresh));
+        let (begin, mut done) = (count, count);
+        members[count] = start as u32;
+        count += 1;
+        while done < count {
+            let (a, b) = (first[members[done] as usize], second[members[done] as usize]);
+            for (own, other, side) in [(a, b, 0), (a, b, 1), (b, a, 0), (b, a, 1)] {
+                let to = own[side];
+                let shared = (to == other[side]) | (symmetric & (to == other[1 - side]));
+                let fresh = !shared & unseen[to as usize];
+                unseen[to as usize] &= !fresh;
+                members[count] = to;
+                count += usize::from(fresh);
+            }
             done += 1;
         }
-        regions.push(region);
+        regions.push(begin..count);
     }
-    regions
+    (members, regions)
 }
 
 /// In proportion to what the donor's arcs save in a region, if they save anything.
-fn gain(costs: &Costs, region: &[u32], held: &[Sides], donor: &[Sides]) -> Option<f64> {
-    let lengths = costs.lengths();
-    let length = |own: &[Sides], other: &[Sides]| {
-        let arcs = region.iter().flat_map(|&from| {
-            unshared(own[from as usize], other[from as usize]).map(move |to| (from, to))
-        });
-        let once = arcs.filter(|(from, to)| !costs.symmetric() || from < to);
-        lengths.of_legs(once.map(|(from, to)| costs.true_cost(from, to)))
+///
+/// `legs` is room for the region's arcs.
+fn gain(
+    costs: &Costs,
+    region: &[u32],
+    held: &[Sides],
+    donor: &[Sides],
+    legs: &mut Vec<(u32, u32)>,
+) -> Option<f64> {
+    let (lengths, symmetric) = (costs.lengths(), costs.symmetric());
+    legs.resize(legs.len().max(2 * region.len() + 1), (0, 0));
+    let mut length = |own: &[Sides], other: &[Sides]| {
+        let mut count = 0;
+        for &from in region {
+            let [left, right] = other[from as usize];
+            for to in own[from as usize] {
+                legs[count] = (from, to);
+                count += usize::from((to != left) & (to != right) & (!symmetric | (from < to)));
+            }
+        }
+        lengths.of_legs(legs[..count].iter().map(|&(from, to)| costs.true_cost(from, to)))
     };
     let (before, after) = (length(held, donor), length(donor, held));
     (after < before).then(|| lengths.tour_magnitude(before) - lengths.tour_magnitude(after))

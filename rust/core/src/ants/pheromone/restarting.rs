@@ -7,6 +7,7 @@ use super::{IterationBest, PheromoneModel};
 use crate::ants::environment::AntEnvironment;
 use crate::ants::trails::Trails;
 use crate::colony::{Change, Iteration};
+use crate::costs::Length;
 use crate::error::Result;
 use crate::tour::Tour;
 
@@ -22,6 +23,34 @@ pub struct Restarting {
 impl Restarting {
     fn adopt(&mut self, tour: Tour) {
         (self.restart_best, self.age) = (Some(tour), 0);
+    }
+
+    fn is_beaten_by(&self, length: Length) -> bool {
+        self.restart_best.as_ref().is_none_or(|tour| length < tour.length)
+    }
+
+    pub fn restart_best(&self) -> Option<&Tour> {
+        self.restart_best.as_ref()
+    }
+
+    /// Gives whether `tour` became the restart-best. The coming update counts towards its age.
+    pub fn offer(&mut self, tour: &Tour) -> bool {
+        let shorter = self.is_beaten_by(tour.length);
+        if shorter {
+            self.adopt(tour.clone());
+        }
+        shorter
+    }
+
+    /// Once, for a migrant.
+    pub fn deposit(
+        &mut self,
+        environment: &AntEnvironment,
+        trails: &mut Trails,
+        migrant: &Tour,
+        best: &Tour,
+    ) {
+        self.max_min.take_migrant(environment, trails, migrant, best);
     }
 }
 
@@ -39,7 +68,7 @@ impl PheromoneModel for Restarting {
         best: &Tour,
     ) {
         self.age = self.age.saturating_add(1);
-        if self.restart_best.as_ref().is_none_or(|tour| found.length < tour.length) {
+        if self.is_beaten_by(found.length) {
             let cities = found.cities.unwrap_or(trails.guide()).into();
             self.adopt(Tour { cities, length: found.length });
         }
@@ -64,7 +93,7 @@ impl PheromoneModel for Restarting {
         migrant: &Tour,
         best: &Tour,
     ) {
-        self.max_min.take_migrant(environment, trails, migrant, best);
+        self.deposit(environment, trails, migrant, best);
         // A migrant that only deposits must not go on to do so in every 25th iteration.
         if migrant == best {
             self.adopt(migrant.clone());
