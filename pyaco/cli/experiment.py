@@ -95,8 +95,10 @@ def experiment(
     from pyaco.study.plan import built_in_plans, parse_assignments, plan_text, read_plan
 
     if list_plans:
-        for name, text in built_in_plans().items():
-            terminal.show(f"{name:<13}{text.splitlines()[0].removeprefix('# ')}")
+        plans = built_in_plans()
+        width = max(map(len, plans))
+        for name, text in plans.items():
+            terminal.show(f"{name:<{width}}  {text.splitlines()[0].removeprefix('# ')}")
         return
     if plan is None:
         raise InputError(f"name a plan: a TOML file, or one of {', '.join(built_in_plans())}")

@@ -118,12 +118,12 @@ def _seeds(seed: Any, runs: Any) -> Sequence[int]:
 
 def built_in_plans() -> dict[str, str]:
     """The text of each, by name. Its first line is a comment that describes it."""
-    found = sorted(files("pyaco.study").joinpath("plans").iterdir(), key=lambda file: file.name)
-    return {
-        file.name.removesuffix(".toml"): file.read_text(encoding="utf-8")
-        for file in found
+    found = (
+        (file.name.removesuffix(".toml"), file.read_text(encoding="utf-8"))
+        for file in files("pyaco.study").joinpath("plans").iterdir()
         if file.name.endswith(".toml")
-    }
+    )
+    return dict(sorted(found))
 
 
 def plan_text(source: str | os.PathLike[str]) -> str:

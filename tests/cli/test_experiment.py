@@ -20,7 +20,15 @@ def alive(process):
 
 def test_a_built_in_plan_is_listed_printed_run_and_found_finished(pyaco, command, tmp_path):
     names = [line.split()[0] for line in command("experiment --list")[1].splitlines()]
-    assert names == ["demo", "figure-7", "figures-4-6", "table-2"]
+    assert names == [
+        "demo",
+        "figure-7",
+        "figures-4-6",
+        "merge",
+        "open-rules",
+        "open-rules-deposit",
+        "table-2",
+    ]
     (tmp_path / "mine.toml").write_text(command("experiment figure-7 --show")[1])
 
     status, out, _ = command(f"experiment mine.toml {SMALL} --out out --dry-run")

@@ -17,11 +17,11 @@ from pyaco.search.job import Job
 from tests.cluster.simulation import Simulation
 from tests.search.strategies.examples import Wanderer
 
-FIRST_LK_SEED = 108
+FIRST_LK_SEED = 126
 
 
 def drawn_job(seed, **fixed):
-    """The first 72 seeds meet every combination of exchange, acceptance and algorithm."""
+    """The first 90 seeds meet every combination of exchange, acceptance and algorithm."""
     draw, numbers = random.Random(seed), np.random.default_rng(seed)
     size, mu = draw.randint(20, 50), draw.choice([2, 4, 8])
     instance = draw.choice(
@@ -44,13 +44,13 @@ def drawn_job(seed, **fixed):
     ][seed % 6]
     options = {
         "on_migrant": ["replace", "deposit", "recombine"][seed // 6 % 3],
-        "algorithm": ["mmas", "paco", "eiaco", "riaco", "mmas"][min(seed // 18, 4)],
+        "algorithm": ["mmas", "paco", "eiaco", "riaco", "merge", "mmas"][min(seed // 18, 5)],
         "q0": draw.choice([None, 0, 1, draw.random()]),
         "diversity_every": draw.choice([0, 1, 11]),
         "local_search": draw.random() < 0.1,
         "seed": draw.getrandbits(64),
     }
-    if options["algorithm"] == "mmas":
+    if options["algorithm"] in ("mmas", "merge"):
         options["restart"] = draw.choice([0, 1, draw.randint(2, 40)])
         options["on_change"] = draw.choice(["keep", "reset"])
     sizes = {"mu": mu, "ants": 3, "frequency": draw.randint(30, 80), "environments": 3}

@@ -133,3 +133,11 @@ def test_stop_returns_the_result_so_far():
 def test_every_export_loads():
     assert all(getattr(pyaco, name) for name in pyaco.__all__)
     assert not hasattr(pyaco, "missing")
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_merging_gains_more_than_its_restarts_alone(seed):
+    options = {"frequency": 300, "environments": 3, "magnitude": 0.5, "seed": seed}
+    merging = run("random:150", algorithm="merge", **options)
+    restarting = run("random:150", restart=30, **options)
+    assert merging.offline_performance < 0.995 * restarting.offline_performance

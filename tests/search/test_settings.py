@@ -108,12 +108,23 @@ def test_spellings_of_one_setting_are_equal():
     assert Settings(topology=Path("ring")).topology == "./ring"
 
 
-@pytest.mark.parametrize(("algorithm", "usual"), [("mmas", 0), ("paco", 0.9), ("riaco", 0.9)])
+@pytest.mark.parametrize(
+    ("algorithm", "usual"), [("mmas", 0), ("merge", 0), ("paco", 0.9), ("riaco", 0.9)]
+)
 def test_q0_is_by_default_the_algorithms(algorithm, usual):
     def environments(q0):
         return run("random:40", algorithm=algorithm, q0=q0, frequency=9).environments
 
     assert environments(None) == environments(usual) != environments(0.5)
+
+
+def test_merge_always_restarts():
+    def environments(restart):
+        return run(
+            "random:80", algorithm="merge", restart=restart, frequency=90, ants=3
+        ).environments
+
+    assert environments(0) == environments(30) != environments(5)
 
 
 def test_too_many_held_cities_are_refused():

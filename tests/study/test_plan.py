@@ -23,6 +23,15 @@ def test_the_published_designs(name, cells):
     assert len(prepare_cells(plan)) == cells
 
 
+@pytest.mark.parametrize(
+    ("name", "cells"), [("open-rules", 12 * 16), ("open-rules-deposit", 12 * 16), ("merge", 12)]
+)
+def test_the_further_designs_take_fresh_seeds(name, cells):
+    plan = read_plan(name, {"instance": "random:20"})
+    assert (list(plan.seeds), plan.axes["environment_seed"]) == (list(range(1000, 1030)), [1, 2, 3])
+    assert len(prepare_cells(plan)) == cells
+
+
 def test_the_demo_needs_no_file_and_every_plan_describes_itself():
     assert {cell.settings.topology for cell in cells_of("demo")} == {"pir", "ring", "cube", "compl"}
     assert all(text.startswith("# ") for text in built_in_plans().values())

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use proptest::test_runner::{Config, RngSeed};
 
-use crate::ants::{AntColony, AntEnvironment, MaxMin, PheromoneModel};
-use crate::colony::{Change, Environment};
+use crate::ants::{AntColony, AntEnvironment, MaxMin};
+use crate::colony::{Change, Colony, Environment};
 use crate::costs::{Costs, Edit, Reslotting};
 use crate::island::Island;
 use crate::local_search::Shape;
@@ -92,9 +92,9 @@ pub fn random_edit(costs: &Costs, fewest: usize, stream: &mut Stream) -> Edit {
 }
 
 /// Takes a colony through a [`random_edit`]. Also gives the new unit of lengths over the old one.
-pub fn change<Model: PheromoneModel>(
+pub fn change<C: Colony<Environment = AntEnvironment>>(
     environment: &mut AntEnvironment,
-    colony: &mut Island<AntColony<Model>>,
+    colony: &mut Island<C>,
     fewest: usize,
     stream: &mut Stream,
 ) -> (Reslotting, f64) {

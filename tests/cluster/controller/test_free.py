@@ -39,6 +39,7 @@ def test_lost_messages_and_dying_workers_leave_a_sound_result(topology, schedule
     [
         {"on_migrant": "deposit", "restart": 30},
         {"on_migrant": "recombine", "on_change": "reset", "q0": 0.3},
+        {"algorithm": "merge"},
         {"algorithm": "paco", "on_migrant": "deposit"},
         {"algorithm": "eiaco", "on_migrant": "recombine"},
         {"algorithm": "riaco", "topology": [(0, 1), (1, 2), (3, 2), (2, 0)]},

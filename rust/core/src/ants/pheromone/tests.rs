@@ -3,7 +3,8 @@ use proptest::prelude::*;
 
 use super::population::mutated;
 use super::*;
-use crate::ants::AntColony;
+use crate::ants::{AntColony, MergingColony};
+use crate::colony::Colony;
 use crate::island::{Island, Snapshot};
 use crate::migration::Acceptance;
 use crate::parameters::{Algorithm, Parameters};
@@ -21,16 +22,19 @@ fn random_tour(environment: &AntEnvironment, stream: &mut Stream) -> Tour {
 }
 
 /// The twin builds its tables afresh, so this also finds a change that the kernel was not told of.
-fn restored_colonies_have_the_same_future<Model: PheromoneModel>(size: usize, shared: Parameters) {
+fn restored_colonies_have_the_same_future<C: Colony<Environment = AntEnvironment>>(
+    size: usize,
+    shared: Parameters,
+) {
     let mut stream = Stream::new(shared.seed);
     let mut environment = environment(random_costs(size, &mut stream), shared);
-    let mut colony = Ants::<Model>::new(&environment, shared, 3);
+    let mut colony = Island::<C>::new(&environment, shared, 3);
     for _ in 0..120 {
         if stream.below(40) == 0 {
             change(&mut environment, &mut colony, 1, &mut stream);
         }
         let snapshot = Snapshot::from_bytes(&colony.snapshot().to_bytes(), &environment).unwrap();
-        let mut twin = Ants::<Model>::restored(&environment, shared, &snapshot);
+        let mut twin = Island::<C>::restored(&environment, shared, &snapshot);
         assert_eq!(colony.iterate(&environment, 1).0, twin.iterate(&environment, 1).0);
         assert_eq!(colony.snapshot().to_bytes(), twin.snapshot().to_bytes());
         colony.best().unwrap().check(&environment.costs).unwrap();
@@ -41,12 +45,12 @@ fn restored_colonies_have_the_same_future<Model: PheromoneModel>(size: usize, sh
     }
 }
 
-fn damage_is_refused_or_harmless<Model: PheromoneModel>(
+fn damage_is_refused_or_harmless<C: Colony<Environment = AntEnvironment>>(
     shared: Parameters,
     damage: &[(usize, u8)],
 ) {
     let environment = environment(random_costs(8, &mut Stream::new(shared.seed)), shared);
-    let mut colony = Ants::<Model>::new(&environment, shared, 0);
+    let mut colony = Island::<C>::new(&environment, shared, 0);
     colony.iterate(&environment, 1);
     let mut bytes = colony.snapshot().to_bytes();
     let count = bytes.len();
@@ -54,7 +58,7 @@ fn damage_is_refused_or_harmless<Model: PheromoneModel>(
         bytes[index % count] = byte;
     }
     if let Ok(snapshot) = Snapshot::from_bytes(&bytes, &environment) {
-        let mut colony = Ants::<Model>::restored(&environment, shared, &snapshot);
+        let mut colony = Island::<C>::restored(&environment, shared, &snapshot);
         colony.iterate(&environment, 1);
         colony.best().unwrap().check(&environment.costs).unwrap();
     }
@@ -67,18 +71,20 @@ proptest! {
     #[timeout(60_000)]
     fn a_snapshot_from_any_iteration_has_the_same_future(seed: u64, size in 1_usize..100, rho in 0.01..1.0, q0 in prop_oneof![Just(0.0), 0.0..=1.0], restart in 1_u64..30, reset_on_change: bool, algorithm in populations()) {
         let shared = Parameters { ants: 5, rho, q0, seed, ..Parameters::default() };
-        restored_colonies_have_the_same_future::<MaxMin>(size, Parameters { reset_on_change, ..shared });
-        restored_colonies_have_the_same_future::<Restarting>(size, Parameters { restart, reset_on_change, ..shared });
-        restored_colonies_have_the_same_future::<Population>(size, Parameters { algorithm, ..shared });
+        restored_colonies_have_the_same_future::<AntColony<MaxMin>>(size, Parameters { reset_on_change, ..shared });
+        restored_colonies_have_the_same_future::<AntColony<Restarting>>(size, Parameters { restart, reset_on_change, ..shared });
+        restored_colonies_have_the_same_future::<MergingColony>(size, Parameters { restart, reset_on_change, ..shared });
+        restored_colonies_have_the_same_future::<AntColony<Population>>(size, Parameters { algorithm, ..shared });
     }
 
     #[test]
     #[timeout(60_000)]
     fn a_damaged_snapshot_is_refused_or_harmless(seed: u64, algorithm in populations(), damage in prop::collection::vec(any::<(usize, u8)>(), 1..3)) {
         let shared = Parameters { seed, ..Parameters::default() };
-        damage_is_refused_or_harmless::<MaxMin>(shared, &damage);
-        damage_is_refused_or_harmless::<Restarting>(Parameters { restart: 5, ..shared }, &damage);
-        damage_is_refused_or_harmless::<Population>(Parameters { algorithm, ..shared }, &damage);
+        damage_is_refused_or_harmless::<AntColony<MaxMin>>(shared, &damage);
+        damage_is_refused_or_harmless::<AntColony<Restarting>>(Parameters { restart: 5, ..shared }, &damage);
+        damage_is_refused_or_harmless::<MergingColony>(Parameters { restart: 5, ..shared }, &damage);
+        damage_is_refused_or_harmless::<AntColony<Population>>(Parameters { algorithm, ..shared }, &damage);
     }
 
     #[test]
