@@ -67,7 +67,13 @@ else:
         if name not in _HOMES:
             raise AttributeError(f"module 'pyaco' has no attribute {name!r}")
         from importlib import import_module
+        from importlib.util import find_spec
 
+        if find_spec("pyaco._core") is None:
+            raise ImportError(
+                f"{__path__[0]} is pyaco's source, without its compiled core; to use an installed "
+                "pyaco, start Python outside the checkout, or else build this one with `make build`"
+            )
         return getattr(import_module(f"pyaco.{_HOMES[name]}"), name)
 
     def __dir__() -> list[str]:

@@ -1,8 +1,10 @@
 """The commands that do not need POSIX, without what Windows lacks."""
 
 import asyncio
+import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -62,3 +64,12 @@ def test_a_controller_says_what_it_needs_where_the_loop_cannot_watch_sockets(tmp
         pytest.raises(pyaco.RunError, match="needs Linux, macOS or WSL"),
     ):
         runner.run(pyaco.orchestrate("random:10", **remote))
+
+
+def test_a_checkout_without_its_core_says_so(tmp_path):
+    source = Path(pyaco.__file__).parent
+    (tmp_path / "pyaco").mkdir()
+    shutil.copy(source / "__init__.py", tmp_path / "pyaco")
+    script = [sys.executable, "-c", "import pyaco; pyaco.solve"]
+    done = subprocess.run(script, cwd=tmp_path, capture_output=True, text=True, check=False)
+    assert "start Python outside the checkout" in done.stderr
