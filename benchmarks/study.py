@@ -48,7 +48,7 @@ class Interval(NamedTuple):
     @classmethod
     def of(cls, values: Iterable[float]) -> Self:
         sample = list(values)
-        quantile = scipy.stats.t.ppf(0.975, len(sample) - 1)
+        quantile = float(scipy.stats.t.ppf(0.975, len(sample) - 1))
         return cls(fmean(sample), quantile * stdev(sample) / math.sqrt(len(sample)))
 
     @property
