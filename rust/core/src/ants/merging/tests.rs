@@ -41,7 +41,7 @@ proptest! {
     fn no_ant_beats_the_kept_tours(seed: u64, size in 3_usize..60, ants in 1_usize..12, restart in 1_u64..20) {
         let mut stream = Stream::new(seed);
         let costs = if seed % 3 == 0 { widely_spread_matrix(size, &mut stream) } else { random_costs(size, &mut stream) };
-        let shared = Parameters { ants, restart, seed, ..Parameters::default() };
+        let shared = Parameters { ants, seed, restart, ..Parameters::default() };
         let environment = environment(costs, shared);
         let mut colony = Island::<MergingColony>::new(&environment, shared, 0);
         for number in 1..60 {
