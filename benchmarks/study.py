@@ -57,7 +57,7 @@ class Interval(NamedTuple):
         return (self.mean > self.half_width) - (self.mean < -self.half_width)
 
     def __str__(self) -> str:
-        return f"{self.mean:.2f} ± {self.half_width:.2f}".replace("-", "−")
+        return f"{self.mean:z.2f} ± {self.half_width:.2f}".replace("-", "−")
 
 
 class Reading(NamedTuple):

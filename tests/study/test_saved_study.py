@@ -1,19 +1,33 @@
-"""The study in the docs, whose folders are of format 1 and must open in every later version."""
+"""The study in the docs, whose folders are of formats 1 and 2, and must open in every later version."""
 
 import csv
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 
 from pyaco import load_experiment
 
-STUDY = Path(__file__).parents[2] / "docs" / "study"
+ROOT = Path(__file__).parents[2]
+STUDY = ROOT / "docs" / "study"
 
 
-@pytest.mark.parametrize("name", ["table-2", "figure-7", "figures-4-6", "other-environments"])
+@pytest.mark.parametrize(
+    "name", ["table-2", "figure-7", "figures-4-6", "open-rules", "closest-reading", "merge"]
+)
 def test_every_row_is_read(name):
     with (STUDY / name / "runs.csv").open(encoding="utf-8-sig", newline="") as file:
         written = {row["run_id"]: float(row["offline_performance"]) for row in csv.DictReader(file)}
     rows = load_experiment(STUDY / name).rows
     assert written
     assert {row.run_id: row.offline_performance for row in rows} == written
+
+
+def test_the_manuals_tables_follow_from_the_rows(tmp_path):
+    command = [sys.executable, "-X", "utf8", ROOT / "benchmarks/study.py", "--figures", tmp_path]
+    printed = subprocess.check_output(command, encoding="utf-8")
+    tables = [part.strip() for part in printed.split("\n\n") if part.startswith("|")]
+    page = (ROOT / "docs/reproduction.md").read_text("utf-8")
+    assert [table in page for table in tables] == [True, True]
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["gains.png", "merge.png"]
