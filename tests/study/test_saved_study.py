@@ -1,4 +1,4 @@
-"""The study in the docs, whose folders are of formats 1 and 2, and must open in every later version."""
+"""The study in the docs. Its folders, of formats 1 and 2, must open in every later version."""
 
 import csv
 import subprocess
