@@ -188,10 +188,8 @@ def show_errors(baseline: Sequence[Row], folder: Path) -> dict[str, dict[str, In
             errors[topology if algorithm == "mmas" else algorithm] = [
                 100 * shares[at] for at in sorted(shares)
             ]
-        instance, best = (
-            group[0].factors["instance"],
-            min(TOPOLOGIES, key=lambda x: fmean(errors[x])),
-        )
+        instance = group[0].factors["instance"]
+        best = min(TOPOLOGIES, key=lambda topology: fmean(errors[topology]))
         lead = Interval.of(a - b for a, b in zip(errors[best], errors["merge"], strict=True))
         theirs, ours = fmean(errors[best]), fmean(errors["merge"])
         figures = f"{theirs:.2f}", f"{ours:.2f}", str(lead), f"{ours / theirs:.2f}"

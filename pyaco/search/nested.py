@@ -17,10 +17,10 @@ from pyaco.search.settings import Settings
 _SLICE_SECONDS = 2.0
 
 
-def nesting_key(settings: Settings) -> Settings | None:
-    """The same for runs that one search can serve; None where colonies communicate."""
+def nesting_key(settings: Settings) -> Settings:
+    """The same for runs that one search can serve. Colonies that communicate serve no other."""
     if settings.topology != "pir" or settings.strategy is not None:
-        return None
+        return settings
     # Diversity is measured over all colonies together.
     mu = settings.mu if settings.diversity_every else 1
     return replace(settings, mu=mu, schedule="automatic", on_migrant="replace")

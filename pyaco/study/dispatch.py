@@ -34,11 +34,8 @@ Outcome = tuple[PendingRun, Finished | str]
 
 def dispatch(pool: Pool, runs: Sequence[PendingRun]) -> Iterator[Outcome | None]:
     """Gives None for a tick in which no run ended. A run that came with another took 0 seconds."""
-    submitter, retry_alone, retry_apart = (
-        _Submitter(pool.client),
-        list[PendingRun](),
-        list[PendingRun](),
-    )
+    submitter = _Submitter(pool.client)
+    retry_alone, retry_apart = list[PendingRun](), list[PendingRun]()
     # Dask blames a worker's death on every run that was assigned to it, even on those that had
     # not started. So such a run counts as failed only if it also kills workers when it is alone.
     for ended in _outcomes(pool, submitter, runs):
@@ -98,8 +95,9 @@ def _by_run(run: PendingRun, outcome: Performed) -> list[Outcome]:
     """A run still has its nested ones only if their common search failed."""
     if isinstance(outcome, str):
         return [(run, outcome)]
-    along = [each._replace(seconds=0) for each in run.nested]
-    return list(zip([run._replace(nested=()), *along], outcome, strict=True))
+    largest, *nested = run.apart()
+    along = [each._replace(seconds=0) for each in nested]
+    return list(zip([largest, *along], outcome, strict=True))
 
 
 def _fetch(pool: Pool, future: Any) -> Performed | None:

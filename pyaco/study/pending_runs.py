@@ -60,7 +60,7 @@ def _nested(runs: Sequence[PendingRun]) -> list[PendingRun]:
     keys = {cell: nesting_key(cell.settings) for cell in {run.cell for run in runs}}
     groups = defaultdict(list)
     for run in runs:
-        groups[run.cell.inputs, keys[run.cell] or run.cell.settings, run.seed].append(run)
+        groups[run.cell.inputs, keys[run.cell], run.seed].append(run)
     ranked = (sorted(group, key=lambda run: -run.cell.settings.mu) for group in groups.values())
     return [largest._replace(nested=tuple(others)) for largest, *others in ranked]
 
