@@ -113,6 +113,12 @@ class Costs:
     def overrides(self) -> list[tuple[int, int, float]]:
         """The arcs of a coordinate problem whose costs an edit has set."""
     def cost(self, origin: int, destination: int) -> float: ...
+    def shortest_paths(self, threads: int) -> Costs:
+        """The matrix of the cheapest ways through any cities. Refused past MAX_MATRIX_CITIES."""
+    def passed_cities(self, origin: int, destination: int) -> list[int] | None:
+        """Those between the ends of the cheapest way. None if there is no way."""
+    def check_tour(self, tour: bytes, length: int) -> None:
+        """Refuses what is no round trip, or not of this length as colonies hold it."""
     def length(self, tour: bytes, closed: bool = True) -> float:
         """The true length of a round trip or a path; `inf` over a closed arc. Checks the tour."""
     def copy(self) -> Costs:
@@ -228,8 +234,13 @@ class MigrationPolicy:
 
 @final
 class Steps:
-    """What happened in a call of `Colonies.run_in_step`, in order of iteration."""
+    """What happened in a call of `Colonies.run_in_step`, in order of iteration.
 
+    Another thread may read it during the call. While a strategy is asked, it has all but the
+    migrations of that iteration.
+    """
+
+    def __new__(cls) -> Self: ...
     @property
     def iteration(self) -> int:
         """The iteration reached."""
@@ -268,8 +279,13 @@ class Colonies:
     def best_length(self, colony: int) -> int | None:
         """At the iteration reached. None before the first."""
     def best_tour(self, colony: int) -> bytes | None: ...
-    def run_in_step(self, policy: MigrationPolicy, until: int, seconds: float) -> Steps:
-        """Iterate and migrate colonies 0..mu-1, up to `until` or for about `seconds`."""
+    def run_in_step(
+        self, policy: MigrationPolicy, until: int, seconds: float, steps: Steps | None = None
+    ) -> Steps:
+        """Iterate and migrate colonies 0..mu-1, up to `until` or for about `seconds`.
+
+        It fills in `steps`, or else new ones.
+        """
     def run_ahead(self, until: int, seconds: float) -> list[tuple[int, int, list[tuple[int, int]]]]:
         """Iterate each colony alone, keeping its history, up to `until` or for about `seconds`.
 
@@ -325,8 +341,9 @@ class Solver:
         """Quick at any size: `search` does the setting up, and there is always a tour.
 
         A `path` does not return, and only a path takes an `end`. With neither end fixed, both are
-        free. `initial` is rotated, or its ends are moved, to fit `start` and `end`. At `free_pace`
-        the clock shares out the work, and each thread breeds one population.
+        free. `initial` gets the cities that it lacks, and is rotated, or its ends are moved, to fit
+        `start` and `end`. At `free_pace` the clock shares out the work, and each thread breeds one
+        population.
         """
     def search(
         self, seconds: float, iterations: int | None = None, target: float | None = None
@@ -372,7 +389,10 @@ class Solver:
     def costs(self) -> Costs:
         """A cheap copy. While it lives, the next edit has to copy the data."""
     def best(self) -> tuple[float, bytes]:
-        """The true length (`inf` over a closed arc) and the tour, from `start` if there is one."""
+        """The true length (`inf` over a closed arc) and the tour, from `start` if there is one.
+
+        Cities at one place stand side by side wherever that costs nothing.
+        """
 
 @final
 class Breeders:

@@ -1,5 +1,8 @@
 """How pyaco fails or warns. Each message is meant to be shown to a person as it is."""
 
+import sys
+import warnings
+
 
 class InputError(ValueError):
     """A bad option, file or change. The command line exits with status 2.
@@ -15,6 +18,10 @@ class RunError(RuntimeError):
     """
 
 
+class WriteError(RunError, InputError):
+    """A folder that could not be filled. Callers may expect either kind, and the status is 1."""
+
+
 class InputWarning(UserWarning):
     """Input that was read, but with a row skipped or one of two readings chosen.
 
@@ -25,3 +32,13 @@ class InputWarning(UserWarning):
     """
 
     note: str
+
+
+def warn(note: str, in_python: str | None = None) -> None:
+    """Give an InputWarning, at the line of the caller's own code."""
+    level, frame = 1, sys._getframe()
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("pyaco."):
+        level, frame = level + 1, frame.f_back
+    warning = InputWarning(in_python or note)
+    warning.note = note
+    warnings.warn(warning, stacklevel=level)

@@ -53,10 +53,10 @@ def invoke() -> int:
     terminal.show_notes()
     try:
         return int(app(prog_name="pyaco", standalone_mode=False) or 0)
-    except InputError as error:
-        return _fail(str(error), 2)
     except RunError as error:
         return _fail(str(error), 1)
+    except InputError as error:
+        return _fail(str(error), 2)
     except MemoryError:
         return _fail("out of memory; try fewer colonies, ants or environments", 1)
     except OSError as error:

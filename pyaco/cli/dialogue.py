@@ -11,7 +11,7 @@ from contextlib import AbstractContextManager, suppress
 from pyaco.cli import terminal
 from pyaco.errors import InputError
 from pyaco.problem.problem import CityId
-from pyaco.problem.values import finite_or_none
+from pyaco.problem.values import finite_or_none, named_arc
 from pyaco.search.stopping import in_background
 
 MAX_LINE_CHARACTERS = 2**26
@@ -85,9 +85,10 @@ class Dialogue:
         if interrupted:
             line["interrupted"] = True
         if self._warn and closed_arcs and not self.closed_arcs:
-            origin, destination = closed_arcs[0]
             where = f"after line {self._number}" if self._number else "at the start"
-            terminal.say(f"pyaco: {where} the tour needs a closed arc ({origin} to {destination})")
+            terminal.say(
+                f"pyaco: {where} the tour needs a closed arc ({named_arc(closed_arcs[0])})"
+            )
         self.closed_arcs = closed_arcs
         terminal.show(json.dumps(line))
 

@@ -1,6 +1,6 @@
 """The command `orchestrate`."""
 
-from collections.abc import Callable
+from collections.abc import AsyncIterator, Callable
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -22,7 +22,7 @@ from pyaco.cli.options import (
 )
 from pyaco.cli.run import OnProgress, search_and_show
 from pyaco.cli.signals import StopSignals
-from pyaco.errors import RunError
+from pyaco.errors import InputError, RunError
 from pyaco.search.settings import DEFAULT_INSTANCE, LIVE, Settings
 
 if TYPE_CHECKING:
@@ -106,7 +106,13 @@ def _in_workers(**arguments: Any) -> "Callable[[Instance, OnProgress, StopSignal
 
     async def search(job: "Instance", on_progress: OnProgress, signals: StopSignals) -> "Result":
         stop, loop = asyncio.Event(), asyncio.get_running_loop()
-        with signals.calling(lambda: loop.call_soon_threadsafe(stop.set)):
+
+        def request_stop() -> None:
+            # At once, since a strategy may be holding up the loop. The empty call wakes it.
+            stop.set()
+            loop.call_soon_threadsafe(lambda: None)
+
+        with signals.calling(request_stop):
             return await orchestrate(job, on_progress=on_progress, stop=stop, **arguments)
 
     return lambda job, on_progress, signals: asyncio.run(search(job, on_progress, signals))
@@ -121,17 +127,26 @@ def _answer_input(
 ) -> None:
     from pyaco.cli.dialogue import Dialogue
     from pyaco.cli.output import check_run_output, save_run
+    from pyaco.cluster.live import closed_arcs_after
     from pyaco.problem.instances import load_instance
+    from pyaco.problem.values import named_arc
 
     check_run_output(instance, settings, out)
     problem = load_instance(instance, **reading)
     dialogue = Dialogue(repeatable=cluster["pace"] != "free" and cluster["seconds"] is None)
+    taken: list[str] = []
+
+    async def lines() -> AsyncIterator[str | InputError]:
+        async for line in dialogue.async_changes():
+            taken.append(str(line))
+            yield line
 
     def on_tour(answer: "Answer") -> None:
+        if answer.error:
+            taken.pop()
         dialogue.answer(answer.length, answer.tour, answer.closed_arcs, error=answer.error)
 
-    changes = dialogue.async_changes()
-    search = _in_workers(settings=settings, changes=changes, on_tour=on_tour, **cluster)
+    search = _in_workers(settings=settings, changes=lines(), on_tour=on_tour, **cluster)
     with StopSignals() as signals:
         result = search(problem, None, signals)
         try:
@@ -142,8 +157,8 @@ def _answer_input(
                 terminal.say("pyaco: interrupted")
             if signals.status and result.environments:
                 last = result.environments[-1]
-                dialogue.answer(last.best_length, last.best_tour, interrupted=True)
+                closed = closed_arcs_after(problem, taken[: len(result.environments) - 1], last)
+                dialogue.answer(last.best_length, last.best_tour, closed, interrupted=True)
     if dialogue.closed_arcs and not signals.status:
-        origin, destination = dialogue.closed_arcs[0]
-        raise RunError(f"the last tour needs a closed arc ({origin} to {destination})")
+        raise RunError(f"the last tour needs a closed arc ({named_arc(dialogue.closed_arcs[0])})")
     raise typer.Exit(signals.status)

@@ -2,17 +2,18 @@
 
 import asyncio
 import math
-from collections.abc import AsyncIterable, Callable
+from collections.abc import AsyncIterable, Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
 from pyaco.cluster.controller.feed import EnvironmentFeed
 from pyaco.errors import InputError
 from pyaco.problem.changes import Change
-from pyaco.problem.problem import CityId
+from pyaco.problem.problem import CityId, Problem
 from pyaco.problem.scenario import MAX_ENVIRONMENTS, Scenario
 from pyaco.search.job import MAX_HELD_CITIES, Instance, Job
-from pyaco.search.settings import LIVE, Settings
+from pyaco.search.result import Environment
+from pyaco.search.settings import LIVE, Settings, warn_of_ineffective, without_ineffective
 
 Changes = AsyncIterable[Change | str | InputError]
 
@@ -42,7 +43,9 @@ def live_job(instance: Instance, settings: Settings | None, options: dict[str, A
     given = replace(settings or Settings(), changes=LIVE, **options)
     if given.environments is not None:
         raise InputError("with live changes the run ends with its input, so leave out environments")
-    job = Job.prepare(instance, given, changes=None, magnitude=0, environments=1)
+    warn_of_ineffective(given)
+    alone = replace(given, changes=None, magnitude=0, environments=1)
+    job = Job.prepare(instance, without_ineffective(alone))
     settings = replace(given, frequency=job.frequency, strategy=job.settings.strategy)
     return replace(job, settings=settings, scenario=Scenario(job.problem, []))
 
@@ -95,12 +98,25 @@ class LiveFeed(EnvironmentFeed):
         self._taken.append(change)
 
     def _answer(self, number: int, tour: bytes) -> Answer:
-        problem = self.problem
-        ids = problem.tour_ids(tour)
-        length, closed = problem.length(ids), []
-        if length == math.inf:
-            # Imported here, since it loads NumPy.
-            from pyaco.problem.feasibility import closed_arcs
-
-            closed = closed_arcs(problem.costs, problem.ids, problem.tour_bytes(ids))
+        ids = self.problem.tour_ids(tour)
+        length = self.problem.length(ids)
+        closed = _closed_arcs(self.problem, ids) if length == math.inf else []
         return Answer(number, length, ids, closed)
+
+
+def closed_arcs_after(
+    problem: Problem, lines: Iterable[str], environment: Environment
+) -> list[tuple[CityId, CityId]]:
+    """Those in the best tour of the environment to which these changes have led."""
+    if environment.best_length < math.inf:
+        return []
+    for line in lines:
+        problem, _ = problem.changed(Change.from_json(line))
+    return _closed_arcs(problem, environment.best_tour)
+
+
+def _closed_arcs(problem: Problem, tour: Iterable[CityId]) -> list[tuple[CityId, CityId]]:
+    # Imported here, since it loads NumPy.
+    from pyaco.problem.feasibility import closed_arcs
+
+    return closed_arcs(problem.costs, problem.ids, problem.tour_bytes(tour))

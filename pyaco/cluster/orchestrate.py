@@ -17,6 +17,7 @@ from pyaco.search.job import Instance, Job
 from pyaco.search.recorder import Recorder
 from pyaco.search.result import Progress, Result
 from pyaco.search.settings import DEFAULT_INSTANCE, Settings
+from pyaco.search.strategies.interruption import StrategyCalls
 
 
 async def orchestrate(
@@ -99,7 +100,7 @@ async def orchestrate(
     else:
         job = await asyncio.to_thread(live_job, instance, settings, options)
         feed = LiveFeed(job, live, on_tour)
-    capacity = cluster.capacity(job)
+    job, capacity = replace(job, calls=StrategyCalls()), cluster.capacity(job)
     with closing(Launcher()) as launcher:
         if capacity.local and checkpoint is None:
             launcher.prepare()
@@ -148,6 +149,11 @@ async def _run_controller(
             router = RouterSocket.for_remote_workers(address, cluster.secret_file, count)
         stack.enter_context(closing(router))
         feeder = feed.consume if isinstance(feed, LiveFeed) else None
+        if job.strategy is not None and (task := asyncio.current_task()):
+            # The strategy holds up the event loop, through which a stop would otherwise come.
+            stack.enter_context(
+                job.calls.interrupted_by_signals(lambda: stop.is_set() or task.cancelling() > 0)
+            )
         await EventLoop(controller, launcher, router).run(stop, feeder)
     result = controller.result()
     return replace(result, version=checkpoint.version) if checkpoint else result

@@ -137,3 +137,7 @@ def check_size(size: int, *, matrix: bool) -> None:
     if size > limit:
         kind = "a cost matrix" if matrix else "coordinates"
         raise InputError(f"{size:,} cities are too many: the limit with {kind} is {limit:,}")
+
+
+def named_arc(arc: tuple[CityId, CityId]) -> str:
+    return " to ".join(map(named, arc))

@@ -17,6 +17,7 @@ from pyaco.study.comparison import (
     axes_of,
     compared_axes,
     grouped,
+    groups_along,
     levels,
     main_factors,
     ordered,
@@ -42,7 +43,7 @@ def performance_figures(
     """The figures for each instance, and how many there would be without the limit."""
     apart = without(["instance"], by)
     grids = []
-    for group in grouped(cells, apart):
+    for group in grouped(dict.fromkeys(cell for cell in cells if by not in cell.idle), apart):
         axes = axes_of(group, beside=by)
         few = [n for n in axes if n in STRATEGIES and len(levels(group, n)) <= len(drawing.COLOURS)]
         lines, panels = few[-1:], without(axes, *few[-1:])
@@ -73,11 +74,10 @@ def curve_figures(
     for part in (measured, [cell for cell in cells if cell not in measured]):
         compared = compared_axes(part) or ["topology"]
         axis = "schedule" if part is measured and "schedule" in compared else compared[0]
-        others = without(FACTORS, axis)
         names = without(dict.fromkeys([*main_factors(cells), *axes_of(cells)]), axis)
         groups += [
             (batch, names, ["diversity"] * (part is measured) + ["best_length"])
-            for group in _migrating_first(grouped(ordered(part, [*others, axis]), others))
+            for group in _migrating_first(groups_along(part, axis))
             for batch in _batches(group, len(drawing.COLOURS))
             if any(experiment.curves(row) for cell in batch for row in cell.rows)
         ]
@@ -144,7 +144,10 @@ def _batches(items: Sequence[T], size: int) -> list[list[T]]:
 
 
 def _name(cell: CellResults, names: Iterable[str]) -> str:
-    return " ".join(f"{name * (name != 'instance')} {label(cell.factors[name])}" for name in names)
+    return " ".join(
+        f"{name * (name != 'instance')} {label(cell.factors[name])}"
+        for name in without(names, *cell.idle)
+    )
 
 
 def _unique(names: Iterable[str]) -> Iterator[str]:

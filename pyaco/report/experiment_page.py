@@ -62,7 +62,11 @@ def experiment_files(
         for figure in section.figures:
             files |= figure.files()
     versions = sorted({label(row.version) for row in experiment.rows})
-    values = {long_heading(n): ", ".join(map(label, levels(cells, n))) for n in FACTORS}
+    values = {
+        long_heading(n): ", ".join(map(label, levels(cells, n)))
+        for n in FACTORS
+        if levels(cells, n)
+    }
     design = {"Varied": ", ".join(map(long_heading, axes_of(cells))), "Fixed": shared}
     files[page] = render(
         "experiment.html",
@@ -86,8 +90,8 @@ def experiment_files(
 def _shared(cells: Sequence[CellResults]) -> str:
     """The main settings that all cells have in common."""
     same = (name for name in main_factors(cells) if len(levels(cells, name)) == 1)
-    names = [name for name in same if name != "schedule" or cells[0].factors[name]]
-    return describe(cells[0].factors, names) if names else ""
+    names = [name for name in same if levels(cells, name) != [None]]
+    return describe({name: levels(cells, name)[0] for name in names}, names)
 
 
 def _sections(experiment: Experiment, cells: Sequence[CellResults]) -> Iterator[Section]:

@@ -13,7 +13,16 @@ from pyaco.errors import InputError
 from pyaco.problem.values import counted
 from pyaco.report import drawing
 from pyaco.report.formatting import describe, heading, label, long_heading
-from pyaco.study.comparison import FACTORS, CellResults, axes_of, cells_of, grouped, levels, ordered
+from pyaco.study.comparison import (
+    CONDITIONS,
+    FACTORS,
+    CellResults,
+    axes_of,
+    cells_of,
+    grouped,
+    levels,
+    ordered,
+)
 from pyaco.study.experiment import Experiment
 
 if TYPE_CHECKING:
@@ -123,7 +132,7 @@ def draw_performance(
     beside: Sequence[CellResults] = (),
 ) -> Axes:
     """A line for each combination of `others`. The cells `beside` share its colours and ticks."""
-    values = levels([*cells, *beside], by)
+    values = list(dict.fromkeys(cell.factors[by] for cell in ordered([*cells, *beside], [by])))
     lines = [
         [cell for cell in line if cell in cells]
         for line in grouped(ordered({*cells, *beside}, [*others, *FACTORS]), others)
@@ -192,10 +201,15 @@ def _chosen(experiment: Experiment, where: Mapping[str, Any]) -> list[CellResult
         name = _factor(keyword)
         present = ", ".join(map(label, levels(cells, name)))
         values = wanted if isinstance(wanted, list | tuple | set | range) else [wanted]
-        cells = [cell for cell in cells if cell.factors[name] in values]
+        cells = [cell for cell in cells if cell.factors[name] in values or _stands_in(cell, name)]
         if not cells:
             raise InputError(f"no chosen run has {keyword} = {wanted!r}; they have {present}")
     return cells
+
+
+def _stands_in(cell: CellResults, name: str) -> bool:
+    """P-ACO is compared with MMAS of any ρ, but replayed changes have none of the magnitudes."""
+    return name in cell.idle and name not in CONDITIONS
 
 
 def _factor(name: str) -> str:

@@ -12,7 +12,6 @@ from pyaco.study.comparison import (
     axes_of,
     comparable_groups,
     grouped,
-    levels,
     ordered,
     without,
 )
@@ -182,7 +181,9 @@ def means_table(
     names = [*outer, *compared] or ["instance"]
     # Of the other metrics, the lowest is not the best.
     ranked = tests if metric in ("offline_performance", "offline_error") else []
-    best = {cell for test in ranked for cell in test.lowest()}
+    # An algorithm without ρ is in the test of each ρ, and is the best only if it is so in all.
+    beaten = {cell for test in ranked for cell in test.cells if cell not in test.lowest()}
+    best = {cell for test in ranked for cell in test.cells} - beaten
     worse = {cell for test in ranked for cell in test.worse()}
 
     def entry(cell: CellResults | None) -> Entry:
@@ -192,7 +193,10 @@ def means_table(
         aside = f"paper {number(paper)} ({_percent(_excess(cell, paper))})" if paper else ""
         return Entry("† " * (cell in worse) + _mean_and_spread(cell, metric), cell in best, aside)
 
-    magnitudes = levels(cells, "magnitude")
+    magnitudes = [
+        line[0].factors["magnitude"]
+        for line in grouped(ordered(cells, ["magnitude"]), ["magnitude"])
+    ]
 
     def row(line: list[CellResults]) -> list[Entry]:
         by_magnitude = {cell.factors["magnitude"]: cell for cell in line}
@@ -201,7 +205,9 @@ def means_table(
         means = (entry(by_magnitude.get(magnitude)) for magnitude in magnitudes)
         return [*_key_entries(line[0], names), runs, *means]
 
-    headings = [describe({"magnitude": each}, ["magnitude"]) for each in magnitudes]
+    headings = [
+        describe({"magnitude": each}, ["magnitude"]) or "given changes" for each in magnitudes
+    ]
     note = _MEANINGS.get(metric, "") + "Mean ± standard deviation over the runs."
     if ranked:
         note += (

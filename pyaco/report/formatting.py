@@ -37,8 +37,9 @@ def long_heading(name: str) -> str:
 
 
 def describe(values: Mapping[str, object], names: Iterable[str]) -> str:
-    """Such as "kroA200, m = 0.1, cube"."""
-    return ", ".join(_phrase(name, values[name]) for name in names)
+    """Such as "kroA200, m = 0.1, cube". A setting that has no effect, being None, is left out."""
+    given = (name for name in names if values[name] is not None or name == "changes")
+    return ", ".join(_phrase(name, values[name]) for name in given)
 
 
 def _phrase(name: str, value: object) -> str:

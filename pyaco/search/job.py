@@ -4,8 +4,8 @@ import itertools
 import math
 import os
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -22,8 +22,10 @@ from pyaco.search.settings import (
     Settings,
     effective_q0,
     effective_restart,
+    warn_of_ineffective,
 )
 from pyaco.search.strategies.interface import Strategy
+from pyaco.search.strategies.interruption import StrategyCalls
 from pyaco.search.topology import find_receivers, send_interval
 
 if TYPE_CHECKING:
@@ -47,6 +49,8 @@ class Job:
     receivers: list[list[int]]
     """Along the fixed links, of which a job with a strategy has none."""
     strategy: Strategy | None = None
+    calls: StrategyCalls = field(default_factory=StrategyCalls)
+    """Of the strategy. A search that may interrupt them takes its own."""
 
     @staticmethod
     def prepare(instance: "Instance", settings: Settings | None = None, **options: Any) -> "Job":
@@ -72,6 +76,7 @@ class Job:
             settings = replace(settings, strategy=name)
         receivers = find_receivers(settings.topology if strategy is None else (), settings.mu)
         problem = load_instance(instance)
+        warn_of_ineffective(settings)
         _check_held_cities("mu", settings.mu, problem)
         if settings.changes is None:
             # Generated changes open no arc, though a swap takes closed ones away.
@@ -134,7 +139,8 @@ class Job:
             seed=self.settings.seed,
             last_improved=[latest.get(each, number * self.frequency) for each in range(self.mu)],
         )
-        return _core.MigrationPolicy.asking(ask, self.mu, self.strategy.every, self.acceptance)
+        call = partial(self.calls.make, ask=ask)
+        return _core.MigrationPolicy.asking(call, self.mu, self.strategy.every, self.acceptance)
 
     @cached_property
     def _fixed_policy(self) -> _core.MigrationPolicy:
@@ -159,9 +165,9 @@ class InProcessColonies:
         for colony in range(job.mu):
             self._colonies.found(colony)
 
-    def advance(self, until: int, seconds: float) -> _core.Steps:
+    def advance(self, until: int, seconds: float, steps: _core.Steps | None = None) -> _core.Steps:
         """Up to the iteration `until`, or for about `seconds`."""
-        return self._colonies.run_in_step(self.policy, until, seconds)
+        return self._colonies.run_in_step(self.policy, until, seconds, steps)
 
     def change(self, edit: _core.Edit) -> None:
         self._colonies.change(edit)

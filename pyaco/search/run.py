@@ -4,6 +4,7 @@ import operator
 import signal
 import threading
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -15,6 +16,7 @@ from pyaco.search.resources import resolve_threads
 from pyaco.search.result import Interrupted, Progress, Result
 from pyaco.search.settings import DEFAULT_INSTANCE, Settings
 from pyaco.search.stopping import AbandonedError, deferred_interrupt, unless_stopped
+from pyaco.search.strategies.interruption import StrategyCalls
 
 # Progress is reported, and a request to stop honoured, between slices.
 _SLICE_SECONDS = 0.05
@@ -53,7 +55,7 @@ def run(
         Interrupted: Ctrl-C was pressed. It holds the result so far.
     """
     threads = resolve_threads(threads)
-    job = Job.prepare(instance, settings, **options)
+    job = replace(Job.prepare(instance, settings, **options), calls=StrategyCalls())
     check_run(job)
     recorder = Recorder(job, on_progress)
     with deferred_interrupt() as pressed:
@@ -81,19 +83,29 @@ def _search(job: Job, threads: int, recorder: Recorder, stopped: Callable[[], bo
             colonies.policy = job.policy(problem, number)
         recorder.begin_environment(problem, colonies.best_lengths())
         end = iteration + job.frequency
-        advance = partial(colonies.advance, end, _SLICE_SECONDS)
         while iteration < end and not stopped():
-            steps: _core.Steps = call(advance)
-            iteration = steps.iteration
-            recorder.record_branching(steps.branching)
+            steps = _core.Steps()
             try:
-                recorder.record(iteration, steps.improvements, steps.migrations, steps.diversity)
-            finally:
-                # Any slice may be the last: the callback can raise, and the next be abandoned.
-                if (tour := colonies.best_tour()) is not None:
-                    recorder.end_environment(tour)
+                call(partial(colonies.advance, end, _SLICE_SECONDS, steps))
+            except (AbandonedError, KeyboardInterrupt):
+                if unanswered := job.calls.interrupt():
+                    lengths = unanswered.lengths
+                    _record(steps, unanswered.tour(lengths.index(min(lengths))), recorder)
+                raise
+            iteration = steps.iteration
+            _record(steps, colonies.best_tour(), recorder)
         if stopped():
             return
+
+
+def _record(steps: _core.Steps, best_tour: bytes | None, recorder: Recorder) -> None:
+    recorder.record_branching(steps.branching)
+    try:
+        recorder.record(steps.iteration, steps.improvements, steps.migrations, steps.diversity)
+    finally:
+        # Any slice may be the last: the callback can raise, and the next be abandoned.
+        if best_tour is not None:
+            recorder.end_environment(best_tour)
 
 
 def _is_quick(job: Job) -> bool:

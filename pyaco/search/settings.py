@@ -6,10 +6,10 @@ import inspect
 import os
 import re
 from collections.abc import Container
-from dataclasses import Field, dataclass, field, fields
+from dataclasses import Field, dataclass, field, fields, replace
 from typing import Any
 
-from pyaco.errors import InputError
+from pyaco.errors import InputError, warn
 from pyaco.search.limits import ITERATIONS, SEEDS, Choice, Range, Switch
 from pyaco.search.strategies.interface import Strategy
 from pyaco.search.topology import Topology, check_schedule, check_topology, topology_label
@@ -26,6 +26,8 @@ _MERGE_RESTART = 30
 _MAX_MIN = ("mmas", "merge")
 _OF_MAX_MIN_ALONE = {"rho": "evaporation", "restart": "restarts", "on_change": "resets"}
 _OF_ANTS_ALONE = ("ants", "alpha", "beta", "q0", "candidates", "local_search")
+_OF_THE_GENERATOR = ("magnitude", "vary", "environment_seed")
+OF_SOME_ALGORITHMS = (*_OF_MAX_MIN_ALONE, *_OF_ANTS_ALONE)
 
 
 def _setting(
@@ -213,6 +215,47 @@ def refuse_inapplicable(settings: Settings, given: Container[str]) -> None:
             raise InputError(f"{name} is for ant colonies: lk has no ants")
 
 
+def inapplicable(settings: Settings) -> dict[str, str]:
+    """The settings that this kind of run does not have, each with the reason."""
+    reasons: dict[str, str] = {}
+    if settings.changes is not None:
+        reasons |= dict.fromkeys(_OF_THE_GENERATOR, "the changes are given, and not generated")
+    if settings.algorithm not in _MAX_MIN:
+        reasons |= {k: f"{settings.algorithm} has no {v}" for k, v in _OF_MAX_MIN_ALONE.items()}
+    if settings.algorithm == "lk":
+        reasons |= dict.fromkeys(_OF_ANTS_ALONE, "lk has no ants")
+    return reasons
+
+
+def ineffective(settings: Settings) -> dict[str, str]:
+    """Those, and the settings that the values of others leave with nothing to do."""
+    reasons = {} if settings.strategy is None else {"schedule": "a strategy decides when to send"}
+    if settings.topology == "pir":
+        reasons |= dict.fromkeys(("schedule", "on_migrant"), "under pir no colony sends")
+    if settings.mu == 1:
+        names = ("topology", "schedule", "on_migrant")
+        reasons |= dict.fromkeys(names, "one colony has nobody to send to")
+    if settings.magnitude == 0:
+        reasons["environment_seed"] = "with a magnitude of 0 nothing changes"
+    if settings.environments == 1:
+        reasons["on_change"] = "one environment has no change"
+    return reasons | inapplicable(settings)
+
+
+def without_ineffective(settings: Settings) -> Settings:
+    """With the same result, and the defaults for all that has no effect."""
+    usual = vars(Settings())
+    return replace(settings, **{name: usual[name] for name in ineffective(settings)})
+
+
+def warn_of_ineffective(settings: Settings) -> None:
+    """Of those that are not at their defaults. For one colony, pir only says what is so."""
+    usual = vars(Settings())
+    for name, reason in ineffective(settings).items():
+        if getattr(settings, name) not in (usual[name], "pir"):
+            warn(f"{name} has no effect: {reason}")
+
+
 def effective_q0(settings: Settings) -> float:
     return _usual_q0(settings) if settings.q0 is None else settings.q0
 
@@ -237,8 +280,7 @@ def shown_values(settings: Settings) -> dict[str, Any]:
     """By name, for a person: with defaults filled in, and without those that do not apply."""
     values = vars(settings) | {"topology": topology_label(settings.topology)}
     unused = ["strategy"] if settings.strategy is None else ["topology", "schedule"]
-    unused += [] if settings.algorithm in _MAX_MIN else _OF_MAX_MIN_ALONE
-    unused += _OF_ANTS_ALONE if settings.algorithm == "lk" else []
+    unused += inapplicable(settings)
     values.update(q0=effective_q0(settings), restart=effective_restart(settings))
     return {name: value for name, value in values.items() if name not in unused}
 

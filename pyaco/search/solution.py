@@ -13,7 +13,7 @@ from pyaco import _core
 from pyaco.errors import InputError, RunError
 from pyaco.problem.problem import CityId, Problem
 from pyaco.problem.tours.itinerary import Itinerary, leg_costs
-from pyaco.problem.values import finite_or_none
+from pyaco.problem.values import finite_or_none, named_arc
 from pyaco.search.output_file import write_atomically
 
 StopReason = Literal["optimal", "target", "iterations", "seconds", "interrupt"]
@@ -159,7 +159,7 @@ def explain_closed_arcs(
     """Why the tour has no length, for a person."""
     count = len(solution.closed_arcs)
     arcs = "a closed arc" if count == 1 else f"{count:,} closed arcs"
-    named = [f"{origin} to {to}" for origin, to in solution.closed_arcs[:_MAX_NAMED]]
+    named = [*map(named_arc, solution.closed_arcs[:_MAX_NAMED])]
     listed = ", ".join(named + ["..."] * (count > _MAX_NAMED))
     found = f"the best tour found needs {arcs} ({listed})"
     try:

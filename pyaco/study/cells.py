@@ -13,7 +13,7 @@ from functools import cache, cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from pyaco.errors import InputError, RunError
+from pyaco.errors import InputError, RunError, warn
 from pyaco.problem.changes import Change
 from pyaco.problem.fingerprint import fingerprint
 from pyaco.problem.instances import load_instance
@@ -21,7 +21,7 @@ from pyaco.problem.problem import Problem
 from pyaco.problem.scenario import Scenario
 from pyaco.problem.values import named, shown
 from pyaco.search.job import Job, make_scenario
-from pyaco.search.settings import LIVE, Settings
+from pyaco.search.settings import LIVE, Settings, inapplicable, ineffective, without_ineffective
 from pyaco.search.topology import (
     TOPOLOGIES,
     Links,
@@ -36,6 +36,9 @@ if TYPE_CHECKING:
     # Every Dask worker imports this module, and none reads a plan.
     from pyaco.study.packed_strategy import PackedStrategy
     from pyaco.study.plan import Plan
+
+_Point = tuple[dict[str, Any], Settings]
+"""A value from each of a plan's axes, and the settings that they make."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,9 +98,9 @@ def prepare_cells(plan: Plan) -> list[Cell]:
             "a strategy decides who sends to whom and when; to run it beside a topology and a "
             'schedule, list "none" too, as in strategy = ["none", "star:Star"]'
         )
-    checked = [_settings(point, mixed) for point in points]
+    checked = _effective_points(plan, [(point, _settings(point, mixed)) for point in points])
     maker, cells = _CellMaker(plan), dict[str, Cell]()
-    for point, settings in zip(points, checked, strict=True):
+    for point, settings in checked:
         problem = maker.problem(point["instance"])
         try:
             cell = maker.cell(problem, settings)
@@ -106,6 +109,24 @@ def prepare_cells(plan: Plan) -> list[Cell]:
             raise InputError(f"with {where}: {error}" if where else str(error)) from None
         cells.setdefault(cell.run_id(0), cell)
     return list(cells.values())
+
+
+def _effective_points(plan: Plan, points: list[_Point]) -> list[_Point]:
+    """Where a setting has no effect, only its first value makes a cell."""
+    reasons = [ineffective(settings) for _, settings in points]
+    idle = [name for name in plan.axes if all(name in each for each in reasons)]
+    for name in idle:
+        if plan.axes[name] != ["pir"]:
+            once = ", so only its first value is run" * (len(plan.axes[name]) > 1)
+            warn(f"{name} has no effect in this plan{once}: {reasons[0][name]}")
+    return [
+        (point, settings)
+        for point, settings in points
+        if all(
+            point[name] is plan.axes[name][0]
+            for name in plan.axes.keys() & {*idle, *inapplicable(settings)}
+        )
+    ]
 
 
 def _settings(point: dict[str, Any], mixed: bool) -> Settings:
@@ -195,7 +216,11 @@ class _CellMaker:
 
     @staticmethod
     def _fill(problem: Problem, **options: Any) -> dict[str, Any]:
-        settings = Job.prepare(problem, topology="pir", **options).settings
+        given = without_ineffective(Settings(topology="pir", **options))
+        settings = Job.prepare(problem, given).settings
+        if given.changes is not None:
+            # It has no effect, but is part of the `run_id` under which runs are saved.
+            settings = replace(settings, vary=options["vary"])
         return {name: getattr(settings, name) for name in ("vary", "frequency", "environments")}
 
 

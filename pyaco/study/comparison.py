@@ -5,7 +5,14 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from pyaco.search.settings import ACCEPTANCE_RULES, ALGORITHMS, effective_q0
+from pyaco.search.settings import (
+    ACCEPTANCE_RULES,
+    ALGORITHMS,
+    OF_SOME_ALGORITHMS,
+    effective_q0,
+    inapplicable,
+    ineffective,
+)
 from pyaco.search.topology import TOPOLOGIES
 from pyaco.study.rows import SETTING_NAMES, Row
 from pyaco.study.statistics import Summary, summarise
@@ -39,6 +46,8 @@ class CellResults:
     rows: Sequence[Row]
     best_known: float | None = None
     """The mean length of the best tours known for its environments, if they were looked for."""
+    idle: frozenset[str] = frozenset()
+    """The factors that have no effect on it, and so are None."""
 
     @property
     def has_strategy(self) -> bool:
@@ -62,14 +71,19 @@ def cells_of(rows: Iterable[Row]) -> list[CellResults]:
     rows = list(rows)
     # Left at each algorithm's own, q0 must not keep two algorithms from being compared.
     q0_was_given = any(row.settings.q0 is not None for row in rows)
-    found = defaultdict(list)
+    idle_in_all = {name for name in FACTORS if all(name in ineffective(x.settings) for x in rows)}
+    found: defaultdict[Any, dict[int, Row]] = defaultdict(dict)
     for row in rows:
+        idle = frozenset({*idle_in_all, *inapplicable(row.settings)})
         values = vars(row.settings) | {"instance": row.instance}
         values["topology"] = row.settings.strategy or row.settings.topology
         values["q0"] = effective_q0(row.settings) if q0_was_given else None
-        found[tuple(values[name] for name in FACTORS), row.hashes].append(row)
+        factors = tuple(None if name in idle else values[name] for name in FACTORS)
+        # Runs of one seed that differ only in what has no effect are one run.
+        found[factors, idle, row.hashes].setdefault(row.settings.seed, row)
     cells = [
-        CellResults(dict(zip(FACTORS, key[0], strict=True)), runs) for key, runs in found.items()
+        CellResults(dict(zip(FACTORS, factors, strict=True)), [*runs.values()], idle=idle)
+        for (factors, idle, _), runs in found.items()
     ]
     fixed = [cell for cell in cells if not cell.has_strategy]
     beside_each = (
@@ -86,7 +100,9 @@ def ordered(cells: Iterable[CellResults], names: Sequence[str]) -> list[CellResu
 
 
 def levels(cells: Iterable[CellResults], name: str) -> list[Any]:
-    return sorted({cell.factors[name] for cell in cells}, key=lambda value: _rank(name, value))
+    """The factor's values among the cells on which it has an effect."""
+    values = {cell.factors[name] for cell in cells if name not in cell.idle}
+    return sorted(values, key=lambda value: _rank(name, value))
 
 
 def axes_of(cells: Sequence[CellResults], beside: str = "") -> list[str]:
@@ -107,7 +123,9 @@ def axes_of(cells: Sequence[CellResults], beside: str = "") -> list[str]:
 def main_factors(cells: Sequence[CellResults]) -> list[str]:
     """Those that name a cell for a reader, whether or not they vary."""
     changes = "magnitude" if levels(cells, "changes") == [None] else "changes"
-    return ["instance", changes, "mu", "topology", "schedule"]
+    return [
+        name for name in ("instance", changes, "mu", "topology", "schedule") if levels(cells, name)
+    ]
 
 
 def grouped(cells: Iterable[CellResults], names: Sequence[str]) -> list[list[CellResults]]:
@@ -118,11 +136,29 @@ def grouped(cells: Iterable[CellResults], names: Sequence[str]) -> list[list[Cel
     return list(groups.values())
 
 
+def groups_along(cells: Iterable[CellResults], axis: str) -> list[list[CellResults]]:
+    """The cells that differ in `axis` alone. An algorithm without ρ joins the group of each ρ."""
+    others = without(FACTORS, axis)
+    cells = ordered(cells, [*others, axis])
+    if axis != "algorithm":
+        return grouped(cells, others)
+
+    def covers(cell: CellResults, other: CellResults) -> bool:
+        names = without(OF_SOME_ALGORITHMS, *other.idle)
+        return cell.idle <= other.idle and cell.key(names) == other.key(names)
+
+    groups = []
+    for alike in grouped(cells, without(others, *OF_SOME_ALGORITHMS)):
+        for first, *_ in grouped(alike, others):
+            if not any(cell.idle < first.idle and covers(cell, first) for cell in alike):
+                groups.append(ordered((cell for cell in alike if covers(first, cell)), [axis]))
+    return groups
+
+
 def comparable_groups(cells: Iterable[CellResults], axis: str) -> list[list[CellResults]]:
     """The groups of two or more cells that differ in `axis` alone."""
-    others = without(FACTORS, axis)
     cells = [cell for cell in cells if not (axis == "schedule" and cell.has_strategy)]
-    return [group for group in grouped(ordered(cells, [*others, axis]), others) if len(group) > 1]
+    return [group for group in groups_along(cells, axis) if len(group) > 1]
 
 
 def compared_axes(cells: Sequence[CellResults]) -> list[str]:

@@ -1,5 +1,6 @@
 import json
 import os
+import subprocess
 from pathlib import Path
 
 import numpy as np
@@ -86,3 +87,31 @@ def test_the_result_is_printed_even_if_it_cannot_be_saved(start, tmp_path):
     assert process.returncode == 1
     assert "Offline performance" in out
     assert err.startswith("pyaco: error: cannot write gone/run.json")
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="no /dev/full here")
+@pytest.mark.parametrize(
+    ("line", "file"), [("scenario random:9", "start.tsp"), ("report run.json", "report.html")]
+)
+def test_a_failed_write_is_status_1_in_every_command(command, tmp_path, line, file):
+    assert command(f"run {BRIEF} --out run.json")[0] == 0
+    (tmp_path / "full").mkdir()
+    (tmp_path / "full" / file).symlink_to("/dev/full")
+    status, _, err = command(f"{line} --out full")
+    assert (status, err) == (1, "pyaco: error: cannot write into full: No space left on device\n")
+
+
+@pytest.mark.parametrize("line", ["track --seconds 0", "orchestrate --mu 2 --changes -"])
+def test_a_name_cannot_begin_a_line_of_a_message(start, tmp_path, line):
+    (tmp_path / "stops.csv").write_text('name,x,y\n"a\nforged",0,0\nb,3,0\nc,3,4\n')
+    process = start(f"{line} stops.csv", stdin=subprocess.PIPE)
+    _, err = process.communicate(json.dumps({"costs": [["a\nforged", "b", None]]}))
+    assert (process.returncode, "forged" in err) == (1, True)
+    assert all(line.startswith("pyaco: ") for line in err.splitlines())
+
+
+def test_a_setting_without_effect_gets_a_note(command, tmp_path):
+    (tmp_path / "changes.jsonl").write_text("{}")
+    status, _, err = command(f"run {BRIEF} --changes changes.jsonl --magnitude 0.5")
+    assert (status, len(err.splitlines())) == (0, 1)
+    assert err.startswith("pyaco: note: magnitude has no effect")

@@ -143,3 +143,44 @@ def test_curves_are_means_over_the_runs_that_have_them(saved, schedules, ax):
     ax.clear()
     line = plot_mean_diversity(experiment, ax=ax, schedule="long").lines[0]
     assert line.get_ydata() == pytest.approx([0.302, 0.604, 0.906, 1.208])
+
+
+def table_of(folder, name):
+    with (folder / "tables" / f"{name}.csv").open(newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def test_magnitudes_that_never_ran_are_neither_an_axis_nor_a_label(runs, saved):
+    replayed = {"changes": "day.jsonl", "vary": None}
+    rows = [row for m in (0.1, 0.5) for row in runs([5, 6, 7], magnitude=m, **replayed)]
+    folder = saved(rows, curves=True)
+    page = write_report(folder).read_text("utf-8")
+    (record,) = table_of(folder, "offline-performance")
+    assert (record["magnitude"], record["runs"]) == ("", "3")
+    assert "m = " not in page
+    assert "magnitude m" not in page
+    assert len(load_experiment(folder).rows) == 6
+
+
+def test_given_changes_have_a_column_beside_generated_ones(runs, saved):
+    folder = saved([*runs([5, 6], changes="day.jsonl", vary=None), *runs([7, 8], magnitude=0.5)])
+    write_report(folder)
+    head = (folder / "tables" / "offline-performance.md").read_text("utf-8")
+    assert "given changes | m = 0.5" in head
+
+
+def test_an_algorithm_without_evaporation_is_tested_against_each_and_listed_under_none(runs, saved):
+    rows = [
+        *runs(range(10, 16), rho=0.1),
+        *runs(range(30, 36)),
+        *runs(range(20, 26), algorithm="paco"),
+    ]
+    folder = saved(rows, curves=True)
+    write_report(folder)
+    listed = {
+        (x["algorithm"], x["rho"], x["best"]) for x in table_of(folder, "offline-performance")
+    }
+    assert listed == {("mmas", "0.1", "true"), ("mmas", "0.8", "false"), ("paco", "", "false")}
+    tested = [(x["rho"], x["first"], x["second"]) for x in table_of(folder, "rank-sum-algorithm")]
+    assert sorted(tested) == [("0.1", "mmas", "paco"), ("0.8", "mmas", "paco")]
+    assert [(x["first"], x["second"]) for x in table_of(folder, "rank-sum-rho")] == [("0.1", "0.8")]

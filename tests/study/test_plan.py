@@ -3,7 +3,7 @@ import codecs
 import numpy as np
 import pytest
 
-from pyaco import InputError
+from pyaco import InputError, InputWarning
 from pyaco.study.cells import prepare_cells
 from pyaco.study.plan import built_in_plans, parse_assignments, read_plan
 
@@ -147,3 +147,30 @@ def test_a_plan_saved_on_windows(tmp_path, encoding):
 )
 def test_assignments(text, value):
     assert parse_assignments([f"some-key={text}"]) == {"some_key": value}
+
+
+@pytest.mark.parametrize(
+    ("fixed", "name", "values"),
+    [
+        ({"changes": "changes.jsonl"}, "magnitude", [0.1, 0.5]),
+        ({"changes": "changes.jsonl"}, "environment_seed", [3, 4]),
+        ({"changes": "changes.jsonl"}, "vary", ["costs", "cities"]),
+        ({"algorithm": "paco"}, "rho", [0.8]),
+        ({"topology": "pir"}, "schedule", ["short", "long"]),
+        ({"mu": 1}, "topology", ["ring", "compl"]),
+        ({"magnitude": 0}, "environment_seed", [1, 2]),
+    ],
+)
+def test_a_setting_without_effect_gets_one_warning_and_is_no_axis(
+    fixed, name, values, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "changes.jsonl").write_text("{}")
+    with pytest.warns(InputWarning, match=f"{name} has no effect") as caught:
+        (cell,) = cells_of({"instance": "random:9", **fixed, name: values})
+    assert (len(caught), getattr(cell.settings, name)) == (1, values[0])
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_setting_with_an_effect_in_some_cells_stays_an_axis():
+    assert len(cells_of({"topology": ["pir", "ring"], "schedule": ["short", "long"]})) == 4

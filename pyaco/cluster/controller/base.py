@@ -145,6 +145,6 @@ def check_tour(costs: Costs, length: int, tour: bytes) -> None:
     if not 0 <= length < 1 << 63:
         raise m.ProtocolError("a reported length is out of range")
     try:
-        costs.length(tour)
+        costs.check_tour(tour, length)
     except ValueError as error:
-        raise m.ProtocolError(f"a reported tour is none: {error}") from error
+        raise m.ProtocolError(f"a reported tour is wrong: {error}") from error

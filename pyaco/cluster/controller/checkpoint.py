@@ -45,6 +45,8 @@ _BY_CONTENT = {
 }
 _FIXED_POINT_VERSION = "0.1.0"
 """It held every length in fixed point."""
+_PICKLED_ONLY_VERSION = "0.2.0"
+"""Its digest of a strategy has only what pickle takes."""
 _NAMES_OF_CONTENT = ("topology", "strategy", "changes")
 
 
@@ -86,6 +88,8 @@ class Checkpoint:
         if not os.path.lexists(self.path):
             return None
         head, state = self._read()
+        digest = self._strategy_digest(head)
+        head["strategy"] = self._identity["strategy"] if digest else head["strategy"]
         if differences := self._differences(head):
             raise self._refusal(f"belongs to another run ({'; '.join(differences)})")
         self.version, self._written = str(head["version"]), state.iteration
@@ -93,6 +97,12 @@ class Checkpoint:
             raise self._refusal("is damaged (its parts do not fit together)")
         finished = state.iteration == self.job.iterations
         self._adopt_version(finished)
+        if digest and digest.hidden:
+            _log.warning(
+                "The checkpoint cannot tell whether the strategy's %s still holds what it did. "
+                "If it does not, start afresh in another folder.",
+                ", ".join(sorted(digest.hidden)),
+            )
         if finished or head.get("written_by") == __version__:
             return state
         try:
@@ -139,6 +149,14 @@ class Checkpoint:
             raise
         # Any other exception may have struck halfway through a step, so the last checkpoint stays.
         self.save(controller.state())
+
+    def _strategy_digest(self, head: dict[str, Any]) -> StrategyDigest | None:
+        """As the checkpoint's writer made it, if it is that of the job's strategy."""
+        if self.job.strategy is None:
+            return None
+        pickled_only = head.get("written_by") == _PICKLED_ONLY_VERSION
+        digest = StrategyDigest(self.job.strategy, pickled_only=pickled_only)
+        return digest if digest.hash == head["strategy"] else None
 
     def _adopt_version(self, finished: bool) -> None:
         """Tells the user if the run may not end as a fresh one would."""

@@ -1,12 +1,10 @@
 """What a reader understood of its input, and what it had to assume."""
 
-import sys
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from pyaco import _core
-from pyaco.errors import InputError, InputWarning
+from pyaco.errors import InputError, warn
 from pyaco.problem.io.options import ReadOptions, with_keywords
 from pyaco.problem.values import counted, named
 
@@ -37,14 +35,8 @@ class Interpretation:
         return "; ".join([counted(size, "stop"), *self.facts])
 
     def warn(self, place: str, function: str) -> None:
-        """Give the notes as warnings, at the line of the caller's own code."""
-        level, frame = 1, sys._getframe()
-        while frame.f_back and frame.f_globals.get("__name__", "").startswith("pyaco."):
-            level, frame = level + 1, frame.f_back
         for note in self.notes:
-            warning = InputWarning(with_keywords(f"{place}: {note}", function))
-            warning.note = f"{place}: {note}"
-            warnings.warn(warning, stacklevel=level)
+            warn(f"{place}: {note}", with_keywords(f"{place}: {note}", function))
 
 
 def quoted(heading: str) -> str:

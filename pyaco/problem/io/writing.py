@@ -1,12 +1,23 @@
 """Writes files so that a reader never meets half of one and a failure keeps the old ones."""
 
+import errno
 import os
 import shutil
 from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
-from pyaco.errors import InputError
+from pyaco.errors import InputError, WriteError
+
+# These are faults of the name that was given, and not of the disk.
+_BAD_PATH = (
+    errno.ENOENT,
+    errno.ENOTDIR,
+    errno.ENAMETOOLONG,
+    errno.ELOOP,
+    errno.EACCES,
+    errno.EROFS,
+)
 
 
 def replace_files(files: Mapping[Path, bytes]) -> None:
@@ -38,14 +49,18 @@ def replace_files(files: Mapping[Path, bytes]) -> None:
 
 
 def write_into(folder: Path, files: Mapping[str, bytes]) -> None:
-    """`replace_files` in a folder that is made if need be. A failure is an InputError."""
+    """`replace_files` in a folder that is made if need be. A failure is an InputError.
+
+    Unless the path is to blame, it is a WriteError.
+    """
     try:
         folder.mkdir(parents=True, exist_ok=True)
         replace_files({folder / name: data for name, data in files.items()})
     except FileExistsError as error:
         raise InputError(f"cannot write into {folder}: {error.filename} is not a folder") from None
     except OSError as error:
-        raise InputError(f"cannot write into {folder}: {error.strerror}") from None
+        kind = InputError if error.errno in _BAD_PATH else WriteError
+        raise kind(f"cannot write into {folder}: {error.strerror}") from None
 
 
 def is_stream(path: Path) -> bool:

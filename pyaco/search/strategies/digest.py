@@ -6,11 +6,15 @@ was imported, and an edit elsewhere in a script must not orphan a sweep's runs.
 
 import dis
 import hashlib
+import os
 import sys
-from collections.abc import Iterable, Iterator, Mapping
+import threading
+import weakref
+from collections.abc import Iterable, Iterator, Mapping, MappingView
 from contextlib import suppress
 from functools import cached_property
-from types import CodeType, FunctionType, ModuleType
+from pathlib import Path
+from types import CodeType, FunctionType, GeneratorType, ModuleType
 from typing import Any
 
 from pyaco.errors import InputError
@@ -23,12 +27,19 @@ _IGNORED = {
     *("__module__", "__doc__", "__dict__", "__weakref__", "__firstlineno__", "__slotnames__"),
     *("__annotations__", "__annotate_func__", "__annotations_cache__", "_abc_impl", ARGUMENTS),
 }
+_LOCKS = (type(threading.Lock()), type(threading.RLock()))
+_IMMUTABLE_TYPE, _HEAP_TYPE = 1 << 8, 1 << 9
 
 
 class StrategyDigest:
     """Of the user's code and data that a strategy can reach. Libraries count by name alone."""
 
-    def __init__(self, strategy: Strategy) -> None:
+    def __init__(self, strategy: Strategy, *, pickled_only: bool = False) -> None:
+        """With `pickled_only`, it is the digest that checkpoints of pyaco 0.2.0 hold."""
+        self.hidden: set[str] = set()
+        """The kinds of object whose state it could not see, such as a database's connection."""
+        self._pickled_only = pickled_only
+        self._files: set[str] = set()
         self.modules: set[ModuleType] = set()
         """The user's imported modules that it draws on, which another machine may lack."""
         # An installed strategy can be edited too.
@@ -36,9 +47,14 @@ class StrategyDigest:
         self._own = {base.__module__ for base in bases if base is not Strategy}
         self._seen: dict[int, tuple[int, object]] = {}
         try:
-            self.hash = self._digest(strategy).hex()
+            digest = self._digest(strategy)
         except RecursionError:
             raise InputError("the strategy's data is nested too deeply") from None
+        if self.hidden and not pickled_only:
+            # What cannot be seen was made by some line of these files, or from the arguments.
+            sources = frozenset(Path(file).read_bytes() for file in self._files)
+            digest = self._digest((digest, sources, vars(strategy).get(ARGUMENTS)))
+        self.hash = digest.hex()
 
     def _digest(self, value: Any) -> bytes:
         if type(value) in _PLAIN:
@@ -72,7 +88,14 @@ class StrategyDigest:
             return [value.fget]
         if isinstance(value, cached_property):
             return [value.func]
-        return _state(value)
+        if (pickled := _pickled_state(value)) is not None:
+            return pickled
+        if (state := _visible_state(value)) is None:
+            self.hidden.add(type(value).__qualname__)
+        elif state and self._pickled_only:
+            self.hidden.add(type(value).__qualname__)
+            state = None
+        return [type(value), *(state or ())]
 
     def _definition(self, value: type | FunctionType) -> Iterator[Any]:
         yield value.__qualname__
@@ -81,6 +104,8 @@ class StrategyDigest:
         elif isinstance(value, type):
             yield from (*value.__bases__, *_attributes(vars(value)))
         else:
+            if os.path.isfile(value.__code__.co_filename):  # noqa: PTH113 (it never raises)
+                self._files.add(value.__code__.co_filename)
             yield from (value.__code__, value.__defaults__, value.__kwdefaults__)
             for cell in value.__closure__ or ():
                 with suppress(ValueError):
@@ -111,7 +136,7 @@ def _names(code: CodeType) -> Iterator[str]:
             yield from _names(constant)
 
 
-def _state(value: Any) -> list[Any]:
+def _pickled_state(value: Any) -> list[Any] | None:
     """What pickle would keep of an object, or the function that it wraps."""
     with suppress(Exception):
         if hasattr(value, "__wrapped__"):
@@ -119,4 +144,26 @@ def _state(value: Any) -> list[Any]:
         reduced = value.__reduce_ex__(4)
         parts = [reduced] if isinstance(reduced, str) else reduced
         return [type(value), *(list(x) if isinstance(x, Iterator) else x for x in parts)]
-    return [type(value)]
+    return None
+
+
+def _visible_state(value: Any) -> list[Any] | None:
+    """Of an object that pickle refuses. None if some of it is hidden in compiled code."""
+    with suppress(Exception):
+        if isinstance(value, _LOCKS):
+            return []
+        if isinstance(value, GeneratorType) and (frame := value.gi_frame):
+            reads = [frame.f_globals.get(name) for name in _names(frame.f_code)]
+            return [frame.f_code, frame.f_lasti, dict(frame.f_locals), reads]
+        if isinstance(value, memoryview):
+            return [value.format, value.shape, value.tobytes()]
+        if isinstance(value, weakref.ref):
+            return [value()]
+        if isinstance(value, threading.local):
+            return _attributes(vars(value))
+        if isinstance(value, Mapping | MappingView):
+            return list(value.items() if isinstance(value, Mapping) else value)  # type: ignore[call-overload,no-any-return]
+        kinds = type(value).__mro__[:-1]
+        if all(kind.__flags__ & (_HEAP_TYPE | _IMMUTABLE_TYPE) == _HEAP_TYPE for kind in kinds):
+            return [object.__getstate__(value)]
+    return None

@@ -1,5 +1,6 @@
 //! All colonies of a run in one process, meeting whenever a tour can be sent.
 
+use std::sync::{Mutex, MutexGuard};
 use std::time::{Duration, Instant};
 
 use crate::colony::{Colony, Environment};
@@ -26,6 +27,16 @@ pub struct Steps {
     pub branching: Vec<(u64, f64)>,
 }
 
+/// The steps of a call so far, which another thread can read while a strategy holds the call up.
+#[derive(Default)]
+pub struct StepLog(Mutex<Steps>);
+
+impl StepLog {
+    pub fn steps(&self) -> MutexGuard<'_, Steps> {
+        self.0.lock().expect("nothing panics with it")
+    }
+}
+
 /// What one colony did between two meetings.
 #[derive(Default)]
 struct Slice {
@@ -38,37 +49,42 @@ pub(crate) struct InStep<'a, C: Colony> {
     pub policy: &'a Policy,
     pub threads: &'a Threads,
     pub threads_per_colony: usize,
+    pub log: &'a StepLog,
 }
 
 impl<C: Colony> InStep<'_, C> {
-    pub fn run(&self, islands: &mut [&mut Island<C>], until: u64, time: Duration) -> Result<Steps> {
+    pub fn run(&self, islands: &mut [&mut Island<C>], until: u64, time: Duration) -> Result<()> {
         let began = Instant::now();
         let diversity_every = islands[0].parameters().diversity_every;
         let slice = STEPS_PER_SECOND * time.as_secs_f64().clamp(SLICE_SECONDS.0, SLICE_SECONDS.1);
         let longest =
             (slice as usize / (self.environment.steps_per_iteration() * islands.len())).max(1);
-        let mut steps = Steps { iteration: islands[0].iteration(), ..Steps::default() };
-        while steps.iteration < until {
-            let next = steps.iteration + 1;
-            steps.iteration = until
-                .min(steps.iteration + longest as u64)
-                .min(self.policy.strategy.next_round(steps.iteration, next))
+        let mut iteration = islands[0].iteration();
+        *self.log.steps() = Steps { iteration, ..Steps::default() };
+        while iteration < until {
+            let next = iteration + 1;
+            iteration = until
+                .min(iteration + longest as u64)
+                .min(self.policy.strategy.next_round(iteration, next))
                 .min(next.checked_next_multiple_of(diversity_every).unwrap_or(u64::MAX));
             let held = islands.iter().map(|island| island.best_length());
             let shortest = held.fold(Length::MAX, Length::min);
-            let slices = self.threads.map(islands, |island| self.advance(island, steps.iteration));
+            let slices = self.threads.map(islands, |island| self.advance(island, iteration));
+            let mut steps = self.log.steps();
             let known = steps.improvements.len();
+            steps.iteration = iteration;
             record(&mut steps, slices);
             let fresh = &steps.improvements[known..];
-            let (earlier, last) = fresh.split_at(fresh.partition_point(|x| x.0 < steps.iteration));
+            let (earlier, last) = fresh.split_at(fresh.partition_point(|x| x.0 < iteration));
             let shortest_before = earlier.iter().map(|found| found.2).fold(shortest, Length::min);
             let improved: Vec<_> = last.iter().map(|found| found.1).collect();
-            self.migrate(islands, &improved, shortest_before, &mut steps)?;
+            drop(steps);
+            self.migrate(islands, iteration, &improved, shortest_before)?;
             if began.elapsed() >= time {
                 break;
             }
         }
-        Ok(steps)
+        Ok(())
     }
 
     fn advance(&self, island: &mut Island<C>, until: u64) -> Slice {
@@ -87,17 +103,16 @@ impl<C: Colony> InStep<'_, C> {
     fn migrate(
         &self,
         islands: &mut [&mut Island<C>],
+        iteration: u64,
         improved: &[u32],
         shortest_before: Length,
-        steps: &mut Steps,
     ) -> Result<()> {
-        let iteration = steps.iteration;
         let tours: Vec<_> = islands.iter().filter_map(|island| island.best()).collect();
         let round = Round { iteration, tours: &tours, improved, shortest_before };
         let migrations = self.policy.migrations(self.environment.costs(), round)?;
         for Migration { sender, receiver, tour } in migrations {
             islands[receiver as usize].accept(self.environment, &tour, self.policy.acceptance);
-            steps.migrations.push((iteration, sender, receiver, tour.length));
+            self.log.steps().migrations.push((iteration, sender, receiver, tour.length));
         }
         Ok(())
     }

@@ -7,7 +7,7 @@ use crate::colony::{Change, Colony, Environment};
 use crate::costs::{Edit, Length};
 use crate::diversity::ArcCounts;
 use crate::error::{Error, Result, ensure};
-use crate::in_step::{InStep, Steps};
+use crate::in_step::{InStep, StepLog};
 use crate::island::{Island, Snapshot};
 use crate::migration::{Acceptance, Policy};
 use crate::parameters::Parameters;
@@ -32,7 +32,13 @@ pub trait Colonies: Send + Sync {
     fn change(&mut self, edit: &Edit) -> Result<()>;
     fn iteration(&self, colony: u32) -> Result<u64>;
     fn best(&self, colony: u32) -> Result<Option<&Tour>>;
-    fn run_in_step(&mut self, policy: &Policy, until: u64, time: Duration) -> Result<Steps>;
+    fn run_in_step(
+        &mut self,
+        policy: &Policy,
+        until: u64,
+        time: Duration,
+        log: &StepLog,
+    ) -> Result<()>;
     fn run_ahead(&mut self, until: u64, time: Duration) -> Vec<Advance>;
     fn tour_at(&self, colony: u32, iteration: u64) -> Result<&Tour>;
     fn accept(&mut self, colony: u32, at: u64, migrant: &Tour, rule: Acceptance) -> Result<()>;
@@ -117,7 +123,13 @@ impl<C: Colony> Colonies for Islands<C> {
         Ok(self.timeline(colony)?.island.best())
     }
 
-    fn run_in_step(&mut self, policy: &Policy, until: u64, time: Duration) -> Result<Steps> {
+    fn run_in_step(
+        &mut self,
+        policy: &Policy,
+        until: u64,
+        time: Duration,
+        log: &StepLog,
+    ) -> Result<()> {
         let count = policy.strategy.colonies();
         let complete = count > 0 && self.timelines.keys().copied().eq(0..count as u32);
         ensure!(complete, "the policy links other colonies than those held");
@@ -127,10 +139,11 @@ impl<C: Colony> Colonies for Islands<C> {
             timelines.values_mut().map(|timeline| &mut timeline.island).collect();
         let level = islands.iter().all(|island| island.iteration() == islands[0].iteration());
         ensure!(level, "the colonies are at different iterations");
-        let in_step = InStep { environment: &*environment, policy, threads, threads_per_colony };
-        let steps = threads.enter_awake(|| in_step.run(&mut islands, until, time));
+        let in_step =
+            InStep { environment: &*environment, policy, threads, threads_per_colony, log };
+        let outcome = threads.enter_awake(|| in_step.run(&mut islands, until, time));
         timelines.values_mut().for_each(Timeline::drop_history);
-        steps
+        outcome
     }
 
     fn run_ahead(&mut self, until: u64, time: Duration) -> Vec<Advance> {

@@ -48,6 +48,11 @@ pub fn same_sides([a, b]: Sides, [c, d]: Sides) -> bool {
 
 pub fn check_permutation(cities: &[u32], size: usize) -> Result<()> {
     ensure!(cities.len() == size, "a tour has {} cities, not {size}", cities.len());
+    check_distinct(cities, size)
+}
+
+/// For a tour that may leave cities out.
+pub fn check_distinct(cities: &[u32], size: usize) -> Result<()> {
     let mut seen = vec![false; size];
     for &city in cities {
         ensure!((city as usize) < size, "a tour has an unknown city");

@@ -9,6 +9,7 @@ use pyaco_core::Result;
 use pyaco_core::ants::{AntColony, AntEnvironment, IterationBest, PheromoneModel, Trails};
 use pyaco_core::colony::{Change, Colony, Iteration, Outcome};
 use pyaco_core::costs::{Costs, Edit};
+use pyaco_core::in_step::StepLog;
 use pyaco_core::islands::{Advance, Colonies, Islands};
 use pyaco_core::migration::{
     Acceptance, Inboxes, Migration, Policy, Round, Schedule, Strategy, Topology,
@@ -196,8 +197,9 @@ fn drive<C: Colony>(
                 in_step.found(colony);
                 ahead.found(colony);
             }
-            let steps = in_step.run_in_step(&policy, FREQUENCY, FOREVER).unwrap();
-            assert!(!steps.migrations.is_empty());
+            let log = StepLog::default();
+            in_step.run_in_step(&policy, FREQUENCY, FOREVER, &log).unwrap();
+            assert!(!log.steps().migrations.is_empty());
             run_ahead_and_rewind(&mut ahead, &costs(cities), &policy, 0, FREQUENCY);
             let saved = snapshots(&in_step, FREQUENCY);
             assert_eq!(snapshots(&ahead, FREQUENCY), saved);
@@ -210,8 +212,8 @@ fn drive<C: Colony>(
                 colonies.change(&swap).unwrap();
             }
             let end = 2 * FREQUENCY;
-            in_step.run_in_step(&policy, end, FOREVER).unwrap();
-            restored.run_in_step(&policy, end, FOREVER).unwrap();
+            in_step.run_in_step(&policy, end, FOREVER, &log).unwrap();
+            restored.run_in_step(&policy, end, FOREVER, &log).unwrap();
             run_ahead_and_rewind(&mut ahead, &changed, &policy, FREQUENCY, end);
             assert_eq!(in_step.best(0).unwrap().unwrap().cities.len(), cities - 1);
             assert_eq!(snapshots(&ahead, end), snapshots(&in_step, end));

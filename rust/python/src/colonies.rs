@@ -1,5 +1,6 @@
 use pyaco_core::costs::Length;
 use pyaco_core::diversity::{self, ArcCounts};
+use pyaco_core::in_step::StepLog;
 use pyaco_core::parameters::Algorithm;
 use pyaco_core::tour::Tour;
 use pyaco_core::{algorithms, islands, parameters};
@@ -68,13 +69,40 @@ impl Parameters {
     }
 }
 
-#[pyclass(frozen, get_all, module = "pyaco._core")]
-pub struct Steps {
-    iteration: u64,
-    improvements: Vec<(u64, u32, Length)>,
-    migrations: Vec<(u64, u32, u32, Length)>,
-    diversity: Vec<(u64, f64)>,
-    branching: Vec<(u64, f64)>,
+#[pyclass(frozen, module = "pyaco._core")]
+pub struct Steps(StepLog);
+
+#[pymethods]
+impl Steps {
+    #[new]
+    fn new() -> Self {
+        Self(StepLog::default())
+    }
+
+    #[getter]
+    fn iteration(&self) -> u64 {
+        self.0.steps().iteration
+    }
+
+    #[getter]
+    fn improvements(&self) -> Vec<(u64, u32, Length)> {
+        self.0.steps().improvements.clone()
+    }
+
+    #[getter]
+    fn migrations(&self) -> Vec<(u64, u32, u32, Length)> {
+        self.0.steps().migrations.clone()
+    }
+
+    #[getter]
+    fn diversity(&self) -> Vec<(u64, f64)> {
+        self.0.steps().diversity.clone()
+    }
+
+    #[getter]
+    fn branching(&self) -> Vec<(u64, f64)> {
+        self.0.steps().branching.clone()
+    }
 }
 
 type Advance = (u32, u64, Vec<(u64, Length)>);
@@ -119,23 +147,19 @@ impl Colonies {
         Ok(self.0.best(colony).or_raise()?.map(|tour| tour_to_bytes(&tour.cities)))
     }
 
+    #[pyo3(signature = (policy, until, seconds, steps = None))]
     fn run_in_step(
         &mut self,
         py: Python,
         policy: &MigrationPolicy,
         until: u64,
         seconds: f64,
-    ) -> PyResult<Steps> {
-        let pyaco_core::in_step::Steps {
-            iteration,
-            improvements,
-            migrations,
-            diversity,
-            branching,
-        } = py.detach(|| {
-            policy.consult(|policy| self.0.run_in_step(policy, until, duration(seconds)))
-        })?;
-        Ok(Steps { iteration, improvements, migrations, diversity, branching })
+        steps: Option<Py<Steps>>,
+    ) -> PyResult<Py<Steps>> {
+        let steps = steps.map_or_else(|| Py::new(py, Steps::new()), Ok)?;
+        let (time, log) = (duration(seconds), &steps.get().0);
+        py.detach(|| policy.consult(|policy| self.0.run_in_step(policy, until, time, log)))?;
+        Ok(steps)
     }
 
     fn run_ahead(&mut self, py: Python, until: u64, seconds: f64) -> Vec<Advance> {

@@ -114,7 +114,7 @@ impl Solver {
     }
 
     fn best(&self) -> (f64, Vec<u8>) {
-        let cities = self.inner.tour();
+        let cities = self.inner.answer();
         (self.inner.length(&cities), tour_to_bytes(&cities))
     }
 }

@@ -38,6 +38,18 @@ impl Round {
 /// Where an exception waits while the core, which knows none, unwinds.
 pub type Raised = Arc<Mutex<Option<PyErr>>>;
 
+/// Python ends a thread that wakes after the interpreter has, by unwinding it, and unwinding any
+/// further would abort the process. Dropped, this keeps the thread asleep until the exit.
+struct SleepIfUnwound;
+
+impl Drop for SleepIfUnwound {
+    fn drop(&mut self) {
+        while !std::thread::panicking() {
+            std::thread::park();
+        }
+    }
+}
+
 pub struct Callback {
     pub colonies: usize,
     pub every: Option<u64>,
@@ -72,7 +84,12 @@ impl Strategy for Callback {
             tours: round.tours.iter().map(|&tour| tour.clone()).collect(),
         };
         // An abandoned search may still be running when the interpreter ends.
-        let answer = Python::try_attach(|py| self.ask.call1(py, (round,))?.extract(py));
+        let answer = Python::try_attach(|py| {
+            let guard = SleepIfUnwound;
+            let answer = self.ask.call1(py, (round,));
+            std::mem::forget(guard);
+            answer?.extract(py)
+        });
         let pairs: Vec<Pair> = match answer {
             Some(Ok(pairs)) => pairs,
             failure => {

@@ -82,3 +82,23 @@ def test_well_formed_nonsense_never_crashes_the_controller(pace, job, caplog):
         with suppress(RunError):
             simulation.run(until=lambda steps=steps: not next(steps))
     assert caplog.text.count("broke the protocol") > 50
+
+
+@pytest.mark.parametrize("pace", [ExactController, FreeController])
+def test_a_worker_that_claims_too_short_a_length_is_not_believed(pace, caplog):
+    simulation, lies = Simulation(JOB, 2, pace=pace, ticks=0.05), []
+
+    def alter(kind, name, frame):
+        if kind != "report" or len(frame) == HEADER_BYTES or lies:
+            return frame
+        batch = decode(frame[HEADER_BYTES:])
+        for at, message in enumerate(batch):
+            if isinstance(message, m.Report | m.FreeReport) and message[-1]:
+                *earlier, (*when, length, tour) = message[-1]
+                batch[at] = type(message)(*message[:-1], (*earlier, (*when, length // 2, tour)))
+                lies.append(name)
+        return frame[:HEADER_BYTES] + encode(batch)
+
+    simulation.alter, simulation.workers_may_fail = alter, True
+    simulation.run(until=lambda: "broke the protocol" in caplog.text)
+    assert "does not have the length claimed" in caplog.text

@@ -152,3 +152,17 @@ def test_a_run_whose_strategy_hangs_can_be_stopped():
 def test_a_bad_period_is_refused(every):
     with pytest.raises(InputError, match=r"`every` in the strategy .* must be a whole number"):
         run("random:20", strategy=Wanderer(every))
+
+
+def test_a_strategy_that_loops_does_not_outlive_its_run():
+    stop, ended = threading.Event(), threading.Event()
+
+    def loop(state):
+        try:
+            while True:
+                stop.set()
+        finally:
+            ended.set()
+
+    assert run("random:20", SMALL, strategy=Answering(loop), stop=stop).iterations == 1
+    assert ended.wait(30)

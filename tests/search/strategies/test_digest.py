@@ -101,3 +101,62 @@ def test_every_process_finds_the_same(digest, tmp_path):
         command = [sys.executable, "-c", script]
         found = subprocess.check_output(command, cwd=tmp_path, env=environment, text=True)
         assert found.strip() == expected
+
+
+UNPICKLED = """
+import sqlite3, threading, types, weakref
+import pyaco
+
+class Refusing:
+    def __init__(self, value):
+        self.value = value
+
+    def __reduce_ex__(self, protocol):
+        raise TypeError
+
+def local(value):
+    holder = threading.local()
+    holder.value = value
+    return holder
+
+def database(value):
+    connection = sqlite3.connect(":memory:")
+    connection.execute(f"create table hub as select {{value}}")
+    return connection
+
+KEPT = Refusing({value})
+STATE = {state}
+
+class Star(pyaco.Strategy):
+    def migrations(self, state):
+        return [STATE]
+"""
+
+
+@pytest.mark.parametrize(
+    ("state", "hidden"),
+    [
+        ("types.MappingProxyType({{'hub': {value}}})", set()),
+        ("(k for k in [{value}])", set()),
+        ("memoryview(b'{value}')", set()),
+        ("{{{value}: 0}}.keys()", set()),
+        ("weakref.ref(KEPT)", set()),
+        ("[KEPT, threading.Lock()]", set()),
+        ("local({value})", set()),
+        ("database({value})", {"Connection"}),
+    ],
+)
+def test_an_edit_of_what_pickle_refuses_counts(tmp_path, state, hidden):
+    def digest(value):
+        code = UNPICKLED.format(value=value, state=state.format(value=value))
+        (tmp_path / "star.py").write_text(code)
+        return StrategyDigest(load_strategy("star:Star", tmp_path)[1])
+
+    assert digest(1).hash == digest(1).hash != digest(2).hash
+    assert digest(1).hidden == hidden
+
+
+def test_a_strategy_without_such_state_keeps_the_digest_of_its_saved_runs(tmp_path):
+    (tmp_path / "star.py").write_text(CODE.replace("neighbours", "random"))
+    strategy = load_strategy("star:Star", tmp_path)[1]
+    assert StrategyDigest(strategy).hash == StrategyDigest(strategy, pickled_only=True).hash

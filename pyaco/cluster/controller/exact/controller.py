@@ -75,6 +75,10 @@ class ExactController(Controller):
             feed.conclude(b"")
 
     def result(self) -> Result:
+        """Call it after the last `state`, which must hold no iteration without its migrations."""
+        if last := self._frontier.unanswered:
+            self.commits.add(last.improvements, [])
+            self.commits.record(last.iteration)
         return replace(self.commits.result(), resumed_from_iteration=self._resumed_from)
 
     def tick(self) -> None:

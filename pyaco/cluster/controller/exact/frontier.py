@@ -10,6 +10,7 @@ from pyaco.cluster.controller.exact.replay import State
 from pyaco.cluster.protocol.messages import Accept, Discovery, ProtocolError, Repaired, Report
 from pyaco.problem.problem import Problem
 from pyaco.search.job import Job
+from pyaco.search.strategies.interruption import StrategyInterrupted
 
 Improvement = tuple[int, int, int, bytes]
 """(iteration, colony, length, tour)."""
@@ -35,15 +36,19 @@ def final_prefix(
 
     `held` are the lengths and tours at `final`, and `discoveries` each colony's since, in order.
     """
+    known = _improvements(discoveries, reached)
+    end, accepted = policy.first_migration(costs, held, known, final, reached)
+    return FinalPrefix(end, [found for found in known if found[0] <= end], accepted)
+
+
+def _improvements(discoveries: Sequence[Iterable[Discovery]], through: int) -> list[Improvement]:
     known: list[Improvement] = []
     for colony, own in enumerate(discoveries):
         for iteration, length, tour in own:
-            if iteration > reached:
+            if iteration > through:
                 break
             known.append((iteration, colony, length, tour))
-    known.sort()
-    end, accepted = policy.first_migration(costs, held, known, final, reached)
-    return FinalPrefix(end, [found for found in known if found[0] <= end], accepted)
+    return sorted(known)
 
 
 class Frontier:
@@ -55,6 +60,8 @@ class Frontier:
         self.lengths = [0] * job.mu
         self.tours = [b""] * job.mu
         """Held at `final`. Empty before the first iteration, and from a change to its repair."""
+        self.unanswered: FinalPrefix | None = None
+        """Up to the iteration in which the strategy was interrupted, which ends the run."""
         self._job = job
         self._replaces_best = job.acceptance.replaces_best
         self._policy = job.policy(problem, 0)
@@ -105,9 +112,14 @@ class Frontier:
     def advance(self) -> tuple[list[Improvement], list[Accept]] | None:
         """Move `final` as far as the reports allow, and give what happened on the way."""
         reached = min(self._reached)
-        if reached == self.final:
+        if reached == self.final or self.unanswered:
             return None
-        self.final, improvements, accepted = self._prefix(reached)
+        try:
+            self.final, improvements, accepted = self._prefix(reached)
+        except StrategyInterrupted as interruption:
+            last = interruption.iteration or self.final
+            self.unanswered = FinalPrefix(last, _improvements(self._discoveries, last), [])
+            return None
         for _, colony, length, tour in improvements:
             self._discoveries[colony].popleft()
             self.lengths[colony], self.tours[colony] = length, tour

@@ -1,14 +1,11 @@
 """TSPLIB problems. tsplib95 checks nothing, so it is given only lines known to be sound."""
 
 import functools
-import importlib
 import json
 import math
 import re
-import sys
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -18,6 +15,7 @@ from pyaco import _core
 from pyaco.errors import InputError
 from pyaco.problem.arrays import ProblemData, coordinate_costs, matrix_costs
 from pyaco.problem.io.files import numbered_lines
+from pyaco.problem.io.formats.tsplib_library import tsplib95
 from pyaco.problem.io.interpretation import Interpretation
 from pyaco.problem.io.matrices import declared_matrix
 from pyaco.problem.io.numerals import is_number, is_plain
@@ -403,14 +401,14 @@ def _fields(text: str) -> list[str]:
 
 def parse_section(key: str, body: str) -> Any:
     """tsplib95's model of a file that holds just this section, already _normalised."""
-    return _tsplib95().parse(f"{key}\n{body}\nEOF\n")
+    return tsplib95().parse(f"{key}\n{body}\nEOF\n")
 
 
 def _parse_in_bulk(key: str, body: str, columns: str) -> NDArray[Any] | None:
     """The section's lines as an array with the dtype `columns`; None if they do not fit it."""
     try:
         rows: NDArray[Any] = _bulk_model(key, columns).parse(f"{key}\n{body}\nEOF\n").rows
-    except _tsplib95().exceptions.ParsingError:
+    except tsplib95().exceptions.ParsingError:
         return None
     return rows
 
@@ -418,7 +416,7 @@ def _parse_in_bulk(key: str, body: str, columns: str) -> NDArray[Any] | None:
 @functools.cache
 def _bulk_model(key: str, columns: str) -> Any:
     """A tsplib95 model whose one field has numpy for its transformer."""
-    library = _tsplib95()
+    library = tsplib95()
 
     def convert(text: str) -> NDArray[Any]:
         return np.loadtxt(text.split("\n"), np.dtype(columns), comments=None, ndmin=1)
@@ -426,29 +424,6 @@ def _bulk_model(key: str, columns: str) -> Any:
     transformer = library.transformers.FuncT(func=convert)
     field = library.fields.TransformerField(key, transformer=transformer)
     return type("BulkSection", (library.models.Problem,), {"rows": field})
-
-
-class _DeferredNetworkx(ModuleType):
-    """Stands in for networkx inside tsplib95, and imports the real one on first use."""
-
-    def __getattr__(self, name: str) -> object:
-        self.withdraw()
-        return getattr(importlib.import_module(self.__name__), name)
-
-    def withdraw(self) -> None:
-        if sys.modules.get(self.__name__) is self:
-            del sys.modules[self.__name__]
-
-
-@functools.cache
-def _tsplib95() -> ModuleType:
-    # networkx is nine tenths of tsplib95's import time, and only its `get_graph` needs it.
-    stand_in = _DeferredNetworkx("networkx")
-    sys.modules.setdefault("networkx", stand_in)
-    try:
-        return importlib.import_module("tsplib95")
-    finally:
-        stand_in.withdraw()
 
 
 def tsplib_text(problem: ProblemLike) -> str:

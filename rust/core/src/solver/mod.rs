@@ -10,13 +10,14 @@ mod kick;
 mod merger;
 mod preprocessing;
 mod repair;
+mod same_place;
 mod search;
 #[cfg(test)]
 mod tests;
 mod trajectory;
 
 use std::cell::LazyCell;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 pub use crate::local_search::Shape;
@@ -28,11 +29,12 @@ use crate::costs::{Costs, Edit, Length, Reslotting};
 use crate::error::{Error, Result, ensure};
 use crate::local_search::{Graph, Untouched, instant_tour};
 use crate::random::Stream;
-use crate::tour::{check_permutation, true_length_along};
+use crate::tour::{check_distinct, check_permutation, true_length_along};
 use agreement::Agreement;
 use background::Background;
 use deadline::Deadline;
 use preprocessing::{Prepared, preprocess};
+use same_place::SharedPlaces;
 use search::Search;
 use trajectory::is_time_to_breed;
 
@@ -55,6 +57,7 @@ pub struct Solver {
     stage: Stage,
     pub breeding: Breeding,
     agreement: Option<Agreement>,
+    shared_places: OnceLock<SharedPlaces>,
     trajectories: usize,
     threads: Threads,
     stream: Stream,
@@ -68,6 +71,7 @@ pub struct Solver {
 }
 
 impl Solver {
+    /// Cities that `initial` leaves out are put into it.
     pub fn new(
         costs: Arc<Costs>,
         shape: Shape,
@@ -81,12 +85,13 @@ impl Solver {
             "colonies must be from 1 to {MAX_TRAJECTORIES}"
         );
         shape.check(costs.size())?;
-        initial.iter().try_for_each(|cities| check_permutation(cities, costs.size()))?;
+        initial.iter().try_for_each(|cities| check_distinct(cities, costs.size()))?;
         let mut solver = Self {
             graph: Arc::new(Graph::new(costs, shape)),
             stage: Stage::Solved(Vec::new()),
             breeding: Breeding::new(seed, pace, colonies, threads),
             agreement: None,
+            shared_places: OnceLock::new(),
             trajectories: colonies,
             threads: Threads::new(threads)?,
             stream: Stream::new(seed),
@@ -95,7 +100,9 @@ impl Solver {
             patches: 0,
             scale_checked_at: None,
         };
-        solver.preprocess(initial.map(|cities| solver.graph.fitted(cities)), None, None);
+        let graph = &solver.graph;
+        let initial = initial.map(|cities| graph.fitted(repair::completed(graph, cities)));
+        solver.preprocess(initial, None, None);
         Ok(solver)
     }
 
@@ -150,6 +157,12 @@ impl Solver {
         }
     }
 
+    /// The best tour, with the cities at one place side by side wherever that costs nothing.
+    pub fn answer(&self) -> Vec<u32> {
+        let places = self.shared_places.get_or_init(|| SharedPlaces::of(self.costs()));
+        places.gathered(&self.graph, self.agreement.as_ref(), self.tour())
+    }
+
     /// The length of one of its tours in the problem's own terms.
     pub fn length(&self, cities: &[u32]) -> f64 {
         true_length_along(&self.graph.costs, cities, !self.graph.shape.path)
@@ -167,7 +180,8 @@ impl Solver {
             let (length, kicks_done) = (search.length(), search.kicks_done);
             let between = !self.in_iteration && kicks_done > 0;
             let fresh = between && checked.replace(length) != Some(length);
-            let reached = target.is_some_and(|target| fresh && self.length(&self.tour()) <= target);
+            let reached =
+                target.is_some_and(|target| fresh && self.length(&self.answer()) <= target);
             if reached || iterations.is_some_and(|iterations| self.iteration >= iterations) {
                 return true;
             }
@@ -290,6 +304,7 @@ impl Solver {
         self.await_preprocessing(Deadline::NEVER);
         self.breeding.reset();
         (self.agreement, self.in_iteration, self.scale_checked_at) = (None, false, None);
+        self.shared_places.take();
         let old_tour = self.tour();
         let graph = Arc::get_mut(&mut self.graph).expect("no preprocessing is running");
         let untouched = graph.apply(edit, shape)?;

@@ -61,9 +61,11 @@ impl LinkedTour {
         reslotting.moved.iter().for_each(|&(from, to)| slots[from as usize] = to);
         let mut kept: Vec<_> = old.iter().map(|&city| slots[city as usize]).collect();
         kept.retain(|&city| city != OUTSIDE);
-        let mut places = slots;
-        places.clear();
-        places.resize(reslotting.size, OUTSIDE);
+        Self::of(kept, reslotting.size)
+    }
+
+    fn of(kept: Vec<u32>, size: usize) -> Self {
+        let mut places = vec![OUTSIDE; size];
         (0..).zip(&kept).for_each(|(place, &city)| places[city as usize] = place);
         Self { kept, places, next: BTreeMap::new(), previous: BTreeMap::new() }
     }
@@ -113,6 +115,23 @@ impl LinkedTour {
         cities
     }
 
+    /// Puts each city beside one of its `surroundings`, where it adds least.
+    fn insert(&mut self, graph: &Graph, added: &[u32], surroundings: &[Vec<[u32; 2]>]) {
+        let mut latest = self.kept.first().copied();
+        for (&city, pairs) in added.iter().zip(surroundings) {
+            let near = pairs.iter().map(|pair| pair[1] / graph.nodes_per_city()).chain(latest);
+            let places = near
+                .filter(|&other| self.holds(other))
+                .flat_map(|other| [other, self.before(other)]);
+            let (from, to) = self
+                .cheapest(graph, city, places)
+                .map_or((city, city), |from| (from, self.after(from)));
+            self.link(from, city);
+            self.link(city, to);
+            latest = Some(city);
+        }
+    }
+
     /// The one of `places` after which `city` adds least.
     fn cheapest(&self, graph: &Graph, city: u32, places: impl Iterator<Item = u32>) -> Option<u32> {
         places.min_by_key(|&from| {
@@ -159,23 +178,20 @@ pub fn touched(old: &[u32], edit: &Edit, reslotting: &Reslotting) -> Vec<u32> {
     touched
 }
 
+/// A tour of all cities, in which the distinct ones `given` keep their order.
+pub fn completed(graph: &Graph, given: Vec<u32>) -> Vec<u32> {
+    let size = graph.costs.size();
+    let mut linked = LinkedTour::of(given, size);
+    let missing: Vec<_> = (0..size as u32).filter(|&city| !linked.holds(city)).collect();
+    linked.insert(graph, &missing, &surroundings(graph, &missing));
+    linked.cities()
+}
+
 /// `graph` is the one after the edit, and `old` the tour before.
 pub fn repair(graph: &Graph, old: &[u32], edit: &Edit, reslotting: &Reslotting) -> Repair {
     let mut linked = LinkedTour::new(old, reslotting);
     let surroundings = surroundings(graph, &reslotting.added);
-    let mut latest = linked.kept.first().copied();
-    for (&city, pairs) in reslotting.added.iter().zip(&surroundings) {
-        let near = pairs.iter().map(|pair| pair[1] / graph.nodes_per_city()).chain(latest);
-        let places = near
-            .filter(|&other| linked.holds(other))
-            .flat_map(|other| [other, linked.before(other)]);
-        let (from, to) = linked
-            .cheapest(graph, city, places)
-            .map_or((city, city), |from| (from, linked.after(from)));
-        linked.link(from, city);
-        linked.link(city, to);
-        latest = Some(city);
-    }
+    linked.insert(graph, &reslotting.added, &surroundings);
 
     let mut new_edges = surroundings.concat();
     new_edges.extend(edit.arcs.iter().map(|&(from, to, _)| graph.edge_of(from, to)));

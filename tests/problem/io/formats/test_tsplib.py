@@ -157,3 +157,15 @@ import networkx
 assert type(graph) is networkx.Graph
 """
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_no_other_thread_can_meet_a_stand_in_for_networkx():
+    code = f"""
+import sys
+from pyaco.problem.io.detection import Interpretation, parse
+seen = set()
+sys.addaudithook(lambda event, _: seen.add("networkx" in sys.modules))
+parse({CLEAN!r}, Interpretation(""))
+assert seen == {{False}}
+"""
+    subprocess.run([sys.executable, "-c", code], check=True)
