@@ -83,6 +83,25 @@ InitialOption = Annotated[
         "--initial", "FILE", "Improve a known tour: from --out, Concorde or LKH, or a list of ids."
     ),
 ]
+MatrixOption = Annotated[
+    str | None,
+    option(
+        "--matrix",
+        "FILE",
+        "Road costs for the stops, which keep their map: a matrix, pairs or a routing engine's "
+        "reply, matched by id or else by order. --no-road and --columns cost= then apply to it.",
+    ),
+]
+MatrixSheetOption = Annotated[
+    str | None, option("--matrix-sheet", "NAME", "The sheet of a workbook that holds the matrix.")
+]
+RevisitOption = Annotated[
+    bool,
+    typer.Option(
+        "--revisit",
+        help="Let a leg pass through other stops where that is shorter, or the only way.",
+    ),
+]
 TourOutOption = Annotated[
     list[str] | None,
     option(

@@ -36,15 +36,28 @@ def save_run(result: "Result", out: str) -> None:
         raise RunError(f"cannot write {out}: {error.strerror}") from None
 
 
-def load_for_output(instance: str, outs: Sequence[str], **reading: Any) -> Problem:
+def load_for_output(
+    instance: str,
+    outs: Sequence[str],
+    matrix: str | None,
+    matrix_sheet: str | None,
+    reading: dict[str, Any],
+) -> Problem:
     """Read the problem, and refuse now any of `outs` that would fail after the search.
 
     One of them may be the initial tour: that is how a search is resumed.
     """
     for out in outs:
         check_writable(out)
-        check_not_an_input(out, instance)
-    problem = load_instance(instance, **reading)
+        check_not_an_input(out, *filter(None, (instance, matrix)))
+    if matrix is not None:
+        from pyaco.problem.road_costs import read_with_road_costs
+
+        problem = read_with_road_costs(instance, matrix, matrix_sheet, reading)
+    elif matrix_sheet is not None:
+        raise InputError("--matrix-sheet needs --matrix")
+    else:
+        problem = load_instance(instance, **reading)
     for out in distinct_files(outs):
         # Imported here, so that a search with no file to write loads no writer.
         from pyaco.problem.tours.formats import check_tour_format

@@ -16,9 +16,12 @@ from pyaco.cli.options import (
     JsonOption,
     ListenOption,
     LocalSearchOption,
+    MatrixOption,
+    MatrixSheetOption,
     OpenPathOption,
     PatienceOption,
     RemoteWorkersOption,
+    RevisitOption,
     SecretFileOption,
     SolverMuOption,
     SolverSeedOption,
@@ -69,6 +72,9 @@ def solve(
     end: EndOption = None,
     open_path: OpenPathOption = False,
     initial: InitialOption = None,
+    matrix: MatrixOption = None,
+    matrix_sheet: MatrixSheetOption = None,
+    revisit: RevisitOption = False,
     out: TourOutOption = None,
     as_json: JsonOption = False,
     mu: SolverMuOption = None,
@@ -90,16 +96,26 @@ def solve(
 
     from pyaco.cli.output import distinct_files, load_for_output, save_tour
     from pyaco.search.solution import explain_closed_arcs
+    from pyaco.solver.revisits import Revisits
     from pyaco.solver.solve import StopRule, solve
 
     route = {"start": start, "end": end, "open_path": open_path, "initial": initial}
     solver = {"mu": mu, "seed": seed, "threads": threads, "local_search": local_search}
     remote = {"listen": listen, "remote_workers": remote_workers, "secret_file": secret_file}
-    options: dict[str, Any] = {**route, **solver, **remote, "patience": patience}
+    options: dict[str, Any] = {
+        **route,
+        **solver,
+        **remote,
+        "patience": patience,
+        "revisit": revisit,
+    }
     terminal.show_log()
     outs = out or []
-    problem = load_for_output(instance, outs, **reading)
+    problem = load_for_output(instance, outs, matrix, matrix_sheet, reading)
     rule = StopRule.of(problem.size, seconds, iterations, target)
+    if revisit:
+        # Now, while Ctrl-C still ends the command at once.
+        Revisits.of_fixed(problem, threads)
     stop = threading.Event()
     with StopSignals() as signals:
         with live_display(partial(_progress_line, rule)) as on_progress, signals.calling(stop.set):
@@ -140,6 +156,8 @@ def _summary(best: "Solution", problem: "Problem", saved_in: str | None) -> str:
     unit = "" if best.closed_arcs else UNITS.get(problem.costs.metric or "", "")
     searched = f"{counted(best.iterations, 'iteration')} in {duration(best.search_seconds)}"
     tour = ", ".join(map(str, best.tour)) if saved_in is None else f"written to {saved_in}"
+    legs = zip(best.tour, best.tour[1:] + best.tour[:1], best.via or (), strict=False)
+    passes = [f"{a} to {b} via {', '.join(map(str, passed))}" for a, b, passed in legs if passed]
     lines = (
         f"{problem.name}: {shape} through {cities}",
         "",
@@ -147,6 +165,7 @@ def _summary(best: "Solution", problem: "Problem", saved_in: str | None) -> str:
         f"Length  {length(best.length)} {unit}".rstrip(),
         f"Search  {searched}, {_ENDINGS[str(best.stopped_by)]}",
         f"Tour    {tour}",
+        *([f"Passes  {'; '.join(passes)}"] if passes else []),
     )
     return "\n".join(map(terminal.printable, lines))
 

@@ -14,9 +14,12 @@ from pyaco.cli.options import (
     InstanceArgument,
     ListenOption,
     LocalSearchOption,
+    MatrixOption,
+    MatrixSheetOption,
     OpenPathOption,
     PatienceOption,
     RemoteWorkersOption,
+    RevisitOption,
     SecretFileOption,
     SolverMuOption,
     SolverSeedOption,
@@ -45,6 +48,9 @@ def track(
     end: EndOption = None,
     open_path: OpenPathOption = False,
     initial: InitialOption = None,
+    matrix: MatrixOption = None,
+    matrix_sheet: MatrixSheetOption = None,
+    revisit: RevisitOption = False,
     stability: Annotated[
         float,
         option(
@@ -78,15 +84,25 @@ def track(
     """
     from pyaco.cli.output import load_for_output, save_tour
     from pyaco.search.solution import explain_closed_arcs
+    from pyaco.solver.revisits import Revisits
     from pyaco.solver.track import WAIT_SECONDS, Tracker
 
     route = {"start": start, "end": end, "open_path": open_path, "initial": initial}
     solver = {"mu": mu, "seed": seed, "threads": threads, "local_search": local_search}
     remote = {"listen": listen, "remote_workers": remote_workers, "secret_file": secret_file}
-    options: dict[str, Any] = {**route, **solver, **remote, "patience": patience}
+    options: dict[str, Any] = {
+        **route,
+        **solver,
+        **remote,
+        "patience": patience,
+        "revisit": revisit,
+    }
     terminal.show_log()
     WAIT_SECONDS.check("seconds", seconds)
-    problem = load_for_output(instance, out or [], **reading)
+    problem = load_for_output(instance, out or [], matrix, matrix_sheet, reading)
+    if revisit:
+        # Now, while Ctrl-C still ends the command at once.
+        Revisits(problem, threads)
     began = time.perf_counter()
     with StopSignals() as signals:
         try:
@@ -115,7 +131,7 @@ def _answer_input(
 ) -> "Solution":
     """Gives the last answer."""
     from pyaco.cli.dialogue import Dialogue
-    from pyaco.search.solution import tracking_keys
+    from pyaco.search.solution import optional_keys
 
     dialogue = Dialogue(warn_of_closed_arcs=True)
     waiting = partial(signals.calling, _break_wait)
@@ -125,7 +141,7 @@ def _answer_input(
             return tracker.best(max(due - time.perf_counter(), 0))
 
     def answer(best: "Solution", **extra: Any) -> "Solution":
-        dialogue.answer(best.length, best.tour, best.closed_arcs, tracking_keys(best), **extra)
+        dialogue.answer(best.length, best.tour, best.closed_arcs, optional_keys(best), **extra)
         return best
 
     try:

@@ -8,6 +8,7 @@ from typing import Any
 
 from pyaco.cluster.controller.feed import EnvironmentFeed
 from pyaco.errors import InputError
+from pyaco.problem.change_notes import ChangeNotes
 from pyaco.problem.changes import Change
 from pyaco.problem.problem import CityId, Problem
 from pyaco.problem.scenario import MAX_ENVIRONMENTS, Scenario
@@ -63,6 +64,7 @@ class LiveFeed(EnvironmentFeed):
         self._on_tour = on_tour or (lambda answer: None)
         self._tours: asyncio.Queue[bytes] = asyncio.Queue()
         self._held_cities = self.problem.size
+        self._notes = ChangeNotes()
 
     def conclude(self, tour: bytes) -> None:
         self.concluded = True
@@ -93,7 +95,9 @@ class LiveFeed(EnvironmentFeed):
             change = Change.from_json(change)
         elif not isinstance(change, Change):
             raise InputError(f"a change is a Change or a line of JSON, not {change!r:.60}")
-        self._next = self.problem.changed(change)
+        following = self.problem.changed(change)
+        self._notes.give(change, self.problem.costs, self.problem.places)
+        self._next = following
         self._held_cities += self._next[0].size
         self._taken.append(change)
 

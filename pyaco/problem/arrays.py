@@ -74,14 +74,28 @@ def matrix_costs(
 def is_frame(value: Any) -> bool:
     if isinstance(value, list | tuple):
         return bool(value) and isinstance(value[0], Mapping)
+    # A Series of pandas is a table if two labels stand before each value.
+    if is_lazy_frame(value) or getattr(getattr(value, "index", None), "nlevels", 1) == 2:
+        return True
     named = getattr(getattr(value, "dtype", None), "names", None)
     return isinstance(value, Mapping) or hasattr(value, "columns") or bool(named)
+
+
+def is_lazy_frame(value: object) -> bool:
+    """One of Polars, which computes its columns only when it is told to."""
+    return hasattr(type(value), "collect") and hasattr(type(value), "lazy")
+
+
+def is_missing(value: object) -> bool:
+    if isinstance(value, float):
+        return value != value
+    return value is None or type(value).__name__ in ("NAType", "NaTType")
 
 
 def number_table(array: ArrayLike, what: str) -> NDArray[np.float64]:
     """None and masked entries become NaN. The result may share the user's memory."""
     try:
-        if np.iscomplexobj(array):
+        if np.iscomplexobj(array) or getattr(getattr(array, "dtype", 0), "kind", "") in ("m", "M"):
             raise TypeError
         rows = array if isinstance(array, list | tuple) else [array]
         if any(hasattr(row, "mask") and np.ma.isMaskedArray(row) for row in rows):

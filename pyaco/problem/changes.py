@@ -3,10 +3,12 @@
 import json
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import NamedTuple, Self
+from types import MappingProxyType
+from typing import Any, NamedTuple, Self
 
 from pyaco import _core
 from pyaco.errors import InputError
+from pyaco.problem.durations import seconds_in
 from pyaco.problem.metrics import GLOBE, PLANE, SPACE
 from pyaco.problem.values import (
     CityId,
@@ -20,6 +22,8 @@ from pyaco.problem.values import (
 _FORMAT_VERSION = 1
 _KEYS = ("remove", "add", "costs", "visited")
 _PLANE_KEYS = {"id", *PLANE}
+_AXES = {*SPACE, *GLOBE}
+_SPELLINGS = {"latitude": "lat", "longitude": "lon", "lng": "lon", "long": "lon"}
 
 
 class City(NamedTuple):
@@ -41,9 +45,10 @@ class Change:
     Args:
         remove: The ids of the cities to remove. To move a city, remove and add it.
         add: A dict for each new city: "id", with "x" and "y" (and "z") or "lat" and "lon". In a
-            matrix problem it has only "id", and its arcs are in `costs`.
+            matrix problem it needs a position only if the others have one, and its arcs are in
+            `costs`. It may have a "name", beside its id or in place of it. Other keys are ignored.
         costs: (from, to, cost) for each arc, both ways if the problem is symmetric. A cost of
-            None closes the arc.
+            None closes the arc, and a duration counts in seconds.
         visited: The ids of the stops that the vehicle has served since the last change, in order.
             Only a Tracker takes them.
 
@@ -52,6 +57,8 @@ class Change:
         add: A named tuple (id, axes, point) for each city.
         costs: The (from, to, cost) triples.
         visited: The ids.
+        names: By id, of the added cities that have a name beside it.
+        ignored: The keys of added cities that mean nothing to pyaco.
 
     Raises:
         InputError: An argument has the wrong shape, or an id, coordinate or cost is invalid.
@@ -62,6 +69,9 @@ class Change:
     add: tuple[City, ...]
     costs: tuple[tuple[CityId, CityId, float | None], ...]
     visited: tuple[CityId, ...] = ()
+    # These have no bearing on any tour, so they are no fields.
+    names = MappingProxyType[CityId, str]({})
+    ignored = frozenset[str]()
 
     def __init__(
         self,
@@ -71,7 +81,11 @@ class Change:
         visited: Iterable[CityId] | None = None,
     ) -> None:
         object.__setattr__(self, "remove", tuple(map(city_id, _items(remove, '"remove"'))))
-        object.__setattr__(self, "add", tuple(map(_city, _items(add, '"add"'))))
+        names, ignored = dict[CityId, str](), set[str]()
+        cities = tuple(_city(fields, names, ignored) for fields in _items(add, '"add"'))
+        object.__setattr__(self, "add", cities)
+        if names or ignored:
+            vars(self).update(names=names, ignored=frozenset(ignored))
         object.__setattr__(self, "costs", tuple(map(_arc, _items(costs, '"costs"'))))
         object.__setattr__(self, "visited", tuple(map(city_id, _items(visited, '"visited"'))))
 
@@ -124,6 +138,7 @@ class Change:
         """
         added = [
             {"id": city.id, **dict(zip(city.axes, map(plain, city.point), strict=True))}
+            | ({"name": self.names[city.id]} if city.id in self.names else {})
             for city in self.add
         ]
         arcs = [[*ends, None if cost is None else plain(cost)] for *ends, cost in self.costs]
@@ -131,8 +146,16 @@ class Change:
         return json.dumps({key: part for key, part in parts if part})
 
 
+def rewritten(change: Change, **parts: Any) -> Change:
+    """With other values for some parts, and with the names of its cities."""
+    own = {key: getattr(change, key) for key in _KEYS}
+    other = Change(**own | parts)
+    vars(other).update(names=dict(change.names), ignored=change.ignored)
+    return other
+
+
 def without_visits(change: Change) -> Change:
-    return Change(change.remove, change.add, change.costs) if change.visited else change
+    return rewritten(change, visited=()) if change.visited else change
 
 
 def _items(value: object, what: str) -> tuple[object, ...]:
@@ -143,7 +166,8 @@ def _items(value: object, what: str) -> tuple[object, ...]:
     return tuple(value)
 
 
-def _city(fields: object) -> City:
+def _city(fields: object, names: dict[CityId, str], ignored: set[str]) -> City:
+    """What it has beside its id and its position goes into `names` and `ignored`."""
     # A tracker may have milliseconds, so the usual kind is passed before any message is prepared.
     if type(fields) is dict and fields.keys() == _PLANE_KEYS:
         x, y, limit = fields["x"], fields["y"], _core.MAX_MAGNITUDE
@@ -151,13 +175,18 @@ def _city(fields: object) -> City:
             return City(city_id(fields["id"]), PLANE, (float(x), float(y)))
     if isinstance(fields, City):
         return fields
-    if not isinstance(fields, Mapping) or "id" not in fields:
+    if not isinstance(fields, Mapping) or not fields.keys() & {"id", "name"}:
         raise InputError(f'a city to add is an object with an "id", not {shown(fields)}')
-    city = city_id(fields["id"])
-    given = [key for key in fields if key != "id"]
+    city = city_id(fields["id" if "id" in fields else "name"])
+    if "id" in fields and fields.get("name") not in (None, "", city):
+        names[city] = str(city_id(fields["name"]))
+    roles = {key: _SPELLINGS.get(word := str(key).lower(), word) for key in fields}
+    given = [key for key in fields if roles[key] in _AXES]
+    ignored.update(str(key) for key in fields if key not in ("id", "name", *given))
     for axes in (PLANE, GLOBE, SPACE, ()):
-        if set(given) == set(axes):
-            point = (bounded_number(fields[key], f"{key} of city {shown(city)}") for key in axes)
+        if sorted(roles[key] for key in given) == sorted(axes):
+            values = {roles[key]: fields[key] for key in given}
+            point = (bounded_number(values[key], f"{key} of city {shown(city)}") for key in axes)
             return City(city, axes, tuple(point))
     raise InputError(
         f"city {shown(city)} has the keys {shown(given)}; "
@@ -180,7 +209,8 @@ def _arc(value: object) -> tuple[CityId, CityId, float | None]:
         raise InputError(f"{what} cannot be set: an arc joins two different cities")
     if parts[2] is None:
         return origin, destination, None
-    cost = bounded_number(parts[2], what)
+    seconds = seconds_in(parts[2])
+    cost = bounded_number(parts[2] if seconds is None else seconds, what)
     if cost < 0:
         raise InputError(f"{what} is negative ({plain(cost)}); null closes an arc")
     return origin, destination, cost

@@ -7,7 +7,7 @@ import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from pyaco.errors import InputError
+from pyaco.errors import InputError, warn
 from pyaco.paths import expanded
 from pyaco.problem.generator import random_problem
 from pyaco.problem.io.detection import read_content
@@ -76,10 +76,18 @@ def load_instance(
     `reading` has the options of `pyaco.read`, for an instance that is given as text.
     """
     if isinstance(instance, Problem):
+        if getattr(instance.length, "__func__", None) is not Problem.length:
+            warn(
+                f"{type(instance).__name__} has a `length` of its own, which no search calls: "
+                "tours are measured by the costs of their arcs alone"
+            )
         return instance
     if not isinstance(instance, str | os.PathLike) or not os.fspath(instance):
         return _from_memory(instance)
-    text, options = os.fspath(instance), ReadOptions.of(reading)
+    return load_named(os.fspath(instance), ReadOptions.of(reading))
+
+
+def load_named(text: str, options: ReadOptions) -> Problem:
     if text.startswith("random:"):
         options.allow("generated cities")
         options.expect("points", "generated cities")
@@ -106,17 +114,23 @@ def load_instance(
 def _read_file(
     path: str | os.PathLike[str], options: ReadOptions, data: bytes | None = None
 ) -> Problem:
-    """With `data`, the path only names it."""
+    return _described(*interpret_file(path, options, data), os.fspath(path), "pyaco.read")
+
+
+def interpret_file(
+    path: str | os.PathLike[str], options: ReadOptions, data: bytes | None = None
+) -> tuple[ProblemData, Interpretation]:
+    """With `data`, the path only names it. The notes are yet to be given."""
     reading = Interpretation(Path(Path(path).name.removesuffix(".gz")).stem, options)
     with located(os.fspath(path)):
         problem = read_content(lambda: read_bytes(path) if data is None else unpack(data), reading)
-        reading.check_options_fit(problem.costs)
-    return _described(problem, reading, os.fspath(path), "pyaco.read")
+        reading.check(problem)
+    return problem, reading
 
 
 def _described(problem: ProblemData, reading: Interpretation, place: str, function: str) -> Problem:
     reading.warn(place, function)
-    return Problem(reading.name, *problem, reading.description(len(problem.ids)))
+    return Problem._of_reading(reading.name, problem, reading)
 
 
 def _from_memory(instance: Any) -> Problem:
@@ -128,8 +142,7 @@ def _from_memory(instance: Any) -> Problem:
     if is_graph(instance):
         return Problem.from_graph(instance)
     if is_frame(instance):
-        problem, description = read_frame(instance, {}, labels=False)
-        return Problem("array", *problem, description)
+        return Problem._of_reading("array", *read_frame(instance, {}, labels=False))
     if not isinstance(instance, list | tuple) and not hasattr(instance, "__array__"):
         raise InputError(
             "an instance is a file, random:N, a TSPLIB name, an array, a data frame, a graph or a "

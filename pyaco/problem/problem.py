@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import itertools
 import struct
 from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from pyaco import _core
-from pyaco.errors import InputError, RunError
+from pyaco.errors import InputError, RunError, warn
+from pyaco.problem.places import Places
 from pyaco.problem.slots import SlotMap
 from pyaco.problem.values import (
     CityId,
@@ -24,7 +26,9 @@ from pyaco.problem.values import (
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
+    from pyaco.problem.arrays import ProblemData
     from pyaco.problem.changes import Change
+    from pyaco.problem.io.interpretation import Interpretation
     from pyaco.problem.io.options import ColumnChoice
 
 __all__ = ["CityId", "Problem"]
@@ -41,6 +45,7 @@ class Problem:
         description: One line on how the input was understood.
         ids: The cities' ids. A city's index here is its slot, by which the core knows it.
         costs: The costs between slots, as the core holds them.
+        places: The cities' names beside their ids, and their map beside a matrix.
         size: The number of cities.
         symmetric: Whether every arc costs the same both ways.
     """
@@ -60,6 +65,11 @@ class Problem:
         self._ids = ids
         self._costs = costs
         self._description = description
+        self._places = Places()
+
+    @classmethod
+    def _of_reading(cls, name: str, data: ProblemData, reading: Interpretation) -> Problem:
+        return with_places(cls(name, *data, reading.description(len(data.ids))), reading.places)
 
     @classmethod
     def from_coordinates(
@@ -94,7 +104,13 @@ class Problem:
             from pyaco.problem.io.formats.frames import named_coordinates
 
             array, metric, ids = named_coordinates(array, metric, ids)
-        return cls(name, *coordinate_costs(array, metric or "plane", ids))
+        problem = cls(name, *coordinate_costs(array, metric or "plane", ids))
+        if metric == "sphere" and (points := problem.costs.coordinates()) is not None:
+            from pyaco.problem.geocodes import doubtful_geocodes
+
+            for note in doubtful_geocodes(points, problem.ids.__getitem__):
+                warn(f"the coordinates: {note}")
+        return problem
 
     @classmethod
     def from_matrix(
@@ -110,7 +126,7 @@ class Problem:
         Args:
             array: `array[i][j]` is the cost from i to j. `inf`, NaN, None or a masked entry
                 closes an arc, and the diagonal is ignored. A data frame's columns are matched
-                to its rows by their labels.
+                to its rows by their labels. Durations count in seconds.
             symmetric: By default, whether the matrix is. Unless this is False, a half that is
                 all NaN is filled in from the other; if True, so is a half of zeros or `inf`.
             ids: An id for each row. By default 0, 1, 2, ...
@@ -130,7 +146,7 @@ class Problem:
         if is_frame(array):
             from pyaco.problem.io.formats.frames import aligned_costs
 
-            array, ids = aligned_costs(array, ids)
+            array, ids = aligned_costs(array, symmetric, ids)
         return cls(name, *matrix_costs(declared_matrix(array, symmetric), symmetric, ids))
 
     @classmethod
@@ -161,8 +177,7 @@ class Problem:
         from pyaco.problem.io.formats.frames import read_frame
 
         options = {"as": as_, "columns": columns, "no_road": no_road}
-        data, description = read_frame(frame, options, labels=True)
-        return cls(name, *data, description)
+        return cls._of_reading(name, *read_frame(frame, options, labels=True))
 
     @classmethod
     def from_graph(cls, graph: Any, *, weight: str | None = None, name: str = "graph") -> Problem:
@@ -183,8 +198,7 @@ class Problem:
         """
         from pyaco.problem.io.formats.graphs import read_graph
 
-        data, description = read_graph(graph, weight)
-        return cls(name, *data, description)
+        return cls._of_reading(name, *read_graph(graph, weight))
 
     @property
     def name(self) -> str:
@@ -205,6 +219,11 @@ class Problem:
     def costs(self) -> _core.Costs:
         """The core's costs: a cheap copy, so that editing it leaves this problem as it is."""
         return self._costs.copy()
+
+    @property
+    def places(self) -> Places:
+        """What else is known of the cities: `names` by id, and a matrix's map as `points`."""
+        return self._places
 
     @property
     def size(self) -> int:
@@ -235,7 +254,8 @@ class Problem:
 
         Args:
             text: An id as typed. "7" is the number 7, unless a city has that very name. Extra
-                spaces, and how accents are coded, do not matter.
+                spaces, and how accents are coded, do not matter. A city that has a name beside
+                its id is also found by that.
 
         Returns:
             The id as `ids` has it.
@@ -248,9 +268,18 @@ class Problem:
                 return city
         if len(alike := self._look_alikes.get(tidy(str(text)), [])) == 1:
             return alike[0]
+        if (called := self._places.called(str(text))) is not None:
+            return called
+        # A spreadsheet drops the zeros in front of an id such as 01067.
+        if len(alike := self._without_zeros.get(str(text), [])) == 1:
+            return alike[0]
+        return self._unknown_city(text)
+
+    def _unknown_city(self, text: CityId) -> CityId:
         from difflib import get_close_matches
 
-        names = {str(city).casefold(): city for city in self._ids[:5000] if isinstance(city, str)}
+        known = itertools.islice(itertools.chain(self._places.names.values(), self._ids), 5000)
+        names = {city.casefold(): city for city in known if isinstance(city, str)}
         close = get_close_matches(str(text)[:100].casefold(), names, n=1)
         hint = f"; did you mean {shown(names[close[0]])}?" if close else ""
         raise InputError(f"there is no city {shown(text)} in {self._name}{hint}")
@@ -358,14 +387,14 @@ class Problem:
             InputError: The change does not fit: it names an unknown city, adds one that is
                 there or lacks its coordinates or arcs, or leaves no cities or too many.
         """
-        costs, slots = self.costs, SlotMap(self)
+        costs, slots = self.costs, SlotMap(self, self._places)
         edit = slots.edit_for(change)
         try:
             costs.apply(edit)
         except ValueError as error:
             raise InputError(str(error)) from None
         slots.commit()
-        return Problem(self._name, tuple(slots.ids), costs), edit
+        return with_places(Problem(self._name, tuple(slots.ids), costs), slots.places), edit
 
     @cached_property
     def _slots(self) -> dict[CityId, int]:
@@ -378,12 +407,34 @@ class Problem:
             groups.setdefault(tidy(str(city)), []).append(city)
         return groups
 
+    @cached_property
+    def _without_zeros(self) -> dict[str, list[CityId]]:
+        groups: dict[str, list[CityId]] = {}
+        for city in self._ids:
+            if isinstance(city, str) and city.startswith("0") and city.isdigit():
+                groups.setdefault(city.lstrip("0"), []).append(city)
+        return groups
+
     def __reduce__(self) -> tuple[Callable[..., Problem], tuple[object, ...]]:
-        return _unpickle, (self._name, self._ids, self._costs.to_bytes(), self._description)
+        parts = self._name, self._ids, self._costs.to_bytes(), self._description
+        return _unpickle, (*parts, self._places)
 
     def __repr__(self) -> str:
         return f"<Problem {self._name!r}: {self.size} cities, {self._costs.metric or 'matrix'}>"
 
 
-def _unpickle(name: str, ids: tuple[CityId, ...], costs: bytes, description: str = "") -> Problem:
-    return Problem(name, ids, _core.Costs.from_bytes(costs), description)
+def with_places(problem: Problem, places: Places) -> Problem:
+    """For a problem that is still being made."""
+    problem._places = places
+    return problem
+
+
+def _unpickle(
+    name: str,
+    ids: tuple[CityId, ...],
+    costs: bytes,
+    description: str = "",
+    places: Places | None = None,
+) -> Problem:
+    problem = Problem(name, ids, _core.Costs.from_bytes(costs), description)
+    return with_places(problem, places or Places())

@@ -9,6 +9,7 @@ from typing import Self
 
 from pyaco import _core
 from pyaco.errors import InputError
+from pyaco.problem.change_notes import ChangeNotes
 from pyaco.problem.changes import Change
 from pyaco.problem.generator import SEED_LIMIT, swap_count, swaps
 from pyaco.problem.io.files import numbered_lines, read_text
@@ -103,11 +104,12 @@ class Scenario:
                 environments are not from 1 to 10,000, or more than the changes make.
         """
         checked = []
-        current = problem
+        current, notes = problem, ChangeNotes()
         for place, given in _placed(changes):
             with located(place):
                 change = given if isinstance(given, Change) else Change.from_json(given)
-                current, _ = current.changed(change)
+                before, (current, _) = current, current.changed(change)
+                notes.give(change, before.costs, before.places, f"{place}: ")
                 checked.append(change)
                 _check_count(len(checked) + 1)
         available = len(checked) + 1

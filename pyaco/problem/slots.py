@@ -9,8 +9,9 @@ from typing import Self
 
 from pyaco import _core
 from pyaco.errors import InputError
-from pyaco.problem.changes import Change, City
+from pyaco.problem.changes import Change, City, rewritten
 from pyaco.problem.metrics import AXES, GEOGRAPHIC, GLOBE, check_on_globe
+from pyaco.problem.places import Places
 from pyaco.problem.values import (
     CityId,
     ProblemLike,
@@ -26,14 +27,15 @@ _Lookup = Callable[[CityId], int | None]
 class SlotMap:
     """The work of a change grows with its size alone. `ids` lists the cities by slot."""
 
-    def __init__(self, problem: ProblemLike) -> None:
+    def __init__(self, problem: ProblemLike, places: Places | None = None) -> None:
         costs = problem.costs
         self.ids = list(problem.ids)
+        self.places = places or Places()
         self._slots = {city: slot for slot, city in enumerate(self.ids)}
         self._metric = costs.metric
         self._symmetric = costs.symmetric
         # The new size, and the slot of each city that comes or moves, or None if it goes.
-        self._pending: tuple[int, dict[CityId, int | None]] | None = None
+        self._pending: tuple[int, dict[CityId, int | None], Change] | None = None
 
     def edit_for(self, change: Change, *, connected: bool = True) -> _core.Edit:
         """Check a change and give its edit. Nothing is altered until `commit`.
@@ -63,20 +65,23 @@ class SlotMap:
                     f"cannot add city {shown(added.id)}: it is there already "
                     "(to move a city, remove and add it in one change)"
                 )
-            _check_position(added, self._metric)
+            _check_position(added, self._metric or self.places.metric)
             altered[added.id] = slot
 
         arcs = _arcs(change, after if altered else self._slots.get, self._symmetric)
         if connected and self._metric is None and size > 1 and change.add:
             _check_connected(change.add, added_slots, arcs, self._symmetric)
-        edit = _core.Edit(removed, [added.point for added in change.add], arcs)
-        self._pending = size, altered
+        edit = _core.Edit(
+            removed, [city.point if self._metric else () for city in change.add], arcs
+        )
+        self._pending = size, altered, change
         return edit
 
     def commit(self) -> None:
         """Adopt the change last planned, once the core has taken its edit."""
         assert self._pending is not None, "there is no change to commit"
-        (size, altered), self._pending = self._pending, None
+        (size, altered, change), self._pending = self._pending, None
+        self.places = self.places.after(change)
         del self.ids[size:]
         self.ids.extend([0] * (size - len(self.ids)))
         for city, slot in altered.items():
@@ -87,13 +92,29 @@ class SlotMap:
                 self.ids[slot] = city
 
     def respelt(self, change: Change) -> Change:
-        """With the cities to remove and to add spelt as the problem spells them."""
-        remove = tuple(_own_spelling(self._slots.get, city) for city in change.remove)
+        """With its cities spelt as the problem spells them, and ids in place of other names."""
+        remove = tuple(map(self._own_id, change.remove))
         names = [_own_spelling(self._slots.get, city.id) for city in change.add]
-        if remove == change.remove and names == [city.id for city in change.add]:
+        costs, visited = change.costs, change.visited
+        if self.places.names:
+            added = {*names}
+
+            def own(city: CityId) -> CityId:
+                return city if city in added else self._own_id(city)
+
+            costs = tuple((own(origin), own(to), cost) for origin, to, cost in costs)
+            visited = tuple(map(own, visited))
+        given = (change.remove, [city.id for city in change.add], change.costs, change.visited)
+        if (remove, names, costs, visited) == given:
             return change
-        add = (city._replace(id=name) for city, name in zip(change.add, names, strict=True))
-        return Change(remove, add, change.costs)
+        add = [city._replace(id=name) for city, name in zip(change.add, names, strict=True)]
+        return rewritten(change, remove=remove, add=add, costs=costs, visited=visited)
+
+    def _own_id(self, city: CityId) -> CityId:
+        city = _own_spelling(self._slots.get, city)
+        if city in self._slots or not isinstance(city, str):
+            return city
+        return city if (called := self.places.called(city)) is None else called
 
     def slot(self, city: CityId) -> int:
         return _slot_of(self._slots.get, city, "find")

@@ -5,6 +5,7 @@ import re
 import reprlib
 import struct
 import unicodedata
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from numbers import Integral, Real
@@ -122,11 +123,10 @@ def truth(value: object, what: str) -> bool:
 
 def without_repeated_keys(pairs: list[tuple[str, object]]) -> dict[str, object]:
     """For json's `object_pairs_hook`: of two values under one key, it would keep the last."""
-    fields = {}
-    for key, value in pairs:
-        if key in fields:
-            raise InputError(f"the key {shown(key)} is given twice")
-        fields[key] = value
+    fields = dict(pairs)
+    if len(fields) < len(pairs):
+        (key, _), *_ = Counter(key for key, _ in pairs).most_common(1)
+        raise InputError(f"the key {shown(key)} is given twice")
     return fields
 
 
@@ -141,3 +141,10 @@ def check_size(size: int, *, matrix: bool) -> None:
 
 def named_arc(arc: tuple[CityId, CityId]) -> str:
     return " to ".join(map(named, arc))
+
+
+def too_many_cities(*, matrix: bool) -> InputError:
+    """For a reader that stops at the limit, and so does not know how many there are."""
+    limit = _core.MAX_MATRIX_CITIES if matrix else _core.MAX_CITIES
+    kind = "a cost matrix" if matrix else "coordinates"
+    return InputError(f"too many cities: the limit with {kind} is {limit:,}")

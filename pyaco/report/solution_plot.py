@@ -39,6 +39,9 @@ def plot_solution(solution: Solution, ax: Axes | None) -> Axes:
     ax.plot(*polyline(layout.lines[~layout.blocked]).T, color=drawing.TOUR, linewidth=1.4 * weight)
     if len(points) <= MAX_MARKED_STOPS:
         ax.plot(*points.T, "o", color=drawing.INK, markersize=4 * weight, markeredgewidth=0)
+    if itinerary.visited:
+        done = points[: itinerary.visited].T
+        ax.plot(*done, "o", color=COLOURS["visited"], markersize=4 * weight, label="visited")
     if layout.blocked.any():
         dashed = polyline(layout.lines[layout.blocked])
         ax.plot(*dashed.T, "--", color=COLOURS["blocked"], label="closed arc")

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import os
 from collections.abc import Sequence
-from dataclasses import InitVar, dataclass, field
+from dataclasses import InitVar, dataclass, field, replace
 from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
 
 from pyaco import _core
 from pyaco.errors import InputError, RunError
+from pyaco.problem.places import Places
 from pyaco.problem.problem import CityId, Problem
-from pyaco.problem.tours.itinerary import Itinerary, leg_costs
+from pyaco.problem.tours.itinerary import Itinerary, Via, leg_costs
 from pyaco.problem.values import finite_or_none, named_arc
 from pyaco.search.output_file import write_atomically
 
@@ -42,6 +43,9 @@ class Solution:
         remaining_length: From where the vehicle stands to the end. None from `solve`.
         changed_legs: How many legs were not in the Tracker's answer before this one. With
             symmetric costs, a leg is the same either way round. None from `solve`.
+        visited: The first stops of the tour, if a Tracker was told that they are served.
+        via: With `revisit`, the stops that each leg passes: `via[k]` lie between `tour[k]` and
+            the next. Otherwise None.
         snapshot: What `save` and the plots need of the problem. The search fills it in.
     """
 
@@ -57,6 +61,8 @@ class Solution:
     snapshot: InitVar[TourData | None] = None
     remaining_length: float | None = field(default=None, kw_only=True)
     changed_legs: int | None = field(default=None, kw_only=True, compare=False)
+    visited: list[CityId] = field(default_factory=list, kw_only=True, repr=False)
+    via: list[list[CityId]] | None = field(default=None, kw_only=True, repr=False)
 
     def __post_init__(self, snapshot: TourData | None) -> None:
         object.__setattr__(self, "snapshot", snapshot)
@@ -66,7 +72,8 @@ class Solution:
 
         Returns:
             The object that `pyaco solve --json` prints, with None for a length of `inf`. A
-            Tracker's has `remaining_length` and `changed_legs` too.
+            Tracker's has `remaining_length` and `changed_legs` too, and `visited` once there are
+            any.
         """
         return {
             "length": finite_or_none(self.length),
@@ -78,7 +85,8 @@ class Solution:
             "search_seconds": self.search_seconds,
             "stopped_by": self.stopped_by,
             "version": _core.__version__,
-            **tracking_keys(self),
+            **optional_keys(self),
+            **({"visited": list(self.visited)} if self.visited else {}),
         }
 
     def save(self, path: str | os.PathLike[str], problem: Problem | None = None) -> None:
@@ -99,11 +107,12 @@ class Solution:
         write_atomically(path, itinerary_text(path, itinerary_of(self, problem)))
 
 
-def tracking_keys(solution: Solution) -> dict[str, Any]:
-    if solution.remaining_length is None:
-        return {}
-    remaining = finite_or_none(solution.remaining_length)
-    return {"remaining_length": remaining, "changed_legs": solution.changed_legs}
+def optional_keys(solution: Solution) -> dict[str, Any]:
+    keys: dict[str, Any] = {}
+    if solution.remaining_length is not None:
+        remaining = finite_or_none(solution.remaining_length)
+        keys = {"remaining_length": remaining, "changed_legs": solution.changed_legs}
+    return keys if solution.via is None else keys | {"via": [*map(list, solution.via)]}
 
 
 class TourData(NamedTuple):
@@ -117,25 +126,32 @@ class TourData(NamedTuple):
     slots: bytes
     costs: bytes | list[float]
     """Packed, where coordinates give them. Of a matrix, only the tour's own legs."""
+    places: Places = Places()
 
     @classmethod
     def of(
-        cls, name: str, tour: Sequence[CityId], slots: bytes, costs: _core.Costs, closed: bool
+        cls,
+        name: str,
+        tour: Sequence[CityId],
+        slots: bytes,
+        costs: _core.Costs,
+        closed: bool,
+        places: Places,
+        via: Via | None,
     ) -> Self:
         """`slots` is the core's form of `tour`."""
         if costs.metric is not None:
-            return cls(name, tuple(tour), slots, costs.to_bytes())
-        return cls(name, tuple(tour), slots, leg_costs(costs, _unpacked(slots), closed))
+            return cls(name, tuple(tour), slots, costs.to_bytes(), places)
+        legs = leg_costs(costs, tour, _unpacked(slots), closed, via)
+        return cls(name, tuple(tour), slots, legs, places)
 
-    def itinerary(self, tour: Sequence[CityId], length: float, closed: bool) -> Itinerary:
-        """`tour` must still be the one that was found."""
-        if tuple(tour) != self.tour:
+    def itinerary(self, solution: Solution) -> Itinerary:
+        """Its tour must still be the one that was found."""
+        if tuple(solution.tour) != self.tour:
             raise InputError("the solution's tour was altered, so its problem must be given")
-        slots = _unpacked(self.slots)
-        if isinstance(self.costs, bytes):
-            costs = _core.Costs.from_bytes(self.costs)
-            return Itinerary.along(self.name, self.tour, slots, costs, length, closed)
-        return Itinerary(self.name, None, self.tour, slots, None, self.costs, length, closed)
+        costs = _core.Costs.from_bytes(self.costs) if isinstance(self.costs, bytes) else self.costs
+        shape = solution.length, not solution.open_path, self.places, solution.via
+        return Itinerary.along(self.name, self.tour, _unpacked(self.slots), costs, *shape)
 
 
 def _unpacked(slots: bytes) -> list[int]:
@@ -144,13 +160,15 @@ def _unpacked(slots: bytes) -> list[int]:
 
 def itinerary_of(solution: Solution, problem: Problem | None = None) -> Itinerary:
     """The tour in `problem`, or by default in the problem as it stood when the tour was found."""
-    closed = not solution.open_path
-    if problem is not None:
-        return Itinerary.of(problem, solution.tour, solution.length, closed)
     snapshot: TourData | None = vars(solution).get("snapshot")
-    if snapshot is None:
+    if problem is not None:
+        closed = not solution.open_path
+        itinerary = Itinerary.of(problem, solution.tour, solution.length, closed, solution.via)
+    elif snapshot is not None:
+        itinerary = snapshot.itinerary(solution)
+    else:
         raise InputError("this solution does not come from a search, so its problem must be given")
-    return snapshot.itinerary(solution.tour, solution.length, closed)
+    return replace(itinerary, visited=len(solution.visited))
 
 
 def explain_closed_arcs(
@@ -162,11 +180,17 @@ def explain_closed_arcs(
     named = [*map(named_arc, solution.closed_arcs[:_MAX_NAMED])]
     listed = ", ".join(named + ["..."] * (count > _MAX_NAMED))
     found = f"the best tour found needs {arcs} ({listed})"
+    if solution.via is not None:
+        return f"{found}; no way leads there, not even through other stops"
     try:
         if solution.open_path:
             problem.check_passable(path=True, start=start, end=end)
         else:
             problem.check_passable()
     except RunError as obstacle:
-        return f"{found}; {obstacle}"
+        found += f"; {obstacle}"
+    if problem.size <= _core.MAX_MATRIX_CITIES:
+        ends = [map(problem.ids.index, arc) for arc in solution.closed_arcs[:_MAX_NAMED]]
+        if all(problem.costs.passed_cities(*arc) for arc in ends):
+            found += "; --revisit lets a leg pass through other stops"
     return found

@@ -5,25 +5,29 @@ vehicle stands through the other stops, to the start again or to the path's end.
 """
 
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from pyaco import _core
 from pyaco.errors import InputError
 from pyaco.problem.changes import Change, without_visits
+from pyaco.problem.places import Places
 from pyaco.problem.problem import CityId, Problem
 from pyaco.problem.slots import SlotMap
 from pyaco.problem.values import shown
 from pyaco.solver.ants import AntSolver
 from pyaco.solver.reader import SlotTour
+from pyaco.solver.revisits import Revisits
 from pyaco.solver.route import Route
 from pyaco.solver.start import Solver
 
 
 class Journey:
-    def __init__(self, problem: Problem, route: Route) -> None:
-        self.route = route
-        self.whole = SlotMap(problem)
+    def __init__(self, problem: Problem, route: Route, revisits: Revisits | None) -> None:
+        """With `revisits`, the problem is the one that they search."""
+        self.route, self.revisits = route, revisits
+        self.whole = SlotMap(problem, problem.places)
         self.ahead = self.whole
         """The cities that the solver holds."""
         self._served: dict[CityId, None] = {}
@@ -40,10 +44,18 @@ class Journey:
     def costs(self, solver: Solver) -> _core.Costs:
         return solver.costs if self._whole_costs is None else self._whole_costs.copy()
 
+    def own_costs_and_places(self, solver: Solver) -> tuple[_core.Costs, Places]:
+        """As the user gave them."""
+        if self.revisits:
+            return self.revisits.problem.costs, self.revisits.problem.places
+        return self.costs(solver), self.whole.places
+
     def apply(self, solver: Solver, given: Change) -> None:
         """A bad change alters nothing."""
         route = self._route_for(given, solver)
-        change = self.whole.respelt(without_visits(given))
+        revisits, given = self.revisits.changed(given) if self.revisits else (None, given)
+        given = self.whole.respelt(given)
+        change = without_visits(given)
         for city in change.remove:
             if city in self._served:
                 raise InputError(f"cannot remove city {shown(city)}: it has been visited")
@@ -61,22 +73,23 @@ class Journey:
                 self._apply_to_both(solver, route, change, edit, visits)
         except ValueError as error:
             raise InputError(str(error)) from None
-        self.route = route
+        self.route, self.revisits = route, revisits
         self._served.update(dict.fromkeys(visits))
 
     def tour(self, solver: Solver) -> SlotTour:
         if self._whole_costs is None:
-            tour = SlotTour.of(solver, self.whole.ids, self.route)
-            return tour._replace(remaining_length=tour.length)
+            tour = SlotTour.of(solver, self.whole.ids, self.route, self.whole.places)
+            return tour._replace(remaining_length=tour.length, visited=len(self._served))
         remaining, path = solver.best()
         closed = not self.route.open_path
         onward = np.frombuffer(path, "<u4")[1 : -1 if closed else None]
         parts = self.whole.slots_of(self._served), self.whole.slots_of(self.ahead.ids)
         slots = np.concatenate([parts[0], np.take(parts[1], onward)]).astype("<u4").tobytes()
         costs = self.costs(solver)
-        return SlotTour(
+        tour = SlotTour(
             costs.length(slots, closed), slots, self.whole.ids, costs, self.route, remaining
         )
+        return tour._replace(visited=len(self._served), places=self.whole.places)
 
     def _route_for(self, change: Change, solver: Solver) -> Route:
         """The first visit fixes the start, where none was given."""
@@ -107,6 +120,7 @@ class Journey:
         assert not isinstance(solver, AntSolver)
         if self._whole_costs is None:
             self._whole_costs, self.ahead = solver.costs, self.whole.copy()
+            self.ahead.places = replace(self.ahead.places, names={})
         self._whole_costs.apply(edit)
         self.whole.commit()
         way = list(self._served)[-1:] + visits

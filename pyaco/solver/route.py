@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from pyaco.errors import InputError
-from pyaco.problem.changes import Change
+from pyaco.problem.changes import Change, rewritten
 from pyaco.problem.problem import CityId, Problem
 from pyaco.problem.values import city_id, located, shown, truth
 
@@ -52,10 +52,10 @@ class Route(NamedTuple):
                     f"{'start' if city == self.start else 'end'} "
                     "(to move it, remove and add it in one change)"
                 )
-        return Change(
-            sorted(change.remove, key=lambda city: rank.get(city, 0)),
-            sorted(change.add, key=lambda added: rank.get(added.id, 0)),
-            change.costs,
+        return rewritten(
+            change,
+            remove=sorted(change.remove, key=lambda city: rank.get(city, 0)),
+            add=sorted(change.add, key=lambda added: rank.get(added.id, 0)),
         )
 
 

@@ -7,20 +7,22 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import replace
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 from pyaco.cluster.remote_options import RemoteOptions
-from pyaco.problem.instances import load_instance
 from pyaco.problem.problem import CityId, Problem
+from pyaco.problem.values import truth
 from pyaco.search.limits import ITERATIONS, Range
 from pyaco.search.recorder import PROGRESS_SECONDS
 from pyaco.search.result import Interrupted
 from pyaco.search.solution import Solution, StopReason
 from pyaco.search.stopping import deferred_interrupt
 from pyaco.solver.ants import AntSolver
+from pyaco.solver.initial import InitialTour, initial_tour
 from pyaco.solver.reader import SlotTour, TourReader
+from pyaco.solver.revisits import Revisits
 from pyaco.solver.route import Route
-from pyaco.solver.start import InitialTour, Solver, start_solver, with_workers
+from pyaco.solver.start import Solver, avoid_closed_arcs, load_stops, start_solver, with_workers
 
 _SLICE_SECONDS = 0.05
 # Spaces the reports on a huge problem so that they take a small share of the time.
@@ -71,6 +73,8 @@ def solve(
     end: CityId | None = None,
     open_path: bool = False,
     initial: InitialTour | None = None,
+    matrix: Any = None,
+    revisit: bool = False,
     mu: int | None = None,
     seed: int = 0,
     threads: int | None = None,
@@ -98,7 +102,11 @@ def solve(
             problem's first city, and a path begins wherever is shortest.
         end: The city at which it ends. Unless that is `start`, it makes an open path.
         open_path: Do not return to the first city.
-        initial: A known tour to improve, as ids or as a tour file.
+        initial: A known tour to improve, as ids or as a tour file. If a few stops have come or
+            gone since, it is repaired, with an InputWarning.
+        matrix: Road costs for the problem's stops, which keep their map: a file, or any form of
+            costs that `problem` may have. It is matched to them by id, or else by order.
+        revisit: Let a leg pass through other stops where that is shorter, or the only way.
         mu: The number of colonies. By default 4, or one for each thread if that is more and time
             is the only limit.
         seed: The seed of the search's random choices.
@@ -122,17 +130,19 @@ def solve(
             or `listen` cannot be used.
         Interrupted: Ctrl-C was pressed. It holds the best Solution so far.
     """
-    loaded = load_instance(problem)
-    began = time.perf_counter()
+    loaded = load_stops(problem, matrix)
     rule = StopRule.of(loaded.size, seconds, iterations, target)
     route = Route.of(loaded, start, end, open_path)
     remote = RemoteOptions(
         listen=listen, remote_workers=remote_workers, secret_file=secret_file, patience=patience
     )
+    revisit = truth(revisit, "revisit")
+    revisits = Revisits.of_fixed(loaded, threads) if revisit else None
+    began = time.perf_counter()
     local = start_solver(
-        loaded,
+        revisits.searched if revisits else loaded,
         route,
-        initial=initial,
+        initial=initial_tour(loaded, initial),
         mu=mu,
         seed=seed,
         threads=threads,
@@ -143,9 +153,12 @@ def solve(
     def stopped() -> bool:
         return bool(pressed or (stop and stop.is_set()))
 
+    def find_tour(solver: Solver) -> SlotTour:
+        return SlotTour.of(solver, loaded.ids, route, loaded.places)._replace(revisits=revisits)
+
     with deferred_interrupt() as pressed, with_workers(local, remote, stopped) as solver:
         began = time.perf_counter() if remote.remote_workers else began
-        reader = TourReader(lambda solver: SlotTour.of(solver, loaded.ids, route), began)
+        reader = TourReader(find_tour, began, revisit)
         solution = reader.read(solver)
         deadline = began + rule.seconds - reader.seconds_needed
         interrupted = False
@@ -156,6 +169,9 @@ def solve(
             except KeyboardInterrupt:
                 pressed.append(signal.SIGINT)
                 interrupted = True
+            solution = reader.read(solver)
+        if solution.closed_arcs and rule.by_time_alone and not interrupted:
+            avoid_closed_arcs(local)
             solution = reader.read(solver)
         reason = "interrupt" if interrupted else _reason(solution, rule)
         solution = replace(solution, stopped_by=reason)

@@ -1,39 +1,50 @@
 """Starts a solver for `solve` and `Tracker`, with any remote workers."""
 
-import itertools
+import math
 import os
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from typing import TYPE_CHECKING, TypeAlias
 
 from pyaco import _core
 from pyaco.cluster.remote_options import RemoteOptions
 from pyaco.errors import InputError
+from pyaco.problem.instances import load_instance
 from pyaco.problem.problem import CityId, Problem
-from pyaco.problem.tours.itinerary import without_return
-from pyaco.problem.values import located, shown, truth
+from pyaco.problem.values import truth
 from pyaco.search.job import MAX_HELD_CITIES
 from pyaco.search.limits import SEEDS, Range
 from pyaco.search.memory import check_solver
 from pyaco.search.resources import resolve_threads
 from pyaco.solver.ants import AntSolver
+from pyaco.solver.initial import known_slots
 from pyaco.solver.route import Route
 
 if TYPE_CHECKING:
     from pyaco.cluster.distributed_solver import DistributedSolver
 
-InitialTour = Iterable[CityId] | str | os.PathLike[str]
 Solver: TypeAlias = "_core.Solver | DistributedSolver | AntSolver"
 
 _DEFAULT_MU = 4
 _MAX_MU = 1024
+# A way round is nearly always found in the first. The others are for sparse roads.
+_DETOUR_ITERATIONS = 20
+_DETOUR_SLICE_SECONDS = 0.002
+
+
+def load_stops(problem: Problem | str | os.PathLike[str], matrix: object) -> Problem:
+    if matrix is None:
+        return load_instance(problem)
+    from pyaco.problem.road_costs import with_road_costs
+
+    return with_road_costs(load_instance(problem), matrix)
 
 
 def start_solver(
     problem: Problem,
     route: Route,
     *,
-    initial: InitialTour | None,
+    initial: Sequence[CityId] | None,
     mu: int | None,
     seed: int,
     threads: int | None,
@@ -69,7 +80,7 @@ def start_solver(
         path=route.open_path,
         start=start,
         end=end,
-        initial=None if initial is None else problem.tour_bytes(initial_tour(problem, initial)),
+        initial=None if initial is None else known_slots(problem, initial),
         free_pace=by_time_alone,
     )
 
@@ -95,22 +106,9 @@ def with_workers(
         yield distributed
 
 
-def initial_tour(problem: Problem, initial: InitialTour) -> list[CityId]:
-    if isinstance(initial, str | os.PathLike):
-        from pyaco.problem.tours.formats import read_tour
-
-        initial = read_tour(initial, problem)
-    if not isinstance(initial, Iterable):
-        raise InputError(f"initial must be a list of ids or a tour file, not {shown(initial)}")
-    with located("initial"):
-        # Two more than a tour has are enough to show a fault, even in an endless iterator.
-        cities = list(itertools.islice(initial, problem.size + 2))
-        if not all(isinstance(city, Hashable) for city in cities):
-            raise InputError("a tour is a flat list of ids")
-        slots = problem.tour_slots(without_return([_own_spelling(problem, x) for x in cities]))
-    return [problem.ids[slot] for slot in slots]
-
-
-def _own_spelling(problem: Problem, city: CityId) -> CityId:
-    """A name is matched as `start` is: whichever way its accents are coded."""
-    return problem.find_city(city) if isinstance(city, str) else city
+def avoid_closed_arcs(solver: _core.Solver | AntSolver) -> None:
+    """Search on, whatever the time, until the tour needs none or a few iterations find no way."""
+    last, seconds = solver.iteration + _DETOUR_ITERATIONS, _DETOUR_SLICE_SECONDS
+    while solver.best()[0] == math.inf and not solver.search(seconds, last):
+        # On a huge problem, looking at the tour would otherwise take most of the time.
+        seconds = min(2 * seconds, 50 * _DETOUR_SLICE_SECONDS)

@@ -11,20 +11,22 @@ from typing import Any, Self
 from pyaco import _core
 from pyaco.cluster.remote_options import RemoteOptions
 from pyaco.errors import InputError, RunError
+from pyaco.problem.change_notes import ChangeNotes
 from pyaco.problem.changes import Change
-from pyaco.problem.instances import load_instance
-from pyaco.problem.problem import CityId, Problem
-from pyaco.problem.values import shown
+from pyaco.problem.problem import CityId, Problem, with_places
+from pyaco.problem.values import shown, truth
 from pyaco.search.limits import Range
 from pyaco.search.solution import Solution
 from pyaco.search.stopping import deferred_interrupt
 from pyaco.solver.ants import AntSolver
 from pyaco.solver.background import BackgroundSearch
+from pyaco.solver.initial import InitialTour, initial_tour
 from pyaco.solver.journey import Journey
 from pyaco.solver.reader import SlotTour, TourReader
+from pyaco.solver.revisits import Revisits
 from pyaco.solver.route import Route
 from pyaco.solver.stability import LastAnswer
-from pyaco.solver.start import InitialTour, Solver, initial_tour, start_solver, with_workers
+from pyaco.solver.start import Solver, avoid_closed_arcs, load_stops, start_solver, with_workers
 
 WAIT_SECONDS = Range(float, 0, 1_000_000)
 _STABILITY = Range(float, 0, _core.MAX_MAGNITUDE)
@@ -45,7 +47,10 @@ class Tracker:
         end: The city at which it ends. Unless that is `start`, it makes an open path.
         open_path: Do not return to the first city.
         initial: A known tour to improve, as ids or as a tour file. It counts as the answer before
-            the first.
+            the first. If a few stops have come or gone since, it is repaired, with a warning.
+        matrix: Road costs for the problem's stops, which keep their map: a file, or any form of
+            costs that `problem` may have. It is matched to them by id, or else by order.
+        revisit: Let a leg pass through other stops where that is shorter, or the only way.
         stability: What each leg costs extra in the search, if it was not in the last answer of
             `best`. It never counts in a length.
         mu: The number of colonies. By default 4, or one for each thread if that is more.
@@ -73,6 +78,8 @@ class Tracker:
         end: CityId | None = None,
         open_path: bool = False,
         initial: InitialTour | None = None,
+        matrix: Any = None,
+        revisit: bool = False,
         stability: float = 0,
         mu: int | None = None,
         seed: int = 0,
@@ -83,15 +90,17 @@ class Tracker:
         secret_file: str | os.PathLike[str] | None = None,
         patience: float | None = None,
     ) -> None:
-        problem = load_instance(problem)
-        began = self._next_reading = time.perf_counter()
+        problem = load_stops(problem, matrix)
         route = Route.of(problem, start, end, open_path)
         remote = RemoteOptions(
             listen=listen, remote_workers=remote_workers, secret_file=secret_file, patience=patience
         )
         self._stability = _STABILITY.check("stability", stability)
-        initial = None if initial is None else initial_tour(problem, initial)
-        local = start_solver(
+        revisits = Revisits(problem, threads) if truth(revisit, "revisit") else None
+        problem = revisits.searched if revisits else problem
+        began = self._next_reading = time.perf_counter()
+        initial = initial_tour(problem, initial)
+        self._local = local = start_solver(
             problem,
             route,
             initial=initial,
@@ -103,14 +112,18 @@ class Tracker:
         )
         if self._stability and isinstance(local, AntSolver):
             raise InputError("without local search the colonies cannot weigh changed legs")
-        self._journey = journey = Journey(problem, route)
+        self._journey = journey = Journey(problem, route, revisits)
         self._last = last = LastAnswer(closed=not route.open_path)
         last.tour = initial
+        self._notes = ChangeNotes()
+        self._may_have_detour = True
+        """Whether closed arcs have yet to be searched round, in the problem as it stands."""
 
         def find_tour(solver: Solver) -> SlotTour:
-            return last.compared(journey.tour(solver), journey.whole, journey.reversible)
+            tour = last.compared(journey.tour(solver), journey.whole, journey.reversible)
+            return tour._replace(revisits=journey.revisits)
 
-        self._reader = TourReader(find_tour, began)
+        self._reader = TourReader(find_tour, began, bool(revisit))
         self._agree(local)
         # Only to learn how long it takes, so that the first answer is on time too.
         self._reader.read(local)
@@ -137,7 +150,10 @@ class Tracker:
         with self._search.borrow() as solver, deferred_interrupt() as pressed:
             if self._search.closed.is_set():
                 raise RunError("the tracker is closed")
+            if change.add:
+                self._notes.give(change, *self._journey.own_costs_and_places(solver))
             self._journey.apply(solver, change)
+            self._may_have_detour = True
             self._agree(solver)
         if pressed:
             raise KeyboardInterrupt
@@ -147,6 +163,7 @@ class Tracker:
 
         Args:
             seconds: Let the search go on this long first, up to 1,000,000. `close` ends the wait.
+                If the tour then needs a closed arc, the search first looks for a way round.
 
         Returns:
             The Solution, which later changes leave as it is. The next one's `changed_legs` count
@@ -161,6 +178,10 @@ class Tracker:
             max(due - self._reader.seconds_needed, self._next_reading)
         ) as solver:
             solution = self._reader.read(solver)
+            if solution.closed_arcs and self._may_have_detour:
+                avoid_closed_arcs(self._local)
+                solution = self._reader.read(solver)
+            self._may_have_detour = False
             is_new = solution.changed_legs or self._last.tour is None
             self._last.tour = solution.tour.copy()
             if is_new:
@@ -173,7 +194,10 @@ class Tracker:
         """The problem as it stands. While it is kept, the next change has to copy the costs."""
         with self._search.borrow() as solver:
             journey = self._journey
-            return Problem(journey.route.name, tuple(journey.whole.ids), journey.costs(solver))
+            if journey.revisits:
+                return journey.revisits.problem
+            problem = Problem(journey.route.name, tuple(journey.whole.ids), journey.costs(solver))
+            return with_places(problem, journey.whole.places)
 
     def close(self) -> None:
         """End the search. `best` and `problem` still answer."""

@@ -1,7 +1,5 @@
 """Writes runs.csv, and reads it even after a crash has torn it or a spreadsheet has saved it."""
 
-import csv
-import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import fields, replace
@@ -12,6 +10,7 @@ from pyaco.errors import InputError
 from pyaco.problem.io.files import decode, read_bytes
 from pyaco.problem.io.numerals import decimal_mark, to_number
 from pyaco.problem.io.tables.cells import Table, candidate_tables
+from pyaco.problem.io.writing import csv_line
 from pyaco.problem.values import located, shown
 from pyaco.search.settings import Settings
 from pyaco.study.rows import FIRST_SETTING_NAMES, SETTING_NAMES, Row
@@ -53,18 +52,17 @@ _BOOLEANS |= dict.fromkeys(("false", "0", "no", "falsch", "faux", "falso"), Fals
 
 
 def csv_lines(rows: Iterable[Row], columns: Sequence[str] = _COLUMNS) -> bytes:
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    for row in rows:
-        values = (getattr(row.settings if n in SETTING_NAMES else row, n) for n in columns)
-        writer.writerow(map(_format_field, values))
-    return text.getvalue().encode(errors="backslashreplace")
+    values = ((getattr(x.settings if n in SETTING_NAMES else x, n) for n in columns) for x in rows)
+    text = "".join(csv_line(map(_format_field, each)) for each in values)
+    return text.encode(errors="backslashreplace")
 
 
 def is_unedited(data: bytes, rows: Sequence[Row]) -> bool:
     """Whether it is how some version of pyaco writes `rows`, or the first of them."""
     kept = without_torn_line(data)
-    tables = (header + csv_lines(rows, columns) for header, columns in _FORMATS.items())
+    tables = [header + csv_lines(rows, columns) for header, columns in _FORMATS.items()]
+    # Before 0.3.0, a semicolon or a bar alone was no reason for quotation marks.
+    tables += [re.sub(rb'(^|,)"([^,"\n]*)"(?=,)', rb"\1\2", x, flags=re.MULTILINE) for x in tables]
     return any(table.startswith(kept) for table in tables)
 
 

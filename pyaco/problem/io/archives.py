@@ -24,18 +24,18 @@ def checked_names(data: bytes) -> list[str]:
     return [member.filename for member in members]
 
 
-def only_member(data: bytes, checked: list[str], suffix: str) -> bytes:
-    """`checked` is what `checked_names` gave."""
-    names = [name for name in checked if name.lower().endswith(suffix)]
-    if len(names) != 1:
+def maps_in(data: bytes, checked: list[str]) -> dict[str, bytes]:
+    """The maps in a .kmz file, the main one first. `checked` is what `checked_names` gave."""
+    # macOS adds a member of its own for each file.
+    names = [name for name in checked if name.lower().endswith(".kml") and "/._" not in f"/{name}"]
+    if not names:
         raise InputError(
-            "this is not a text file, an .xlsx workbook or a .kmz file with one map; save a "
-            "spreadsheet as .xlsx or CSV, and unpack an archive"
+            "this is not a text file, an .xlsx workbook or a .kmz file; save a spreadsheet as "
+            ".xlsx or CSV, and unpack an archive"
         )
+    names.sort(key=lambda name: (name.count("/"), name.lower().rpartition("/")[2] != "doc.kml"))
     with damage_refused("zip archive"), zipfile.ZipFile(io.BytesIO(data)) as archive:
-        member = archive.getinfo(names[0])
-        with archive.open(member) as file:
-            return file.read(member.file_size + 1)
+        return {name: archive.read(name) for name in names}
 
 
 @contextmanager

@@ -6,7 +6,7 @@ Each reader is imported only when it is needed, to keep start-up short.
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING
 
 from pyaco.errors import InputError
@@ -34,7 +34,7 @@ _ENCODING_ADVICE = "if that is wrong, name the encoding, as in --encoding cp1251
 
 def read_content(content: Callable[[], bytes], reading: Interpretation) -> ProblemData:
     """The bytes are fetched here, so that they can be freed once they are text."""
-    data = content()
+    data, encoding, packed = content(), reading.options.encoding, {}
     if data.startswith(_NPY_MARK):
         from pyaco.problem.io.formats.npy import read_npy
 
@@ -42,18 +42,20 @@ def read_content(content: Callable[[], bytes], reading: Interpretation) -> Probl
     if data.startswith(_OLD_OFFICE_MARK):
         raise InputError("this is an .xls file, or has a password; save it as .xlsx or CSV")
     if data.startswith(_ZIP_MARK):
-        from pyaco.problem.io.archives import checked_names, only_member
+        from pyaco.problem.io.archives import checked_names, maps_in
 
         names = checked_names(data)
         if any(name.startswith("xl/") for name in names):
             from pyaco.problem.io.formats.xlsx import read_xlsx
 
             return read_xlsx(data, reading)
-        data = only_member(data, names, ".kml")
-    text, guessed = decode_as(data, reading.options.encoding)
+        members = maps_in(data, names)
+        data = next(iter(members.values()))
+        packed = {name: decode_as(each, encoding).text for name, each in members.items()}
+    text, guessed = decode_as(data, encoding)
     del data
     try:
-        problem = parse(text, reading)
+        problem = _read_xml(text, reading, packed) if packed else parse(text, reading)
     except InputError as error:
         if guessed and not str(error).isascii():
             raise InputError(f"{error} (read as Windows-1252; {_ENCODING_ADVICE})") from None
@@ -82,7 +84,7 @@ def parse(text: str, reading: Interpretation) -> ProblemData:
 
         return read_json(text, reading)
     if _XML_START.match(text):
-        return _read_xml(text, reading)
+        return _read_xml(text, reading, {})
     if is_tsplib(text):
         from pyaco.problem.io.formats.tsplib import read_tsplib
 
@@ -101,15 +103,19 @@ def _is_western(name: str) -> bool:
     return 2 * len(others) <= len(name) and {*others} <= {*_WESTERN}
 
 
-def _read_xml(text: str, reading: Interpretation) -> ProblemData:
-    from pyaco.problem.io.formats.gpx import read_gpx
-    from pyaco.problem.io.formats.kml import read_kml
-    from pyaco.problem.io.xml import parse_xml
+def _read_xml(text: str, reading: Interpretation, packed: Mapping[str, str]) -> ProblemData:
+    """`packed` has all the maps of a .kmz file."""
+    from pyaco.problem.io.formats import gpx, kml
+    from pyaco.problem.io.xml import check_tags, parse_xml
 
     # Before the parser, which is slow, so that too many stops are refused at once.
-    check_size(max(1, text.count("<wpt "), text.count("<Point>")), matrix=False)
+    texts = [*packed.values()] or [text]
+    points = 0 if reading.options.columns else gpx.count_points(text)
+    check_size(max(1, points, sum(map(kml.count_points, texts))), matrix=False)
+    check_tags(*texts)
     root = parse_xml(text)
-    if (reader := {"gpx": read_gpx, "kml": read_kml, "Document": read_kml}.get(root.tag)) is None:
-        raise InputError(f"this XML is {shown(root.tag)}, and only GPX and KML are read")
-    reading.options.allow("GPX or KML", "encoding")
-    return reader(root, reading)
+    if root.tag == "gpx":
+        return gpx.read_gpx(root, reading)
+    if root.tag in ("kml", "Document"):
+        return kml.read_kml(root, reading, packed)
+    raise InputError(f"this XML is {shown(root.tag)}, and only GPX and KML are read")

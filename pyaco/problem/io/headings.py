@@ -48,10 +48,18 @@ _FILLERS = {*_QUALIFIERS, "id", "name", "index", "coordinates", "coords", "geome
 _GENERATED = re.compile(r"(?:V|X|X\.|Var|col(?:umn)?[ _]?|Unnamed: |field_?|\[,)?([0-9]+)\]?", re.I)
 
 
+def words_of(cell: str) -> set[str]:
+    """All of a heading's, those in brackets too."""
+    return {*re.findall(r"[^\W_\d]+", _spaced(cell))}
+
+
+def _spaced(cell: str) -> str:
+    return re.sub(r"(?<=[a-z])(?=[A-Z])", " ", cell[:100]).lower()
+
+
 def heading(cell: str) -> str:
     """The plain form: "Stop_Latitude (deg)" gives "lat"."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", cell[:100])
-    bare = re.sub(r"\(.*?\)|\[.*?\]", " ", spaced).lower()
+    bare = re.sub(r"\(.*?\)|\[.*?\]", " ", _spaced(cell))
     if re.search(r"[,;|\t]", bare):
         return bare
     words = re.findall(r"[^\W_]+", bare)
@@ -140,21 +148,11 @@ def id_columns(headings: Sequence[str]) -> list[int]:
     return labelled + ([0] if headings and not headings[0] else [])
 
 
-def cost_column(headings: Sequence[str], roles: Roles, is_numeric: Callable[[int], bool]) -> int:
-    """The column beside an arc's ends that is called the cost, or else has the only numbers."""
-    if "cost" in roles:
-        return roles["cost"]
-    others = [k for k in range(len(headings)) if k not in roles.values() and headings[k]]
-    named = [k for k in others if heading(headings[k]) in ("cost", "weight")]
-    numeric = [k for k in others if k not in id_columns(headings) and is_numeric(k)]
-    if len(candidates := named or numeric or others) == 1:
-        return candidates[0]
-    if not candidates:
-        raise InputError("there is no column of costs; name one with --columns cost=COLUMN")
-    raise InputError(
-        f"the costs may be in {listed([quoted(headings[k]) for k in candidates])}; choose with "
-        f"--columns {choice(cost=headings[candidates[0]])}"
-    )
+def name_column(headings: Sequence[str], roles: Roles) -> int | None:
+    """The one with the stops' names, where their ids come from another."""
+    titles = [heading(cell) for cell in headings[:1000]]
+    column = titles.index("name") if "name" in titles else None
+    return None if column in roles.values() else column
 
 
 def choice(**columns: str) -> str:
@@ -166,7 +164,7 @@ def choice(**columns: str) -> str:
 def describe_roles(headings: Sequence[str], roles: Roles, margin: int = 0) -> list[str]:
     """Which column was taken for what, and which were ignored."""
     words = {"lat": "latitude", "lon": "longitude", "id": "ids", "cost": "costs"}
-    words |= {"from": "origins", "to": "destinations"}
+    words |= {"from": "origins", "to": "destinations", "name": "names"}
 
     def name(column: int) -> str:
         given = headings[column] if column < len(headings) else ""
@@ -174,7 +172,7 @@ def describe_roles(headings: Sequence[str], roles: Roles, margin: int = 0) -> li
 
     used = [
         f"{words.get(role, role)} from {name(roles[role])}"
-        for role in (*GLOBE, *SPACE, *PAIR, "id")
+        for role in (*GLOBE, *SPACE, *PAIR, "id", "name")
         if roles.get(role, NO_IDS) != NO_IDS
     ]
     ignored = [name(column) for column in range(len(headings)) if column not in roles.values()]

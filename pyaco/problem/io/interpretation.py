@@ -2,11 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
-from pyaco import _core
 from pyaco.errors import InputError, warn
 from pyaco.problem.io.options import ReadOptions, with_keywords
-from pyaco.problem.values import counted, named
+from pyaco.problem.places import IdSource, Places
+from pyaco.problem.values import CityId, counted, named
+
+if TYPE_CHECKING:
+    from pyaco.problem.arrays import ProblemData
 
 _MOST_LISTED = 6
 
@@ -21,15 +25,35 @@ class Interpretation:
     facts: list[str] = field(default_factory=list)
     """The parts of the line that says what was read."""
     notes: list[str] = field(default_factory=list)
+    names: dict[CityId, str] = field(default_factory=dict)
+    """Of the stops that have one beside their id."""
+    id_source: IdSource = "named"
+    locations: list[tuple[float, float]] = field(default_factory=list)
+    """The latitude and longitude of each row, where a routing engine's reply has them."""
 
     def doubt(self, note: str) -> None:
         """A note that is not needed once the user has said what the input holds."""
         if self.options.layout is None:
             self.notes.append(note)
 
-    def check_options_fit(self, costs: _core.Costs) -> None:
+    def caution(self, note: str) -> None:
+        """A note that --as settles, but not the choice of columns."""
+        if not self.options.confirmed:
+            self.notes.append(note)
+
+    def check(self, problem: "ProblemData") -> None:
+        """What can be judged only once all is read."""
+        costs = problem.costs
         if self.options.no_road is not None and costs.metric is not None:
             raise InputError("--no-road does not apply to points, which have no costs of their own")
+        if costs.metric == "sphere" and (points := costs.coordinates()) is not None:
+            from pyaco.problem.geocodes import doubtful_geocodes
+
+            self.notes += doubtful_geocodes(points, lambda at: self.places.label(problem.ids[at]))
+
+    @property
+    def places(self) -> Places:
+        return Places(self.names, id_source=self.id_source)
 
     def description(self, size: int) -> str:
         return "; ".join([counted(size, "stop"), *self.facts])

@@ -6,14 +6,19 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pyaco.errors import InputError
-from pyaco.problem.arrays import ProblemData, matrix_costs, number_table
+from pyaco.problem.arrays import ProblemData, matrix_costs
 from pyaco.problem.io.interpretation import Interpretation
+from pyaco.problem.io.quantities import cost_table
 from pyaco.problem.values import CityId, counted, plain, shown
 
 Matrix = NDArray[np.float64]
 
 MOST_COLUMNS_BY_CHANCE = 30
 """A square table with more is no table of points."""
+OUTER_KEYS_NOTE = (
+    "the outer keys were taken for the origins, though pandas writes the destinations there "
+    'unless given orient="index"'
+)
 # Below this, an empty half is as likely to be chance.
 _FEWEST_IN_HALF_MATRIX = 3
 _ZEROS_EXAMINED = 200
@@ -55,7 +60,7 @@ def matrix_problem(
 
 def declared_matrix(array: ArrayLike, symmetric: bool | None) -> Matrix:
     """For a caller who says that it is a matrix: numbers stand as they are, and gaps are closed."""
-    matrix = number_table(array, "the costs")
+    matrix = cost_table(array, "the costs", [])
     if matrix.shape[0] != matrix.shape[1]:
         return matrix
     if (gaps := np.isnan(matrix)).any():

@@ -34,6 +34,10 @@ class ReadOptions:
     encoding: str | None = None
     sheet: str | None = None
     skip_lines: int | None = None
+    confirmed: bool = False
+    """Whether the layout was given in so many words."""
+    for_two_files: bool = False
+    """Whether the encoding may be meant for the other."""
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> Self:
@@ -50,10 +54,12 @@ class ReadOptions:
             _encoding(values.get("encoding")),
             _sheet(values.get("sheet")),
             _skip_lines(values.get("skip_lines")),
+            confirmed="as" in values,
         )
 
     def allow(self, what: str, *names: str) -> None:
         """Refuse every option but those named, since it would be ignored."""
+        names += ("encoding",) * self.for_two_files
         for name in ("columns", "no_road", "encoding", "sheet", "skip_lines"):
             if name not in names and getattr(self, name) not in (None, {}):
                 raise InputError(f"--{name.replace('_', '-')} does not apply to {what}")
@@ -81,7 +87,8 @@ def with_keywords(message: str, function: str) -> str:
     return f"{message} (in Python: {names} in {function})" if flags else message
 
 
-def _columns(given: object) -> dict[str, str]:
+def column_roles(given: object) -> dict[str, str]:
+    """The column that --columns names for each role, whether or not the roles go together."""
     pairs: list[tuple[object, object]]
     if isinstance(given, str):
         # A heading may hold commas.
@@ -104,6 +111,11 @@ def _columns(given: object) -> dict[str, str]:
         if role in columns:
             raise InputError(f"--columns names {role} twice")
         columns[role] = str(column).strip()
+    return columns
+
+
+def _columns(given: object) -> dict[str, str]:
+    columns = column_roles(given)
     if not any({*columns} <= {*roles} for roles in (("id", *SPACE), ("id", *GLOBE), PAIR)):
         raise InputError(
             "--columns takes x and y (and z), or lat and lon, each with an id if you like; or "

@@ -1,6 +1,7 @@
 """What the readers of points share: their ids, and the notes on a doubtful reading."""
 
-from collections.abc import Collection, Sequence
+import re
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,11 +9,27 @@ from numpy.typing import NDArray
 
 from pyaco.errors import InputError
 from pyaco.problem.arrays import ProblemData, coordinate_costs
-from pyaco.problem.io.headings import Roles, choice
+from pyaco.problem.io.headings import ID_HEADINGS, Roles, choice, heading, words_of
 from pyaco.problem.io.interpretation import Interpretation, listed, quoted
 from pyaco.problem.io.numerals import to_number
 from pyaco.problem.metrics import check_on_globe
-from pyaco.problem.values import CityId, check_size, counted, located, other_spelling, shown
+from pyaco.problem.values import CityId, check_size, counted, located, other_spelling, plain, shown
+
+_OF_HOURS = {
+    *("open", "opens", "opening", "close", "closes", "closing", "hours", "window", "windows", "tw"),
+    *(
+        "earliest",
+        "latest",
+        "deadline",
+        "due",
+        "ready",
+        "öffnungszeiten",
+        "zeitfenster",
+        "horaires",
+    ),
+}
+_TIME_OF_DAY = re.compile(r"(?<![0-9:])[012]?[0-9](?::[0-5][0-9]|(?:\.[0-5][0-9])? ?[ap]m\b)", re.I)
+_DATE = re.compile(r"[0-9]{4}-[0-9]{2}-")
 
 
 class Place(NamedTuple):
@@ -22,6 +39,8 @@ class Place(NamedTuple):
     """Empty if it has none."""
     latitude: float
     longitude: float
+    other_name: str = ""
+    """What people call it, where `name` is an id."""
 
 
 def place_at(name: str | None, latitude: str | None, longitude: str | None) -> Place:
@@ -35,22 +54,41 @@ def places_problem(places: Sequence[Place], noun: str, reading: Interpretation) 
     """A place without a name takes its number from 1."""
     reading.options.expect("points", f"a file of {noun}s")
     check_size(len(places), matrix=False)
-    points = [place[1:] for place in places]
+    points = [place[1:3] for place in places]
     for index in np.abs(points).argmax(axis=0):
         with located(f"{noun} {index + 1}"):
             check_on_globe(points[index])
-    ids = place_ids([place.name for place in places], reading)
-    return coordinate_costs(points, "sphere", ids)
+    return coordinate_costs(points, "sphere", place_ids(places, reading))
 
 
-def place_ids(names: Sequence[str], reading: Interpretation) -> list[CityId]:
+def place_ids(places: Sequence[Place], reading: Interpretation) -> list[CityId]:
+    names = [place.name for place in places]
     ids = [other_spelling(name) if name else number for number, name in enumerate(names, 1)]
     if unnamed := names.count(""):
         reading.facts.append(f"{unnamed:,} without a name numbered by place, from 1")
     ids, repeat = unique_ids(ids)
     if repeat:
         reading.doubt(f"{repeat}; --as points confirms it")
+    keep_names(ids, (place.other_name for place in places), reading)
     return ids
+
+
+def keep_names(ids: Iterable[CityId], names: Iterable[str], reading: Interpretation) -> None:
+    pairs = zip(ids, names, strict=True)
+    reading.names = {city: name for city, name in pairs if name and name != str(city)}
+
+
+def naming_keys(properties: Iterable[Mapping[str, object]]) -> list[str]:
+    """The keys of a map's features that may hold their ids, best first, but for empty ones."""
+    used = {
+        key: None for each in properties for key, v in each.items() if v is not None and v != ""
+    }
+    titles = {heading(key): key for key in reversed([*used][:1000])}
+    return [titles[title] for title in (*ID_HEADINGS, "title") if title in titles]
+
+
+def as_name(value: object) -> str:
+    return "" if value is None else str(plain(value) if isinstance(value, float) else value).strip()
 
 
 def unique_ids(names: Sequence[CityId]) -> tuple[list[CityId], str]:
@@ -100,6 +138,23 @@ def doubt_height(headings: Sequence[str], roles: Roles, z: int, reading: Interpr
         f"{choice(z=headings[z])} measures in space, and --columns {choice(x=x, y=y)} confirms the "
         "plane"
     )
+
+
+def doubt_hours(unused: Iterable[tuple[str, Sequence[str]]], reading: Interpretation) -> None:
+    """`unused` has the heading and the first cells of each column that was not read."""
+    headed, times = [], []
+    for title, cells in unused:
+        counts = [len(_TIME_OF_DAY.findall(c[:100])) for c in cells if c and not _DATE.match(c)]
+        if any(cells) and (words_of(title) & _OF_HOURS or max(counts, default=0) > 1):
+            headed.append(title)
+        elif counts and all(counts):
+            times.append(title)
+    # One column of times is more likely a record of when something happened.
+    if titles := headed + times * (len(headed + times) > 1):
+        reading.caution(
+            f"ignored {listed([*map(quoted, titles)])}: a tour takes no account of opening hours, "
+            "and may reach a stop while it is closed; --as points confirms that"
+        )
 
 
 def doubt_skipped(names: Sequence[CityId], noun: str, reading: Interpretation) -> None:

@@ -2,8 +2,9 @@
 
 import errno
 import os
+import re
 import shutil
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 
@@ -18,6 +19,16 @@ _BAD_PATH = (
     errno.EACCES,
     errno.EROFS,
 )
+_SEPARATORS = re.compile(r'[,;\t|"\n\r]')
+
+
+def csv_line(cells: Iterable[object]) -> str:
+    """Unlike `csv`, it also quotes the separators that spreadsheets of other countries split at."""
+    texts = ("" if cell is None else str(cell) for cell in cells)
+    quoted = (
+        '"' + text.replace('"', '""') + '"' if _SEPARATORS.search(text) else text for text in texts
+    )
+    return ",".join(quoted) + "\n"
 
 
 def replace_files(files: Mapping[Path, bytes]) -> None:

@@ -1,6 +1,7 @@
 """Which city a token in a tour's file means: the one with that id, or at that place."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 
 from pyaco.errors import InputError
@@ -47,7 +48,9 @@ class CityLookup:
             raise InputError(
                 "two of the problem's ids look alike in a table; give the tour as JSON"
             )
-        self._cities = {str(city): city for city in problem.ids} | cells
+        names = Counter(map(tidy, problem.places.names.values()))
+        unique = {tidy(x): city for city, x in problem.places.names.items() if names[tidy(x)] == 1}
+        self._cities = unique | {str(city): city for city in problem.ids} | cells
 
     def get(self, word: str) -> CityId | None:
         """The city with this id, if there is one."""

@@ -73,7 +73,7 @@ def parse_tour(text: str, problem: Problem) -> list[CityId]:
 
 def check_tour_format(path: str | os.PathLike[str], problem: Problem) -> None:
     """Refuse now what `itinerary_text` would fail on after a long search."""
-    _writer(path, problem.name, problem.costs.metric)
+    _writer(path, problem.name, problem.costs.metric or problem.places.metric)
 
 
 def itinerary_text(path: str | os.PathLike[str], itinerary: Itinerary) -> str:

@@ -27,12 +27,25 @@ def gpx_text(itinerary: Itinerary) -> str:
     assert itinerary.points is not None
     positions = decimal_degrees(itinerary.points, itinerary.metric).tolist()
     ids = set(itinerary.stops)
-    points = [
+    names = itinerary.places.names
+    openings = [
         f'lat="{_angle(latitude)}" lon="{_angle(-180 if longitude == 180 else longitude)}">'
-        f"<name>{escaped(city)}</name>{_exact_id(city, ids)}"
-        for city, (latitude, longitude) in zip(itinerary.stops, positions, strict=True)
+        for latitude, longitude in positions
     ]
-    route = points + points[:1] if itinerary.closed and len(points) > 1 else points
+    points = [
+        f"{opening}<name>{escaped(city)}</name>"
+        + (f"<desc>{escaped(names[city])}</desc>" if city in names else "")
+        + "<type>visited</type>" * (turn < itinerary.visited)
+        + _exact_id(city, ids)
+        for turn, (city, opening) in enumerate(zip(itinerary.stops, openings, strict=True))
+    ]
+    # Without a name, a point only shapes the way.
+    route = [
+        points[turn]
+        if stops
+        else f"{openings[turn]}<desc>via {escaped(itinerary.labels[turn])}</desc>"
+        for turn, stops in itinerary.walk()
+    ]
     name = f"<name>{escaped(itinerary.name)}</name>"
     lines = [
         '<?xml version="1.0" encoding="UTF-8"?>',

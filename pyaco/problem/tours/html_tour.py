@@ -12,7 +12,7 @@ import numpy as np
 
 from pyaco import _core
 from pyaco.problem.metrics import GEOGRAPHIC
-from pyaco.problem.tours.itinerary import UNITS, Itinerary
+from pyaco.problem.tours.itinerary import Itinerary
 from pyaco.problem.tours.metadata import VERSION_FIELDS, attributes, escaped, legible
 from pyaco.problem.tours.picture import (
     AREA_PER_LABEL,
@@ -63,7 +63,7 @@ def _asset(name: str) -> str:
 
 
 def _notice(itinerary: Itinerary) -> str:
-    stops = itinerary.stops
+    stops = itinerary.labels
     blocked = [leg for leg, cost in enumerate(itinerary.legs) if math.isinf(cost)]
     if not blocked:
         return ""
@@ -81,7 +81,7 @@ def _notice(itinerary: Itinerary) -> str:
 
 def _tables(itinerary: Itinerary) -> str:
     rows = _rows(itinerary)
-    unit = f" ({UNITS[itinerary.metric]})" if itinerary.metric in UNITS else ""
+    unit = f" ({itinerary.unit})" if itinerary.unit else ""
     head = f"<thead><tr><th>No.<th>Stop<th>Leg{unit}<th>Total{unit}</thead>"
     parts = (rows[at : at + _ROWS_PER_TABLE] for at in range(0, len(rows), _ROWS_PER_TABLE))
     return "\n".join(
@@ -92,16 +92,22 @@ def _tables(itinerary: Itinerary) -> str:
 
 def _rows(itinerary: Itinerary) -> list[str]:
     """One for each arrival, with the leg that leads to it."""
-    stops, text = itinerary.stops, cost_format(itinerary)
+    stops, text = itinerary.labels, cost_format(itinerary)
     legs = itinerary.legs if len(stops) > 1 else []
     totals = itertools.accumulate(leg if math.isfinite(leg) else 0 for leg in legs)
     rows = [f'<tr class="start"><td>1<td>{escaped(stops[0])}<td>start<td>{text(0)}\n']
     for arrival, (leg, total) in enumerate(zip(legs, totals, strict=True), 1):
         marks = ' class="end"' * (arrival == len(legs) and not itinerary.closed)
+        if arrival < itinerary.visited:
+            marks = ' class="visited"'
         if math.isinf(leg):
             marks = f' class="blocked" id="closed-{arrival}"'
         turn = arrival + 1 if arrival < len(stops) else "back"
         name = escaped(stops[arrival % len(stops)])
+        if passed := itinerary.passed(arrival - 1):
+            labels = (f"<bdi>{escaped(itinerary.places.label(city))}</bdi>" for city in passed)
+            name += f" <small>via {', '.join(labels)}</small>"
+        name += " <small>✓ visited</small>" * (arrival < itinerary.visited)
         rows.append(f"<tr{marks}><td>{turn}<td>{name}<td>{text(leg)}<td>{text(total)}\n")
     return rows
 
@@ -115,7 +121,7 @@ def _data(itinerary: Itinerary, layout: Layout) -> dict[str, object]:
     period = layout.projection.period
     return {
         # As text, because JavaScript rounds a number of more than 15 digits.
-        "names": [legible(city) for city in itinerary.stops],
+        "names": [legible(city) for city in itinerary.labels],
         "named": has_names(itinerary),
         "x": x,
         "y": y,
@@ -124,7 +130,8 @@ def _data(itinerary: Itinerary, layout: Layout) -> dict[str, object]:
         "blocked": np.unique(layout.legs[layout.blocked]).tolist(),
         "period": period * scale if period < 2 * extent else 0,
         "kmPerUnit": layout.projection.km_per_unit / scale if scale else 0,
-        "unit": UNITS.get(itinerary.metric or "", ""),
+        "unit": itinerary.unit,
+        "visited": itinerary.visited,
         "longestName": LONGEST_NAME,
         "areaPerLabel": AREA_PER_LABEL,
         "areaPerName": AREA_PER_NAME,

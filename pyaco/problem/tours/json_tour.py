@@ -15,7 +15,10 @@ from pyaco.problem.values import CityId, city_id
 
 def json_text(itinerary: Itinerary) -> str:
     """One object, with the ids under "tour"."""
-    return _dump_json({**VERSION_FIELDS, **itinerary.facts(), "tour": list(itinerary.stops)})
+    data = {**VERSION_FIELDS, **itinerary.facts(), "tour": list(itinerary.stops)}
+    if itinerary.visited:
+        data["visited"] = itinerary.stops[: itinerary.visited]
+    return _dump_json(data if itinerary.via is None else data | {"via": itinerary.via})
 
 
 def read_json_tour(data: object, problem: Problem) -> list[CityId]:
@@ -63,11 +66,11 @@ def geojson_text(itinerary: Itinerary) -> str:
     assert itinerary.points is not None
     positions = decimal_degrees(itinerary.points, itinerary.metric)[:, ::-1].tolist()
     features = [
-        _feature("Point", position, {"order": order, "id": city})
-        for order, (city, position) in enumerate(zip(itinerary.stops, positions, strict=True), 1)
+        _feature("Point", position, _properties(itinerary, turn))
+        for turn, position in enumerate(positions)
     ]
     if len(positions) > 1:
-        line = positions + positions[:1] if itinerary.closed else positions
+        line = [positions[turn] for turn, _ in itinerary.walk()]
         features.insert(0, _feature("LineString", line, itinerary.facts()))
     return _dump_json({"type": "FeatureCollection", **VERSION_FIELDS, "features": features})
 
@@ -75,13 +78,32 @@ def geojson_text(itinerary: Itinerary) -> str:
 def read_geojson_tour(features: Any, problem: Problem) -> list[CityId]:
     """The cities of the Points among a collection's features, by their "order"."""
     try:
-        stops = [each["properties"] for each in features if each["geometry"]["type"] == "Point"]
+        stops = [each["properties"] for each in features if _is_stop(each)]
         ids = [stop["id"] for stop in sorted(stops, key=lambda stop: stop.get("order", 0))]
     except (KeyError, TypeError, AttributeError):
         raise InputError(
             'a tour in GeoJSON has a Point for each city, with the properties "id" and "order"'
         ) from None
     return find_cities(ids, problem)
+
+
+def _is_stop(feature: Any) -> bool:
+    """A feature without a geometry is one if it has its turn."""
+    if feature["geometry"] is None:
+        return {"id", "order"} <= {*(feature.get("properties") or ())}
+    return bool(feature["geometry"]["type"] == "Point")
+
+
+def _properties(itinerary: Itinerary, turn: int) -> dict[str, object]:
+    city, names = itinerary.stops[turn], itinerary.places.names
+    properties: dict[str, object] = {"order": turn + 1, "id": city}
+    if city in names:
+        properties["name"] = names[city]
+    if itinerary.visited:
+        properties["visited"] = turn < itinerary.visited
+    if itinerary.via is not None:
+        properties["via"] = itinerary.passed(turn)
+    return properties
 
 
 def _feature(kind: str, coordinates: object, properties: dict[str, object]) -> dict[str, object]:

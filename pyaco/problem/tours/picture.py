@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pyaco.problem.metrics import GEOGRAPHIC
-from pyaco.problem.tours.itinerary import UNITS, Itinerary
+from pyaco.problem.tours.itinerary import Itinerary
 from pyaco.problem.tours.metadata import legible
 from pyaco.problem.values import counted
 
@@ -189,21 +189,22 @@ def summary(itinerary: Itinerary) -> str:
     if blocked := sum(map(math.isinf, itinerary.legs)):
         length = f"needs {'a closed arc' if blocked == 1 else f'{blocked:,} closed arcs'}"
     else:
-        unit = UNITS.get(itinerary.metric or "", "")
-        length = f"length {cost_format(itinerary)(itinerary.length)} {unit}".rstrip()
-    return f"{shape}, {counted(size, 'stop')}, {length}"
+        length = f"length {cost_format(itinerary)(itinerary.length)} {itinerary.unit}".rstrip()
+    visited = f" ({itinerary.visited:,} visited)" * bool(itinerary.visited)
+    return f"{shape}, {counted(size, 'stop')}{visited}, {length}"
 
 
 def has_names(itinerary: Itinerary) -> bool:
     """Beside a name, a label also gives the stop's turn. Beside a number, that would confuse."""
-    return any(isinstance(city, str) for city in itinerary.stops)
+    return any(isinstance(city, str) for city in itinerary.labels)
 
 
 def label_note(itinerary: Itinerary) -> str:
     """What the marks and numbers in the picture mean."""
     numbers = "Stops show their order in bold" if has_names(itinerary) else "Stops show their ids"
     costs = ", and legs their costs" * (itinerary.points is None)
-    return f"The large disc is the start. {numbers}{costs}."
+    visited = " Grey is visited." * bool(itinerary.visited)
+    return f"The large disc is the start. {numbers}{costs}.{visited}"
 
 
 class Label(NamedTuple):
@@ -239,7 +240,7 @@ def place_labels(
     named, crowded = has_names(itinerary), size * AREA_PER_NAME > width * height
     labels = []
     for stop, radius in radii.items():
-        name, turn = _shortened(legible(itinerary.stops[stop])), str(stop + 1) * named
+        name, turn = _shortened(legible(itinerary.labels[stop])), str(stop + 1) * named
         kind = ends.get(stop, "stop")
         bold = kind.title() if stop in ends else turn
         terse = crowded and stop not in ends

@@ -25,6 +25,7 @@ COLOURS = {
     "end": "#7a3fa0",
     "blocked": "#c9400a",
     "cost": "#586675",
+    "visited": "#9aa5b1",
 }
 PAGE_WIDTH = 800
 """In pixels. At this width a sheet of paper still shows the names legibly."""
@@ -79,12 +80,15 @@ def map_element(itinerary: Itinerary, layout: Layout, width: int) -> tuple[str, 
     points, lines = points + inset, lines + np.tile(inset, 2)
     weight = min(max(width / 70 / math.sqrt(len(points)), 0.3), 1.0)
     head = 3 + 3 * weight
+    driven = ~layout.blocked & (layout.legs < itinerary.visited - 1)
+    ahead = lines[~layout.blocked & ~driven]
     parts = [
         f'<svg width="{width}" height="{height}" viewBox="0 0 {width} {height}" '
         f'font-size="{FONT_SIZE}" stroke-linejoin="round" stroke-linecap="round">',
-        _path(lines[~layout.blocked], "tour", 2.2 * weight),
+        _path(lines[driven], "visited", 2.2 * weight),
+        _path(ahead, "tour", 2.2 * weight),
         _path(lines[layout.blocked], "blocked", 2.4, ' stroke-dasharray="6 6"'),
-        _arrows(arrows(lines[~layout.blocked], 4 * head, 40 / weight), head, COLOURS["tour"]),
+        _arrows(arrows(ahead, 4 * head, 40 / weight), head, COLOURS["tour"]),
         *_stops(itinerary, points, weight),
         _departure(lines),
         _scale_bar(layout.projection.km_per_unit / scale * bool(spans.any()), height),
@@ -124,9 +128,10 @@ def _stops(itinerary: Itinerary, points: Points, weight: float) -> list[str]:
     parts = []
     if len(points) <= MAX_MARKED_STOPS:
         parts.append(f'<g class="stops" fill="{COLOURS["stop"]}">')
-        for turn, (city, (x, y)) in enumerate(zip(itinerary.stops, points, strict=True), 1):
+        for turn, (city, (x, y)) in enumerate(zip(itinerary.labels, points, strict=True), 1):
+            grey = f' fill="{COLOURS["visited"]}"' * (turn <= itinerary.visited)
             parts.append(
-                f'<circle cx="{x:.1f}" cy="{y:.1f}" r="{3.8 * weight:.2g}">'
+                f'<circle cx="{x:.1f}" cy="{y:.1f}" r="{3.8 * weight:.2g}"{grey}>'
                 f"<title>{turn}. {escaped(city)}</title></circle>"
             )
         parts.append("</g>")

@@ -1,15 +1,15 @@
 """A tour as a table or a list: CSV, Concorde's cities or edges, or what a program printed."""
 
 import contextlib
-import csv
-import io
 import itertools
 import re
 from collections import defaultdict
+from collections.abc import Sequence
 
 from pyaco.errors import InputError
 from pyaco.problem.io.headings import ID_HEADINGS, heading
 from pyaco.problem.io.tables.cells import Row, Table, candidate_tables
+from pyaco.problem.io.writing import csv_line
 from pyaco.problem.metrics import AXES
 from pyaco.problem.problem import Problem
 from pyaco.problem.tours.city_lookup import (
@@ -50,15 +50,18 @@ _MAX_LISTS = 200
 
 def csv_text(itinerary: Itinerary) -> str:
     """The order, id, coordinates and next leg of each stop."""
-    stops, points = itinerary.stops, itinerary.points
-    positions = [()] * len(stops) if points is None else points.tolist()
-    legs = [*map(plain, itinerary.legs), ""]
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(["order", "id", *AXES.get(itinerary.metric or "", ()), "cost_to_next"])
-    for index, city in enumerate(stops):
-        writer.writerow([index + 1, formula_safe(city), *map(plain, positions[index]), legs[index]])
-    return text.getvalue()
+    stops, turns = itinerary.stops, range(len(itinerary.stops))
+    columns: dict[str, Sequence[object]] = {"order": [turn + 1 for turn in turns]}
+    columns["id"] = [*map(formula_safe, stops)]
+    if itinerary.points is not None:
+        axes = zip(AXES[str(itinerary.metric)], itinerary.points.T.tolist(), strict=True)
+        columns |= {axis: [*map(plain, values)] for axis, values in axes}
+    columns["cost_to_next"] = [*map(plain, itinerary.legs), ""]
+    if itinerary.via is not None:
+        columns["via"] = [formula_safe(" > ".join(map(str, itinerary.passed(k)))) for k in turns]
+    if itinerary.visited:
+        columns["visited"] = ["yes" if turn < itinerary.visited else "no" for turn in turns]
+    return "".join(map(csv_line, [columns, *zip(*columns.values(), strict=False)]))
 
 
 def read_csv_tour(text: str, problem: Problem) -> list[CityId]:

@@ -11,11 +11,13 @@ from pyaco.problem.tours.city_lookup import by_evident_place, by_place
 from pyaco.problem.tours.itinerary import Itinerary
 from pyaco.problem.tours.json_tour import find_cities, load_json
 from pyaco.problem.tours.metadata import FORMAT, FORMAT_VERSION, check_format_version
+from pyaco.problem.tours.outdated import LenientProblem
 from pyaco.problem.values import CityId, city_id, located, plain, shown, tidy
 
 _CITY = re.compile(r"[0-9]{1,18}|-1")
 _VERSION_COMMENT = re.compile(rf"^COMMENT.*?; format {FORMAT} ([0-9]{{1,9}})\b(.*)", re.MULTILINE)
 _IDS = "; their ids are "
+_BY_PLACE = "; cities are numbered from 1 in the problem's order"
 
 
 def tour_text(itinerary: Itinerary) -> str:
@@ -25,9 +27,11 @@ def tour_text(itinerary: Itinerary) -> str:
         f"Length = {plain(float(itinerary.length))}; written by pyaco {_core.__version__}; "
         f"format {FORMAT} {FORMAT_VERSION}{'' if itinerary.closed else '; an open path'}"
     )
+    if itinerary.visited:
+        comment += f"; the first {itinerary.visited} are visited"
     if set(numbers) != set(range(1, size + 1)):
         numbers = [slot + 1 for slot in itinerary.slots]
-        comment += "; cities are numbered from 1 in the problem's order"
+        comment += _BY_PLACE
         ids = [city for _, city in sorted(zip(numbers, itinerary.stops, strict=True))]
         # After `track`, no file has the problem's order. A colon could pass for a header's.
         if ids != list(range(size)):
@@ -49,14 +53,20 @@ def read_tsplib_tour(text: str, problem: Problem) -> list[CityId]:
         if unknown := [number for number in numbers if not 1 <= number <= len(ids)]:
             raise InputError(f"{unknown[0]} is not a city's number: they go from 1 to {len(ids)}")
         return [ids[number - 1] for number in numbers]
-    if set(numbers) == set(problem.ids):
+    own, known = _VERSION_COMMENT.search(text), {*problem.ids}
+    if own and _BY_PLACE in own[2] and _IDS not in own[2] and len(numbers) != problem.size:
+        return [number - 1 for number in numbers]
+    # pyaco's own numbers are ids, also where one has since made way for another.
+    are_ids = own and _BY_PLACE not in own[2] and 2 * len(known & {*numbers}) > len(numbers)
+    if {*numbers} == known or (are_ids and known != {*range(problem.size)}):
         return list(numbers)
     return by_place(numbers, problem, 1) or by_evident_place(numbers, problem) or list(numbers)
 
 
 def _numbers(text: str, problem: Problem) -> list[int]:
     document = scan(text, tour=True)
-    if "DIMENSION" in document.headers and document.dimension() != problem.size:
+    may_differ = isinstance(problem, LenientProblem) or "DIMENSION" not in document.headers
+    if not may_differ and document.dimension() != problem.size:
         raise document.fault("DIMENSION", f"{problem.name} has {problem.size} cities")
     words: list[str] = []
     for number, line in document.lines(TOUR):

@@ -1,100 +1,76 @@
-"""Data frames and their like, known by their methods so that pandas need not be installed."""
+"""What a data frame holds: points, a matrix or pairs."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from numbers import Real
+from os.path import commonprefix
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from pyaco.errors import InputError
-from pyaco.problem.arrays import ProblemData, coordinate_costs, is_frame
+from pyaco.errors import InputError, warn
+from pyaco.problem.arrays import ProblemData, coordinate_costs, is_missing
+from pyaco.problem.io.cost_column import cost_column
+from pyaco.problem.io.formats.frame_shapes import Frame, frame_of, label_text
 from pyaco.problem.io.formats.npy import read_array
 from pyaco.problem.io.headings import (
     NO_IDS,
     Roles,
     are_generated,
-    cost_column,
     describe_roles,
     find_roles,
     heading,
     id_columns,
     label_key,
     matching_columns,
+    name_column,
 )
-from pyaco.problem.io.interpretation import Interpretation, quoted
-from pyaco.problem.io.matrices import MOST_COLUMNS_BY_CHANCE, Matrix, arc_problem, has_even_diagonal
+from pyaco.problem.io.interpretation import Interpretation
+from pyaco.problem.io.matrices import (
+    MOST_COLUMNS_BY_CHANCE,
+    OUTER_KEYS_NOTE,
+    Matrix,
+    arc_problem,
+    has_even_diagonal,
+)
 from pyaco.problem.io.options import ReadOptions, with_keywords
-from pyaco.problem.io.points import doubt_degrees, doubt_height, metric_of, unique_ids
-from pyaco.problem.io.tables.cells import is_cost
+from pyaco.problem.io.points import (
+    as_name,
+    doubt_degrees,
+    doubt_height,
+    doubt_hours,
+    keep_names,
+    metric_of,
+    unique_ids,
+)
 from pyaco.problem.metrics import AXES, GEOGRAPHIC, GLOBE
 from pyaco.problem.values import CityId, check_size, city_id, other_spelling, plain, shown
 
 _FUNCTION = "Problem.from_frame"
 
 
-@dataclass(frozen=True)
-class Frame:
-    headings: list[str]
-    columns: list[NDArray[Any]]
-    index: list[Any] | None
-    """The rows' labels, where they have any."""
-
-    @property
-    def rows(self) -> int:
-        return len(self.columns[0])
-
-    def is_numeric(self, column: int) -> bool:
-        values = self.columns[column]
-        return values.dtype.kind in "iuf" or (
-            values.dtype.kind == "O" and any(isinstance(value, Real) for value in values[:100])
-        )
-
-    def is_convertible(self, column: int) -> bool:
-        """Numbers, also as text."""
-        first = self.columns[column][:1].tolist()
-        return not any(isinstance(value, str) and not is_cost(value) for value in first)
-
-    def numbers(self, columns: Iterable[int]) -> Matrix:
-        """With NaN for what is missing."""
-        columns = list(columns)
-        table = np.empty((self.rows, len(columns)), order="F")
-        for place, column in enumerate(columns):
-            values = self.columns[column]
-            try:
-                if values.dtype.kind in "cmM":
-                    raise TypeError
-                if values.dtype.kind == "O":
-                    values = np.array([None if _is_missing(each) else each for each in values])
-                table[:, place] = values
-            except (TypeError, ValueError, OverflowError):
-                raise InputError(
-                    f"{quoted(self.headings[column])} must hold real numbers"
-                ) from None
-        return table
-
-
-def read_frame(data: Any, options: Mapping[str, Any], *, labels: bool) -> tuple[ProblemData, str]:
-    """The problem and its description.
-
-    Without `labels`, ids are the row numbers unless a column of points or pairs names them.
-    """
+def read_frame(
+    data: Any, options: Mapping[str, Any], *, labels: bool
+) -> tuple[ProblemData, Interpretation]:
+    """Without `labels`, ids are the row numbers unless a column of points or pairs names them."""
     try:
         reading = Interpretation("", ReadOptions.of(options))
-        problem = _read(_frame(data), reading, labels or isinstance(data, Mapping))
-        reading.check_options_fit(problem.costs)
+        problem = _read(
+            frame_of(data, reading.options), reading, labels or isinstance(data, Mapping)
+        )
+        reading.check(problem)
     except InputError as error:
         raise InputError(with_keywords(str(error), _FUNCTION)) from None
     reading.warn("the frame", _FUNCTION)
-    return problem, reading.description(len(problem.ids))
+    return problem, reading
 
 
 def named_coordinates(
     data: Any, metric: str | None, ids: Iterable[CityId] | None
 ) -> tuple[ArrayLike, str | None, Iterable[CityId] | None]:
     """The arguments of `from_coordinates`, with a frame's columns in the metric's order."""
-    frame = _frame(data)
+    frame = frame_of(data, ReadOptions())
     titles = [*map(heading, frame.headings)]
     on_globe = metric in (None, *GEOGRAPHIC)
     choices: list[tuple[str, ...]]
@@ -113,17 +89,17 @@ def named_coordinates(
 
 
 def aligned_costs(
-    data: Any, ids: Iterable[CityId] | None
+    data: Any, symmetric: bool | None, ids: Iterable[CityId] | None
 ) -> tuple[ArrayLike, Iterable[CityId] | None]:
     """The arguments of `from_matrix`, with a frame's columns in the order of its rows."""
-    frame = _with_names_as_index(_frame(data))
+    frame = _with_names_as_index(frame_of(data, ReadOptions()))
     order = _columns_of_rows(frame)
-    if order is None:
-        return frame.numbers(range(len(frame.headings))), ids
-    matrix = frame.numbers(order)
-    if ids is not None:
+    matrix = frame.costs(order or range(len(frame.headings)), [])
+    if symmetric is None and (doubt := _doubtful_order(frame, order, matrix)):
+        warn(f"the matrix: {doubt}; symmetric=False confirms it")
+    if order and ids is not None:
         # Ids that are the labels mean those rows, in whatever order they come.
-        ids, rows = list(ids), {_key(frame.headings[column]): k for k, column in enumerate(order)}
+        ids, rows = list(ids), {_key(label): k for k, label in enumerate(frame.index or ())}
         if (
             len(ids) == len(rows)
             and {*map(_key, ids)} == {*rows}
@@ -132,52 +108,6 @@ def aligned_costs(
             places = [rows[_key(city)] for city in ids]
             matrix = matrix[np.ix_(places, places)]
     return matrix, ids
-
-
-def _frame(data: Any) -> Frame:
-    if not is_frame(data):
-        raise InputError(f"a frame is a data frame, a dict or a list of dicts, not {shown(data)}")
-    index = None
-    if isinstance(data, Mapping) and data and all(isinstance(v, Mapping) for v in data.values()):
-        index, data = list(data), list(data.values())
-    elif isinstance(data, Mapping) and _holds_named_points(data):
-        index, data = list(data), [dict(enumerate(point)) for point in data.values()]
-    if isinstance(data, list | tuple):
-        if not all(isinstance(record, Mapping) for record in data):
-            raise InputError("a list of records must hold only dicts")
-        keys = dict.fromkeys([key for record in data for key in record])
-        if index and {*keys} <= {*index}:
-            keys = dict.fromkeys(index)
-        data = {key: [record.get(key) for record in data] for key in keys}
-    if hasattr(data, "iloc"):
-        index, names = list(data.index), list(data.columns)
-        columns = [column for _, column in data.items()]
-    else:
-        fields = getattr(getattr(data, "dtype", None), "names", None)
-        names = list(
-            fields or getattr(data, "column_names", None) or getattr(data, "columns", data)
-        )
-        columns = [data[name] for name in names]
-    arrays = [_column(column) for column in columns]
-    if not arrays or any(array.shape != (len(columns[0]),) for array in arrays):
-        raise InputError("a frame needs columns of single values, all equally long")
-    return Frame([_text(name) for name in names], arrays, index)
-
-
-def _holds_named_points(data: Mapping[Any, Any]) -> bool:
-    """As in {"mill": (3, 4), ...}, and unlike columns of two rows."""
-    pairs = all(isinstance(v, list | tuple | np.ndarray) and len(v) == 2 for v in data.values())
-    return pairs and len(data) > 2 and not find_roles([*map(_text, data)], {}, None, rarer=True)
-
-
-def _column(values: Any) -> NDArray[Any]:
-    if isinstance(values, list | tuple):
-        return np.fromiter(values, dtype=object, count=len(values))
-    if np.ma.isMaskedArray(values):
-        return np.array(values.tolist(), dtype=object)
-    if (array := np.asarray(values)).ndim == 0:
-        raise InputError(f"a frame's column is a list of values, not {shown(values)}")
-    return array
 
 
 def _read(frame: Frame, reading: Interpretation, labels: bool) -> ProblemData:
@@ -204,17 +134,32 @@ def _read(frame: Frame, reading: Interpretation, labels: bool) -> ProblemData:
         raise _unknown_headings(frame)
     if size == 2 and not labelled:
         order = None
-    table = square.numbers(order or range(size))
+    table = square.costs(order or range(size), reading.facts)
+    if doubt := _doubtful_order(square, order, table):
+        reading.doubt(f"{doubt}; --as matrix confirms it")
     ids = (
         _labels(square, size == square.rows != 2 or labelled)
         if labels or square is not frame
         else None
     )
-    if labelled:
-        reading.options = ReadOptions("matrix", no_road=options.no_road)
-    elif options.layout is None and not are_generated(square.headings):
+    if not labelled and options.layout is None and not are_generated(square.headings):
         _check_is_array(square, table, reading)
+    # So far there is a fact only if the numbers had units, which points have not.
+    if labelled or reading.facts:
+        reading.options = ReadOptions("matrix", no_road=options.no_road)
     return read_array(table, reading, in_file=False, ids=ids)
+
+
+def _doubtful_order(frame: Frame, order: list[int] | None, matrix: Matrix) -> str:
+    """What had to be assumed of a matrix's rows and columns, if anything."""
+    if matrix.shape != (frame.rows, frame.rows) or np.array_equal(matrix, matrix.T, equal_nan=True):
+        return ""
+    if frame.may_be_transposed:
+        return OUTER_KEYS_NOTE
+    rows = [*map(label_text, frame.index or ())]
+    if order or frame.rows < 3 or are_generated(rows) or are_generated(frame.headings):
+        return ""
+    return "the rows and the columns have different labels, and were taken to be in one order"
 
 
 def _roles(frame: Frame, options: ReadOptions, rarer: bool) -> Roles | None:
@@ -231,7 +176,7 @@ def _has_diagonal_of_matrix(frame: Frame) -> bool:
     if not 2 < size == frame.rows or not all(map(frame.is_numeric, range(size))):
         return False
     diagonal = Frame([""], [np.array([frame.columns[k][k] for k in range(size)])], None)
-    return has_even_diagonal(diagonal.numbers([0])[:, 0])
+    return has_even_diagonal(diagonal.costs([0], [])[:, 0])
 
 
 def _check_is_array(frame: Frame, table: Matrix, reading: Interpretation) -> None:
@@ -242,7 +187,7 @@ def _check_is_array(frame: Frame, table: Matrix, reading: Interpretation) -> Non
     if rows != columns:
         raise _unknown_headings(frame)
     shared = {*map(_key, frame.index or ())} & {*map(_key, frame.headings)}
-    if shared and not are_generated([*map(_text, frame.index or ())]):
+    if shared and not are_generated([*map(label_text, frame.index or ())]):
         raise InputError(
             "the rows and the columns have some labels in common but not all, so they cannot be "
             "matched; --as matrix takes them in their order"
@@ -267,8 +212,15 @@ def _read_points(frame: Frame, roles: Roles, reading: Interpretation, labels: bo
     check_size(frame.rows, matrix=False)
     points = frame.numbers(roles[axis] for axis in AXES[metric])
     column, ids = _point_ids(frame, roles, reading, labels)
-    reading.facts += describe_roles(frame.headings, roles | {"id": column})
     problem = coordinate_costs(points, metric, ids)
+    roles = roles | {"id": column}
+    if (names := name_column(frame.headings, roles)) is not None:
+        roles["name"] = names
+        values = frame.columns[names].tolist()
+        keep_names(problem.ids, ("" if is_missing(v) else as_name(v) for v in values), reading)
+    reading.facts += describe_roles(frame.headings, roles)
+    unused = [k for k in range(min(len(frame.headings), 1000)) if k not in roles.values()]
+    doubt_hours(((frame.headings[k], frame.first_cells(k)) for k in unused), reading)
     if metric == "plane" and not {"x", "y"} & {*reading.options.columns}:
         doubt_degrees(points, [roles[axis] + 1 for axis in "xy"], True, reading)
         heights = [k for k, title in enumerate(frame.headings) if heading(title) == "z"]
@@ -283,7 +235,11 @@ def _point_ids(
     """The column that holds them, and the ids unless they are the row numbers."""
     if (chosen := roles.get("id")) is not None:
         return chosen, None if chosen == NO_IDS else _ids(frame.columns[chosen].tolist())
-    if labels and frame.index and not all(isinstance(label, Real) for label in frame.index):
+    # Numbers in the index usually just count the rows.
+    named = heading(frame.index_name) == "id" or not all(
+        isinstance(x, Real) for x in frame.index or ()
+    )
+    if labels and frame.index and named:
         return NO_IDS, _labels(frame, False)
     words = [k for k in range(len(frame.headings)) if not frame.is_numeric(k)]
     for column in [*id_columns(frame.headings), *words]:
@@ -302,13 +258,13 @@ def _point_ids(
 
 
 def _read_pairs(frame: Frame, roles: Roles, reading: Interpretation) -> ProblemData:
-    roles = roles | {"cost": cost_column(frame.headings, roles, frame.is_numeric)}
+    roles = roles | {"cost": cost_column(frame.headings, roles, frame.first_cells, reading)}
     labels = np.column_stack([frame.columns[roles[end]].astype(object) for end in ("from", "to")])
     places: dict[CityId, int] = {}
     ends = [places.setdefault(city, len(places)) for city in _ids(labels.ravel().tolist())]
     check_size(len(places), matrix=True)
     reading.facts += describe_roles(frame.headings, roles)
-    costs = frame.numbers([roles["cost"]])[:, 0]
+    costs = frame.costs([roles["cost"]], reading.facts)[:, 0]
     return arc_problem(list(places), ends, costs, lambda index: f"row {index}", reading)
 
 
@@ -321,7 +277,7 @@ def _with_names_as_index(frame: Frame) -> Frame:
     unnamed = frame.headings[0] in ("", "Unnamed: 0")
     labels = len(names) == len(headings) and {*map(_key, names)} == {*map(_key, headings)}
     if unnamed or not frame.is_numeric(0) or (labels and len(headings) > 2):
-        return Frame(headings, columns, names)
+        return replace(frame, headings=headings, columns=columns, index=names)
     return frame
 
 
@@ -329,14 +285,32 @@ def _columns_of_rows(frame: Frame) -> list[int] | None:
     """For each row, the column with its label, if all have one."""
     if frame.index is None or len(frame.index) != len(frame.headings):
         return None
-    rows = [*map(_text, frame.index)]
+    rows = [*map(label_text, frame.index)]
     orders = (matching_columns(rows, frame.headings, key) for key in (str, label_key))
-    return next(filter(None, orders), None)
+    return next(filter(None, orders), None) or _columns_within_affixes(rows, frame.headings)
+
+
+def _columns_within_affixes(rows: list[str], headings: list[str]) -> list[int] | None:
+    """A pivot puts the name of its values into every heading, as in ('km', 'Mill') or km_Mill."""
+
+    def cores(labels: list[str]) -> list[str]:
+        backwards = [label[::-1] for label in _without_prefix(labels)]
+        return _without_prefix(backwards)
+
+    order = matching_columns(cores(rows), cores(headings), str)
+    if len(rows) < 3 or are_generated(headings) or order is None:
+        return None
+    return order if all(row in headings[k] for row, k in zip(rows, order, strict=True)) else None
+
+
+def _without_prefix(labels: list[str]) -> list[str]:
+    shared = len(commonprefix(labels))  # noqa: RUF071 (they are no paths)
+    return [label[shared:] for label in labels]
 
 
 def _labels(frame: Frame, square: bool) -> list[CityId] | None:
     """Those of the rows, or where a matrix has only numbered rows, of its columns."""
-    unlabelled = frame.index is None or are_generated([*map(_text, frame.index)])
+    unlabelled = frame.index is None or are_generated([*map(label_text, frame.index)])
     if square and unlabelled and not are_generated(frame.headings):
         return [other_spelling(title) for title in frame.headings]
     return None if frame.index is None else _ids(frame.index)
@@ -344,20 +318,10 @@ def _labels(frame: Frame, square: bool) -> list[CityId] | None:
 
 def _ids(labels: Sequence[Any]) -> list[CityId]:
     """A label that cannot be an id, such as a date, goes by its text."""
-    if any(map(_is_missing, labels)):
-        raise InputError(f"row {[*map(_is_missing, labels)].index(True)} has no id or name")
+    if any(map(is_missing, labels)):
+        raise InputError(f"row {[*map(is_missing, labels)].index(True)} has no id or name")
     return [city_id(label if isinstance(label, str | Real) else str(label)) for label in labels]
 
 
-def _is_missing(value: object) -> bool:
-    if isinstance(value, float):
-        return value != value
-    return value is None or type(value).__name__ in ("NAType", "NaTType")
-
-
-def _text(label: object) -> str:
-    return str(plain(label) if isinstance(label, float) else label)
-
-
 def _key(label: object) -> str:
-    return label_key(_text(label))
+    return label_key(label_text(label))

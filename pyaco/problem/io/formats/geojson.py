@@ -2,20 +2,35 @@
 
 import json
 import re
+from collections.abc import Iterator
 from typing import Any
+
+import numpy as np
 
 from pyaco.errors import InputError
 from pyaco.problem.arrays import ProblemData, coordinate_costs
-from pyaco.problem.io.headings import ID_HEADINGS, heading
+from pyaco.problem.io.headings import heading
 from pyaco.problem.io.interpretation import Interpretation, listed, quoted
 from pyaco.problem.io.numerals import is_number
-from pyaco.problem.io.points import Place, doubt_skipped, place_ids, places_problem
-from pyaco.problem.values import bounded_number, check_size, located, plain, shown
+from pyaco.problem.io.points import (
+    Place,
+    as_name,
+    doubt_hours,
+    doubt_skipped,
+    may_be_degrees,
+    naming_keys,
+    place_ids,
+    places_problem,
+)
+from pyaco.problem.values import bounded_number, check_size, located, shown
 
 TYPES = ("FeatureCollection", "Feature", "GeometryCollection", "MultiPoint", "Point", "LineString")
 
-# WGS 84, and the common systems that are in degrees too.
-_IN_DEGREES = re.compile(r"CRS:?84|CRS:?83|EPSG\W+(?:[0-9.]+\W+)?(?:4[0-9]{3}|7844|6668)\b", re.I)
+Position = tuple[float, float]
+
+# EPSG numbers most systems in degrees from 4000, and most projected ones in these ranges.
+_USUALLY_DEGREES = {*range(4000, 5000), 83, 84, 6318, 6668, 7844}
+_PROJECTED = (range(2000, 3800), range(3857, 3858), range(20_000, 32_800), range(900_913, 900_914))
 
 
 def read_geojson(document: dict[str, Any], reading: Interpretation) -> ProblemData:
@@ -23,9 +38,10 @@ def read_geojson(document: dict[str, Any], reading: Interpretation) -> ProblemDa
     if {*reading.options.columns} - {"id"}:
         raise InputError("in GeoJSON, --columns can only name the property that has the ids")
     features, points, skipped = [], [], []
-    for number, feature in enumerate(_features(document), 1):
+    collections = list[dict[str, Any]]()
+    for number, feature in enumerate(_features(document, collections), 1):
         with located(f"feature {number}"):
-            found = _points(feature.get("geometry"))
+            found = [*map(_position, _positions(feature.get("geometry")))]
         features += [feature] * len(found)
         points += found
         if not found:
@@ -35,39 +51,80 @@ def read_geojson(document: dict[str, Any], reading: Interpretation) -> ProblemDa
     check_size(len(points), matrix=False)
     reading.facts.append("the points of a GeoJSON file")
     doubt_skipped(skipped, "feature", reading)
-    names = _names(features, reading)
-    system = document.get("crs")
-    if system is None or _IN_DEGREES.search(json.dumps(system)):
-        places = [Place(name, lat, lon) for name, (lon, lat) in zip(names, points, strict=True)]
+    names = zip(_names(features, reading), points, strict=True)
+    places = [Place(city, north, east, name) for (city, name), (east, north) in names]
+    if _is_in_degrees(collections or [document], points, reading):
         return places_problem(places, "point", reading)
     reading.doubt(
         "the file's crs is not in degrees, so lengths are straight lines on its map, in its units; "
         "--as points confirms it"
     )
-    return coordinate_costs(points, "plane", place_ids(names, reading))
+    return coordinate_costs(points, "plane", place_ids(places, reading))
 
 
-def _features(document: dict[str, Any]) -> list[dict[str, Any]]:
-    features = document.get("features") if document["type"] == "FeatureCollection" else [document]
-    if not isinstance(features, list) or not all(isinstance(each, dict) for each in features):
-        raise InputError('the "features" of GeoJSON are a list of objects')
-    return [each if "geometry" in each else {"geometry": each} for each in features]
+def count_points(feature: Any) -> int:
+    geometry = feature.get("geometry", feature) if isinstance(feature, dict) else None
+    return len(_positions(geometry))
 
 
-def _points(geometry: object, *, nested: bool = False) -> list[tuple[float, float]]:
-    if not isinstance(geometry, dict):
-        return []
-    kind, parts = geometry.get("type"), geometry.get("geometries", geometry.get("coordinates"))
-    if kind not in ("Point", "MultiPoint", "GeometryCollection"):
-        return []
-    if not isinstance(parts, list) or (nested and kind == "GeometryCollection"):
-        raise InputError(f"a {kind} cannot hold {shown(parts)}")
-    if kind == "GeometryCollection":
-        return [point for part in parts for point in _points(part, nested=True)]
-    return [*map(_position, parts if kind == "MultiPoint" or not parts else [parts])]
+def _is_in_degrees(
+    collections: list[dict[str, Any]], points: list[Position], reading: Interpretation
+) -> bool:
+    """There are thousands of systems, so the numbers have a say: metres are seldom so small."""
+    systems = {json.dumps(each["crs"]) for each in collections if each.get("crs") is not None}
+    codes = {int((re.findall(r"[0-9]{2,9}", system) or [0])[-1]) for system in systems}
+    if len(codes) > 1:
+        raise InputError("the collections of this GeoJSON do not have the same crs")
+    code, array = next(iter(codes), 84), np.array(points)
+    if code in _USUALLY_DEGREES:
+        return code in (84, 4326) or np.abs(array).max() <= 360
+    fits = bool((np.abs(array) <= (180, 90)).all() and (array != array.round()).any())
+    if not code or any(code in codes for codes in _PROJECTED):
+        fits = fits and may_be_degrees(array, headed=False)
+    if fits:
+        reading.doubt(
+            "the file's crs is not one that pyaco knows to be in degrees, but its numbers look "
+            "like longitudes and latitudes, and were read so; --as points confirms it"
+        )
+    return fits
 
 
-def _position(numbers: object) -> tuple[float, float]:
+def _features(
+    document: dict[str, Any], collections: list[dict[str, Any]]
+) -> Iterator[dict[str, Any]]:
+    """Also those of collections within collections, all of which are put into `collections`."""
+    waiting = [document]
+    while waiting:
+        each = waiting.pop()
+        if each.get("type") != "FeatureCollection":
+            yield each if "geometry" in each else {"geometry": each}
+            continue
+        features = each.get("features")
+        if not isinstance(features, list) or not all(isinstance(part, dict) for part in features):
+            raise InputError('the "features" of GeoJSON are a list of objects')
+        collections.append(each)
+        waiting += reversed(features)
+
+
+def _positions(geometry: object) -> list[object]:
+    positions: list[object] = []
+    waiting = [geometry]
+    while waiting:
+        if not isinstance(each := waiting.pop(), dict):
+            continue
+        kind, parts = each.get("type"), each.get("geometries", each.get("coordinates"))
+        if kind not in ("Point", "MultiPoint", "GeometryCollection"):
+            continue
+        if not isinstance(parts, list):
+            raise InputError(f"a {kind} cannot hold {shown(parts)}")
+        if kind == "GeometryCollection":
+            waiting += reversed(parts)
+        else:
+            positions += parts if kind == "MultiPoint" or not parts else [parts]
+    return positions
+
+
+def _position(numbers: object) -> Position:
     if not isinstance(numbers, list) or len(numbers) < 2:
         raise InputError(f"a position is [longitude, latitude], not {shown(numbers)}")
     # Scripts that convert tables often leave the numbers as text.
@@ -80,22 +137,27 @@ def _properties(feature: dict[str, Any]) -> dict[str, Any]:
     return properties if isinstance(properties, dict) else {}
 
 
-def _names(features: list[dict[str, Any]], reading: Interpretation) -> list[str]:
-    """From the property that is called an id or a name, or else from the features' own ids."""
-    keys = list(dict.fromkeys(key for feature in features for key in _properties(feature)))
-    titles = {heading(key): key for key in reversed(keys[:1000])}
-    key = next((titles[title] for title in (*ID_HEADINGS, "title") if title in titles), None)
+def _names(features: list[dict[str, Any]], reading: Interpretation) -> list[tuple[str, str]]:
+    """The id and the name of each: from its properties, or else from the feature's own id."""
+    properties = [*map(_properties, features)]
+    keys = naming_keys(properties)
+    name = next((key for key in keys if heading(key) == "name"), "")
     if (chosen := reading.options.columns.get("id")) is not None:
-        if chosen not in keys and chosen.lower() == "none":
-            return [""] * len(features)
-        if chosen not in keys:
-            there = listed([*map(shown, keys)]) or "none"
+        present = list(dict.fromkeys(key for each in properties for key in each))
+        if chosen not in present and chosen.lower() != "none":
+            there = listed([*map(shown, present)]) or "none"
             raise InputError(f"--columns names {shown(chosen)}, but the properties are {there}")
-        key = chosen
-    if key is not None:
-        reading.facts.append(f"ids from {quoted(key)}")
-    values = [each.get("id") if key is None else _properties(each).get(key) for each in features]
+        keys = [chosen] * (chosen in present)
+    if keys:
+        reading.facts.append(f"ids from {quoted(keys[0])}")
+    unused = dict.fromkeys(key for each in properties[:100] for key in each if key not in keys)
+    doubt_hours(((key, [as_name(x.get(key)) for x in properties[:100]]) for key in unused), reading)
+
+    def id_of(feature: dict[str, Any], own: dict[str, Any]) -> str:
+        values = (as_name(own.get(key)) for key in keys)
+        return next(filter(None, values), "" if keys or chosen else as_name(feature.get("id")))
+
     return [
-        "" if value is None else str(plain(value) if isinstance(value, float) else value).strip()
-        for value in values
+        (id_of(feature, own), as_name(own.get(name)))
+        for feature, own in zip(features, properties, strict=True)
     ]

@@ -8,6 +8,7 @@ import numpy as np
 from pyaco import _core
 from pyaco.errors import InputError
 from pyaco.problem.arrays import ProblemData, matrix_costs
+from pyaco.problem.durations import seconds_in
 from pyaco.problem.io.interpretation import Interpretation, listed, quoted
 from pyaco.problem.values import CityId, bounded_number, check_size, city_id, shown
 
@@ -16,8 +17,7 @@ def is_graph(value: object) -> bool:
     return all(hasattr(value, name) for name in ("is_directed", "nodes", "edges"))
 
 
-def read_graph(graph: Any, weight: str | None) -> tuple[ProblemData, str]:
-    """The problem and its description."""
+def read_graph(graph: Any, weight: str | None) -> tuple[ProblemData, Interpretation]:
     if not is_graph(graph):
         raise InputError(f"a graph is one of networkx, not {shown(graph)}")
     reading = Interpretation("")
@@ -41,12 +41,14 @@ def read_graph(graph: Any, weight: str | None) -> tuple[ProblemData, str]:
     problem = matrix_costs(matrix, symmetric, map(_node_id, places))
     reading.facts.append(f"a graph, costs from {quoted(str(weight))}" if weight else "a graph")
     reading.warn("the graph", "")
-    return problem, reading.description(len(places))
+    return problem, reading
 
 
 def _weight_of(edges: list[tuple[Any, Any, dict[str, Any]]], reading: Interpretation) -> str | None:
     keys = {key: None for *_, data in edges for key, each in data.items() if isinstance(each, Real)}
-    if "weight" in keys or not edges:
+    # Numbers come first, since a name may look like a duration.
+    keys = keys or {k: None for *_, data in edges for k, each in data.items() if seconds_in(each)}
+    if "weight" in keys or not edges or all("weight" in data for *_, data in edges):
         return "weight"
     if len(keys) > 1:
         raise InputError(
@@ -64,6 +66,7 @@ def _weight_of(edges: list[tuple[Any, Any, dict[str, Any]]], reading: Interpreta
 def _cost(value: object, what: str) -> float:
     if value is KeyError:
         raise InputError(f"there is no {what}")
+    value = value if (seconds := seconds_in(value)) is None else seconds
     if value is None or (isinstance(value, Real) and (value != value or value == np.inf)):
         return np.inf
     if (cost := bounded_number(value, what)) < 0:

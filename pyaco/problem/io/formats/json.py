@@ -3,18 +3,23 @@
 import itertools
 import json
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from typing import Any
 
+from pyaco import _core
 from pyaco.errors import InputError
 from pyaco.problem.arrays import ProblemData
-from pyaco.problem.io.files import numbered_lines
-from pyaco.problem.io.formats import geojson, osrm
+from pyaco.problem.io.formats import geojson
+from pyaco.problem.io.formats.engines import read_reply
+from pyaco.problem.io.formats.json_items import first_long_list, values_in
 from pyaco.problem.io.formats.npy import read_array
 from pyaco.problem.io.headings import find_roles
 from pyaco.problem.io.interpretation import Interpretation, listed, quoted
+from pyaco.problem.io.matrices import OUTER_KEYS_NOTE
 from pyaco.problem.io.tables.cells import MAX_CELLS, MAX_LINES, Noun, table_of
+from pyaco.problem.io.tables.limit import HEAD_ROWS, StopCounter
 from pyaco.problem.io.tables.reader import read_table
-from pyaco.problem.values import shown, without_repeated_keys
+from pyaco.problem.values import shown, too_many_cities, without_repeated_keys
 
 _MAX_KEYS = 10_000
 _MAX_CONTAINERS = 5_000_000
@@ -22,18 +27,47 @@ _SHAPES = "a list of records or of rows, GeoJSON, or a routing service's table"
 
 
 def read_json(text: str, reading: Interpretation) -> ProblemData:
+    commas = text.count(",")
+    if text.count("[") + text.count("{") > _MAX_CONTAINERS or commas > 2 * MAX_CELLS:
+        raise InputError(
+            f"JSON has at most {_MAX_CONTAINERS:,} lists and objects, and {2 * MAX_CELLS:,} values"
+        )
+    if commas > _core.MAX_CITIES:
+        _stop_at_limit(text, reading)
     document = _parse(text)
     if isinstance(document, list) and document and all(map(_is_geojson, document)):
         document = {"type": "FeatureCollection", "features": document}
     if _is_geojson(document):
         return geojson.read_geojson(document, reading)
-    if isinstance(document, dict) and osrm.is_table_reply(document):
-        return osrm.read_table_reply(document, reading)
+    if reply := read_reply(document, reading):
+        return reply
     reading.options.allow("JSON", "columns", "no_road", "encoding", "sheet")
     rows, noun = _rows(document, reading)
     if _is_array(rows) and not reading.options.columns and reading.options.layout != "pairs":
         return read_array(rows, reading, in_file=True)
+    if len(rows) > _core.MAX_CITIES:
+        StopCounter(rows[:HEAD_ROWS], reading).check_rows(sum(map(bool, rows)))
     return read_table([table_of(rows, noun)], reading)
+
+
+def _stop_at_limit(text: str, reading: Interpretation) -> None:
+    """Refuse too many stops, at the cost of reading only as many as are allowed."""
+    head, rest = first_long_list(text, reading.options.sheet, HEAD_ROWS)
+    if head and all(map(_is_geojson, head)):
+        counts = (geojson.count_points(each) for each in itertools.chain(head, rest))
+        if any(count > _core.MAX_CITIES for count in itertools.accumulate(counts)):
+            raise too_many_cities(matrix=False)
+        return
+    if not head or not (_all_are(dict, head) or _all_are(list, head)):
+        return
+    rows = _record_rows(head) if isinstance(head[0], dict) else head
+    counter = StopCounter(rows, reading)
+    ends = [rows[0][end] if rows is not head else end for end in counter.ends]
+    for count, item in enumerate(rest if ends or counter.most_rows < MAX_LINES else (), 1):
+        counter.check_rows(len(rows) + count)
+        for end in ends:
+            with suppress(LookupError, TypeError):
+                counter.add_end(item[end])
 
 
 def _is_array(rows: list[list[Any]]) -> bool:
@@ -44,31 +78,16 @@ def _is_array(rows: list[list[Any]]) -> bool:
 
 
 def _parse(text: str) -> Any:
-    """One value, or one on each line."""
-    if text.count("[") + text.count("{") > _MAX_CONTAINERS or text.count(",") > 2 * MAX_CELLS:
-        raise InputError(
-            f"JSON has at most {_MAX_CONTAINERS:,} lists and objects, and {2 * MAX_CELLS:,} values"
-        )
+    """One value, or a sequence of them."""
     try:
-        try:
-            return json.loads(text, object_pairs_hook=without_repeated_keys)
-        except json.JSONDecodeError as error:
-            if error.msg != "Extra data" or text.count("\n") > MAX_LINES:
-                raise
-        return [_parse_line(number, line) for number, line in numbered_lines(text)]
+        values = list(values_in(text, json.JSONDecoder(object_pairs_hook=without_repeated_keys)))
+        return values[0] if len(values) == 1 else values
     except json.JSONDecodeError as error:
         raise InputError(f"line {error.lineno}: this is not valid JSON ({error.msg})") from None
     except InputError:
         raise
     except (ValueError, RecursionError):
         raise InputError("the JSON has too long a number or too deep a nesting") from None
-
-
-def _parse_line(number: int, line: str) -> Any:
-    try:
-        return json.loads(line, object_pairs_hook=without_repeated_keys)
-    except json.JSONDecodeError as error:
-        raise InputError(f"line {number}: this is not valid JSON ({error.msg})") from None
 
 
 def _is_geojson(value: object) -> bool:
@@ -152,10 +171,7 @@ def _keyed_rows(document: dict[str, Any], reading: Interpretation) -> list[list[
         table = [["", *headings], *([k, *row] for k, row in zip(document, rows, strict=True))]
         if {*headings} == {*document}:
             if any(row.get(to) != document[to].get(k) for k, row in document.items() for to in row):
-                reading.doubt(
-                    "the outer keys were taken for the origins, though pandas writes the "
-                    'destinations there unless given orient="index"; --as matrix confirms it'
-                )
+                reading.doubt(f"{OUTER_KEYS_NOTE}; --as matrix confirms it")
             return table
         return [*map(list, zip(*table, strict=True))] if by_column else table
     if not values or not _all_are(list, values) or not all(values):

@@ -1,32 +1,87 @@
-"""The placemarks of a KML file that are points."""
+"""The placemarks of a KML file that are points, with those of the files that a .kmz links."""
 
+import posixpath
 import re
+from collections.abc import Iterator, Mapping
+from urllib.parse import unquote
 from xml.etree.ElementTree import Element
 
 from pyaco.errors import InputError
 from pyaco.problem.arrays import ProblemData
-from pyaco.problem.io.interpretation import Interpretation
-from pyaco.problem.io.points import Place, doubt_skipped, place_at, places_problem
-from pyaco.problem.values import located, shown
+from pyaco.problem.io.interpretation import Interpretation, listed
+from pyaco.problem.io.points import Place, doubt_skipped, naming_keys, place_at, places_problem
+from pyaco.problem.io.xml import count_tags, parse_xml
+from pyaco.problem.values import CityId, counted, located, shown
 
-_POINTS = ("Point", "MultiGeometry/Point", "MultiGeometry/MultiGeometry/Point")
+
+def count_points(text: str) -> int:
+    """In a small part of the time that parsing takes."""
+    return count_tags(text, "Point")
 
 
-def read_kml(root: Element, reading: Interpretation) -> ProblemData:
+def read_kml(root: Element, reading: Interpretation, packed: Mapping[str, str]) -> ProblemData:
+    """`packed` has the text of each map in the same archive, with that of `root` first."""
+    reading.options.allow("KML", "encoding")
+    outside: list[str] = []
+    placemarks = [*_placemarks(root, packed, outside, reading)]
+    fields = [*map(_fields, placemarks)]
+    keys = naming_keys(fields)
     places: list[Place] = []
-    skipped = []
-    for number, placemark in enumerate(root.iter("Placemark"), 1):
-        name = (placemark.findtext("name") or "").strip()
-        points = [point for path in _POINTS for point in placemark.findall(path)]
-        if not points:
+    skipped: list[CityId] = []
+    for number, (placemark, own) in enumerate(zip(placemarks, fields, strict=True), 1):
+        names = [(placemark.findtext("name") or "").strip(), *(own.get(key, "") for key in keys)]
+        name, *others = [*filter(None, names)] or [""]
+        if not (points := [*placemark.iter("Point")]):
             skipped.append(name or number)
         with located(f"placemark {number}"):
-            places += [_place(name, point.findtext("coordinates") or "") for point in points]
+            found = [_place(name, point.findtext("coordinates") or "") for point in points]
+        # A placemark's own name is all that a map program shows of it.
+        other_name = others[0] if others and not names[0] else ""
+        places += [place._replace(other_name=other_name) for place in found]
+    links = f"{counted(len(outside), 'link')} to other files ({listed([*map(shown, outside)])})"
     if not places:
-        raise InputError("the KML file has no placemark that is a point")
+        advice = f", only {links}; export the map with its data" if outside else ""
+        raise InputError(f"the KML file has no placemark that is a point{advice}")
     reading.facts.append("the placemarks of a KML file")
     doubt_skipped(skipped, "placemark", reading)
+    if outside:
+        reading.doubt(f"skipped {links}, which may hold more stops; --as points confirms it")
     return places_problem(places, "placemark", reading)
+
+
+def _placemarks(
+    root: Element, packed: Mapping[str, str], outside: list[str], reading: Interpretation
+) -> Iterator[Element]:
+    """Each file of the archive is read once. Links that lead out of it go into `outside`."""
+    main, *unread = packed or [""]
+    documents = [(main, root)]
+    for path, document in documents:
+        yield from document.iter("Placemark")
+        for link in document.iter("NetworkLink"):
+            address = (link.findtext("Link/href") or link.findtext("Url/href") or "").strip()
+            relative = unquote(address).replace("\\", "/")
+            folders = (posixpath.dirname(path), "")
+            targets = (posixpath.normpath(posixpath.join(each, relative)) for each in folders)
+            if (target := next((each for each in targets if each in packed), None)) is None:
+                outside.append(address)
+            elif target in unread:
+                unread.remove(target)
+                with located(shown(target)):
+                    documents.append((target, parse_xml(packed[target])))
+    if unread:
+        reading.doubt(
+            f"skipped {listed([*map(shown, unread)])}, to which {shown(main)} has no link; --as "
+            "points confirms it"
+        )
+
+
+def _fields(placemark: Element) -> dict[str, str]:
+    """The columns of the table that it was exported from."""
+    if (data := placemark.find("ExtendedData")) is None:
+        return {}
+    values = [(each, each.findtext("value")) for each in data.iter("Data")]
+    values += [(each, each.text) for each in data.iter("SimpleData")]
+    return {each.get("name", ""): (value or "").strip() for each, value in values}
 
 
 def _place(name: str, coordinates: str) -> Place:

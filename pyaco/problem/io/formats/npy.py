@@ -10,10 +10,11 @@ from numpy.lib import format as npy_format
 from numpy.typing import ArrayLike
 
 from pyaco.errors import InputError
-from pyaco.problem.arrays import ProblemData, coordinate_costs, number_table
+from pyaco.problem.arrays import ProblemData, coordinate_costs
 from pyaco.problem.io.interpretation import Interpretation
 from pyaco.problem.io.matrices import Matrix, has_even_diagonal, matrix_problem
 from pyaco.problem.io.points import may_be_degrees
+from pyaco.problem.io.quantities import cost_table
 from pyaco.problem.values import CityId, check_size
 
 _MAX_HEADER_BYTES = 2**16
@@ -24,11 +25,14 @@ _IN_MEMORY = "say what it is with Problem.from_coordinates or Problem.from_matri
 def read_array(
     array: ArrayLike, reading: Interpretation, *, in_file: bool, ids: Sequence[CityId] | None = None
 ) -> ProblemData:
-    table = number_table(array, "the array")
+    units: list[str] = []
+    table = cost_table(array, "the array", units)
     rows, columns = table.shape
     advice = _IN_FILE if in_file else _IN_MEMORY
-    layout = reading.options.layout or _layout(table, advice, reading)
+    layout = "matrix" if units else reading.options.layout or _layout(table, advice, reading)
+    reading.facts += units
     if ids is None:
+        reading.id_source = "numbered"
         reading.facts.append("numbered from 0")
     if layout == "matrix" and rows == columns:
         check_size(rows, matrix=True)

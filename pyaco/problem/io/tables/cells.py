@@ -4,7 +4,7 @@ import csv
 import itertools
 import math
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, Self
 
@@ -13,7 +13,9 @@ from numpy.typing import ArrayLike
 
 from pyaco import _core
 from pyaco.errors import InputError
-from pyaco.problem.io.numerals import decimal_mark, is_numeral, is_plain, to_number
+from pyaco.problem.io.interpretation import Interpretation
+from pyaco.problem.io.numerals import decimal_mark, is_plain, to_number
+from pyaco.problem.io.quantities import EXPECTED, in_one_unit, is_amount, is_quantity, rough_amount
 from pyaco.problem.values import CityId, other_spelling, shown
 
 Row = tuple[int, list[str]]
@@ -221,12 +223,12 @@ def is_closed(cell: str, no_road: float | str | None = None) -> bool:
 
 
 def is_cost(cell: str, no_road: float | str | None = None) -> bool:
-    return is_numeral(cell) or is_closed(cell, no_road)
+    return is_closed(cell, no_road) or is_amount(cell)
 
 
 def diagonal_mark(cell: str) -> str:
     """The cell as it counts on a diagonal, where any 0 and any mark are alike."""
-    number = to_number(cell, ".") or to_number(cell, ",")
+    number = rough_amount(cell)
     return str(number) if number else "0"
 
 
@@ -249,13 +251,34 @@ class CostSpelling(NamedTuple):
     mark: str
     """The decimal mark."""
     no_road: float | str | None
+    quantities: Mapping[str, float]
+    """The value of each cell that has a unit."""
 
     @classmethod
-    def of(cls, table: Table, costs: Iterable[Row], no_road: float | str | None) -> Self:
-        """`costs` are gone through only if the text leaves the mark in doubt."""
-        if not _may_have_other_marks(table):
-            return cls(".", no_road)
-        return cls(table.decimal_mark(costs), no_road)
+    def of(cls, table: Table, costs: Callable[[], Iterable[Row]], reading: Interpretation) -> Self:
+        """All `costs` are gone through only if they have units, or the mark is in doubt."""
+        no_road = reading.options.no_road
+
+        def cells() -> Iterator[tuple[str, int]]:
+            for number, row in costs():
+                yield from ((cell.strip(), number) for cell in row)
+
+        def is_road(cell: str) -> bool:
+            return cell.lower() != no_road and to_number(cell, ".") != (no_road or 0)
+
+        first = next((cell for cell, _ in cells() if is_road(cell) and rough_amount(cell)), "")
+        if not is_quantity(first):
+            return cls(
+                table.decimal_mark(costs()) if _may_have_other_marks(table) else ".", no_road, {}
+            )
+        lines: dict[str, int] = {}
+        for cell, number in cells():
+            lines.setdefault(cell, number)
+        roads = {cell: number for cell, number in lines.items() if is_road(cell)}
+        quantities, unit = in_one_unit(roads, table.place, semicolons=table.separator == ";")
+        reading.facts.append(f"in {unit}")
+        zeros = {cell: 0.0 for cell in lines if rough_amount(cell) == 0}
+        return cls(".", no_road, zeros | quantities)
 
     def row(self, cells: list[str], ids: list[CityId]) -> ArrayLike:
         costs = self.whole_row("\t".join(cells), "\t", len(cells))
@@ -288,7 +311,7 @@ class CostSpelling(NamedTuple):
         return costs if costs.min() >= 0 else None
 
     def cost(self, cell: str, destination: CityId) -> float:
-        cost = to_number(cell, self.mark)
+        cost = self.quantities[cell] if cell in self.quantities else to_number(cell, self.mark)
         if cost is None and is_closed(cell, self.no_road):
             return math.inf
         if cost is not None and cost == self.no_road:
@@ -296,8 +319,13 @@ class CostSpelling(NamedTuple):
         if cost is not None and 0 <= cost <= _core.MAX_MAGNITUDE:
             return cost
         what = f"the cost to {shown(destination)}, {shown(cell)},"
-        if cost is None and is_numeral(cell):
+        if cost is None and is_quantity(cell) and not self.quantities:
+            raise InputError(f"{what} has a unit, and the costs before it have none")
+        if cost is None and is_amount(cell):
             raise InputError(f"{what} has another decimal mark than the other numbers")
+        # A cell with digits is meant as a cost, and closing its road would do harm.
+        if cost is None and re.search("[0-9]", cell):
+            raise InputError(f"{what} is not {EXPECTED}")
         value = shown(cell) if cost is None else f"{cost:.17g}"
         raise InputError(
             f"{what} is not a number from 0 to {_core.MAX_MAGNITUDE:g}; if it stands for no road, "

@@ -11,24 +11,33 @@ import numpy as np
 from pyaco import _core
 from pyaco.errors import InputError
 from pyaco.problem.arrays import ProblemData, coordinate_costs
+from pyaco.problem.io.cost_column import UNCOMPUTED, cost_column
 from pyaco.problem.io.headings import (
     NO_IDS,
     Roles,
     are_generated,
     chosen_roles,
-    cost_column,
     counts_up,
     describe_roles,
     find_roles,
     heading,
     id_columns,
     label_key,
+    name_column,
 )
 from pyaco.problem.io.interpretation import Interpretation
 from pyaco.problem.io.matrices import arc_problem
 from pyaco.problem.io.numerals import is_numeral, is_plain, to_number
 from pyaco.problem.io.options import PAIR, ReadOptions
-from pyaco.problem.io.points import doubt_degrees, doubt_height, metric_of, unique_ids
+from pyaco.problem.io.points import (
+    doubt_degrees,
+    doubt_height,
+    doubt_hours,
+    keep_names,
+    metric_of,
+    unique_ids,
+)
+from pyaco.problem.io.quantities import is_amount
 from pyaco.problem.io.tables.cells import (
     CostSpelling,
     Row,
@@ -41,7 +50,7 @@ from pyaco.problem.io.tables.cells import (
     width,
 )
 from pyaco.problem.metrics import AXES, check_on_globe
-from pyaco.problem.values import CityId, check_size, counted, located, shown, tidy
+from pyaco.problem.values import CityId, check_size, counted, located, shown, tidy, too_many_cities
 
 _ANGLE = re.compile(
     r"(-?)([0-9.,]++) ?(?:[°º] ?(?:([0-9.,]++) ?['\u2032] ?(?:([0-9.,]++) ?(?:[\"\u2033]|''))?)?)?"
@@ -168,7 +177,7 @@ def has_generated_headings(cells: list[str], below: list[list[str]]) -> bool:
 
 def _has_number(cell: str) -> bool:
     """Also an angle, or a position in one cell."""
-    return is_numeral(cell) or re.match(r"(?i)(?:point\s*)?[(\[]?\s*-?[0-9]", cell) is not None
+    return is_amount(cell) or re.match(r"(?i)(?:point\s*)?[(\[]?\s*-?[0-9]", cell) is not None
 
 
 def read_points(table: Table, columns: Columns, reading: Interpretation) -> ProblemData:
@@ -195,7 +204,12 @@ def read_points(table: Table, columns: Columns, reading: Interpretation) -> Prob
     _check_not_a_total(table, rows[-1], points)
     id_column, ids = _point_ids(table, rows, columns, reading)
     roles = columns.roles | {"id": id_column}
+    if (names := name_column(columns.header, roles)) is not None:
+        roles["name"] = names
+        keep_names(ids, (cells[names] for _, cells in rows), reading)
     reading.facts += describe_roles(columns.headings, roles, table.margin)
+    unused = [k for k in range(min(len(columns.header), 1000)) if k not in roles.values()]
+    doubt_hours(((columns.header[k], [row[k] for _, row in rows[:100]]) for k in unused), reading)
     if id_column == NO_IDS:
         reading.facts.append("numbered from 1")
     array = np.array(points)
@@ -237,10 +251,10 @@ def _point_rows(table: Table, columns: Columns, reading: Interpretation) -> list
             _check_no_rows_inside(table, number, joined, columns)
         cells = [cell.strip() for cell in columns.cells(table, (number, cells))[: columns.width]]
         # Files joined together repeat their header.
-        if cells != header:
+        if cells != header and not _is_filled_down(cells, columns):
             rows.append((number, cells))
         if len(rows) > _core.MAX_CITIES:
-            raise InputError(f"too many cities: the limit with coordinates is {_core.MAX_CITIES:,}")
+            raise too_many_cities(matrix=False)
     if not rows:
         raise InputError(f"there are no cities below the headings of {table.place(columns.after)}")
     if comments:
@@ -255,6 +269,13 @@ def _point_rows(table: Table, columns: Columns, reading: Interpretation) -> list
             )
         )
     return rows
+
+
+def _is_filled_down(cells: list[str], columns: Columns) -> bool:
+    """Whether the row has nothing but formulas that were copied past the last stop."""
+    if any(cells[column] for column in columns.roles.values()):
+        return False
+    return any(cells) and all(cell.startswith(UNCOMPUTED) for cell in cells if cell)
 
 
 def _fits(cells: list[str], columns: Columns) -> bool:
@@ -397,11 +418,12 @@ def _point_ids(
 def read_pairs(table: Table, columns: Columns, reading: Interpretation) -> ProblemData:
     sample = [cells for number, cells in table.sample() if number > columns.after]
 
-    def is_numeric(column: int) -> bool:
-        return any(is_numeral(cell_at(cells, column)) for cells in sample)
+    def first_cells(column: int) -> list[str]:
+        return [cell_at(cells, column) for cells in sample]
 
     with located(table.place(columns.after)):
-        roles = columns.roles | {"cost": cost_column(columns.header, columns.roles, is_numeric)}
+        chosen = cost_column(columns.header, columns.roles, first_cells, reading)
+    roles = columns.roles | {"cost": chosen}
     if len({*roles.values()}) < len(roles):
         raise InputError("--columns needs three different columns for from, to and cost")
     origin, destination, cost = (roles[role] for role in PAIR)
@@ -413,7 +435,7 @@ def read_pairs(table: Table, columns: Columns, reading: Interpretation) -> Probl
     comments: list[int] = []
 
     def is_road(comment: Row) -> bool:
-        if len(comment[1]) == columns.width and is_numeral(comment[1][cost].strip()):
+        if len(comment[1]) == columns.width and is_amount(comment[1][cost].strip()):
             comments.append(comment[0])
         return False
 
@@ -439,15 +461,16 @@ def read_pairs(table: Table, columns: Columns, reading: Interpretation) -> Probl
             "confirms it"
         )
     ids = _pair_ids(table, labels, reading)
-    rows = ((number, [cell]) for number, cell in zip(lines, cells_of_costs, strict=True))
-    spelling = CostSpelling.of(table, rows, reading.options.no_road)
+    reading.facts += describe_roles(columns.headings, roles, table.margin)
+    spelling = CostSpelling.of(
+        table, lambda: zip(lines, ([cell] for cell in cells_of_costs), strict=True), reading
+    )
     costs = []
     for number, cell, end in zip(lines, cells_of_costs, ends[1::2], strict=True):
         try:
             costs.append(spelling.cost(cell, ids[end]))
         except InputError as error:
             raise InputError(f"{table.place(number)}: {error}") from None
-    reading.facts += describe_roles(columns.headings, roles, table.margin)
     return arc_problem(ids, ends, costs, lambda index: table.place(lines[index]), reading)
 
 

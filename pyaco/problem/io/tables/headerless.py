@@ -17,6 +17,7 @@ from pyaco.problem.io.headings import (
 from pyaco.problem.io.interpretation import Interpretation
 from pyaco.problem.io.matrices import MOST_COLUMNS_BY_CHANCE
 from pyaco.problem.io.numerals import is_numeral, to_number
+from pyaco.problem.io.quantities import is_amount, is_quantity
 from pyaco.problem.io.tables.cells import (
     Row,
     Table,
@@ -204,8 +205,10 @@ def missing_columns(body: Body, reading: Interpretation) -> InputError:
 def _is_data(cells: list[str]) -> bool:
     """Numbers, perhaps after a label. One other cell may be a diagonal's mark, or a fault."""
     given = [cell for cell in cells[1:20] if not is_closed(cell)]
-    numbers = sum(map(is_numeral, given))
-    if is_numeral(cells[0]):
+    # A title may have a time or a distance in it, but hardly two.
+    is_number = is_amount if sum(map(is_quantity, cells[:20])) > 1 else is_numeral
+    numbers = sum(map(is_number, given))
+    if is_number(cells[0]):
         return len(cells) > 1 and numbers >= len(given) - 1
     return numbers > 0 and numbers >= len(given) - (numbers > 1)
 
@@ -216,6 +219,7 @@ def _has_data(cells: list[str]) -> bool:
     return (
         _is_data(cells)
         or (len(cells) > 1 and is_numeral(last))
+        or (width(cells) == 3 and is_quantity(last))
         or any(map(_is_position, cells[:20]))
     )
 

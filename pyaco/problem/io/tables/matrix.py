@@ -18,7 +18,7 @@ from pyaco.problem.io.headings import (
 )
 from pyaco.problem.io.interpretation import Interpretation
 from pyaco.problem.io.matrices import Matrix, matrix_problem
-from pyaco.problem.io.numerals import is_numeral
+from pyaco.problem.io.quantities import is_amount
 from pyaco.problem.io.tables.cells import (
     CostSpelling,
     Row,
@@ -62,7 +62,7 @@ def labelled_matrix(
         for top in (cells[1:], cells):
             # One row that fits no column, such as a total, is then named in the refusal.
             unmatched = len(firsts) - len({*firsts} & {*map(label_key, top)})
-            if not top or unmatched > (len(below) > 3 and len(top) > 2 and not is_numeral(top[0])):
+            if not top or unmatched > (len(below) > 3 and len(top) > 2 and not is_amount(top[0])):
                 continue
             shaped = len(below[0]) > len(top) >= width(below[0]) - 1
             if shaped and _are_labels(table, (number, cells), top, below, reading):
@@ -70,7 +70,7 @@ def labelled_matrix(
                 return MatrixLayout(number, len(top), True, (number, top))
         if len(cells) > 2 and counts_up(cells) and _numbers_a_matrix(table, (number, cells), below):
             return MatrixLayout(number, len(cells), False, (number, cells))
-        if sum(map(is_numeral, cells[:20])) > max(1, len(cells[:20]) // 2):
+        if sum(map(is_amount, cells[:20])) > max(1, len(cells[:20]) // 2):
             break
     return None
 
@@ -97,10 +97,13 @@ def _are_labels(
     words = [cell for cell in top if not is_cost(cell, reading.options.no_road)]
     corner_is_diagonal = len(top) < len(cells) and diagonal_of(below, True) == {cells[0]}
     if words:
-        numbers = [cell for cell in top if is_numeral(cell)]
+        numbers = [cell for cell in top if is_amount(cell)]
+        # A short list of pairs has names where a matrix has its first costs.
+        if numbers and not any(is_cost(cell_at(row, 1), reading.options.no_road) for row in below):
+            return False
         # The words may be marks for no road.
         if corner_is_diagonal and numbers and not counts_up(numbers):
-            if is_numeral(cells[0]) or has_repeats(top):
+            if is_amount(cells[0]) or has_repeats(top):
                 return False
             reading.doubt(
                 f"{table.place(number)} was taken for labels, though it holds numbers too; --as "
@@ -109,7 +112,7 @@ def _are_labels(
         return len(below) > 1 or len(top) == 1
     if len(top) == len(cells):
         return not has_repeats(top) and width(below[0]) > len(top)
-    if is_numeral(cells[0]) or has_repeats(top) or not all(map(str.isdigit, top)):
+    if is_amount(cells[0]) or has_repeats(top) or not all(map(str.isdigit, top)):
         return False
     if not corner_is_diagonal or counts_up(top):
         return True
@@ -133,8 +136,10 @@ def read_matrix(table: Table, layout: MatrixLayout, reading: Interpretation) -> 
     if len(labels) < layout.size:
         raise InputError(f"the matrix has {layout.size:,} columns but only {len(labels):,} rows")
     ids, order, source = _ids_and_order(table, layout, labels)
-    spelling = CostSpelling.of(table, _cells(table, layout, order), reading.options.no_road)
     reading.facts += ["a matrix of costs", source]
+    if not (layout.top or layout.side):
+        reading.id_source = "numbered"
+    spelling = CostSpelling.of(table, lambda: _cells(table, layout, order), reading)
     return matrix_problem(_matrix(table, layout, order, spelling, ids), ids, reading)
 
 
@@ -223,12 +228,12 @@ def find_triangle(sample: list[Row]) -> Triangle | None:
     for start in range(min(_MOST_ROWS_ABOVE, len(sample) - 2)):
         rows = [cells for _, cells in sample[start:]]
         top = sample[start - 1] if start and width(sample[start - 1][1]) > 1 else None
-        if start > 1 and sum(map(is_numeral, sample[start - 2][1][:20])) > 1:
+        if start > 1 and sum(map(is_amount, sample[start - 2][1][:20])) > 1:
             break
         above = [cell for cell in top[1] if cell] if top else []
         # Numbers above the triangle are its labels, or else it is the foot of a whole matrix.
-        costs_above = sum(map(is_numeral, above[:20])) > 1 and not counts_up(above)
-        if costs_above and is_numeral(sample[start - 1][1][0]) and above[0] != rows[0][0]:
+        costs_above = sum(map(is_amount, above[:20])) > 1 and not counts_up(above)
+        if costs_above and is_amount(sample[start - 1][1][0]) and above[0] != rows[0][0]:
             break
         for lower, labels in itertools.product((True, False), ("first", "last", "")):
             if costs_above and (
@@ -264,15 +269,15 @@ def read_triangle(table: Table, triangle: Triangle, reading: Interpretation) -> 
             return count, slice(0, count), costs[:count]
         return size - 1 - count, slice(size - count, size), costs[diagonal:]
 
-    cells = ((number, arcs(costs)[2]) for number, _, costs in rows())
-    spelling = CostSpelling.of(table, cells, reading.options.no_road)
+    reading.facts.append("a triangle of costs")
+    spelling = CostSpelling.of(table, lambda: ((n, arcs(row)[2]) for n, _, row in rows()), reading)
     matrix = np.zeros((size, size))
     for number, _, costs in rows():
         row, columns, given = arcs(costs)
         with located(table.place(number)):
             matrix[row, columns] = matrix[columns, row] = spelling.row(given, ids[columns])
-    reading.facts.append("a triangle of costs")
     if not triangle.labels and not triangle.top:
+        reading.id_source = "numbered"
         reading.facts.append("numbered from 1")
     return matrix_problem(matrix, ids, reading, whole=True)
 
@@ -292,9 +297,7 @@ def _is_triangle(triangle: Triangle, rows: list[list[str]]) -> bool:
     if triangle.lower and counts[0] > 1:
         return False
     cells = [cell for row in costs for cell in (row[:-1] if triangle.lower else row[1:])[:20]]
-    if 2 * sum(map(is_numeral, cells)) <= len(cells) or (
-        costs[0] and not _is_edge(triangle, costs)
-    ):
+    if 2 * sum(map(is_amount, cells)) <= len(cells) or (costs[0] and not _is_edge(triangle, costs)):
         return False
     if not triangle.labels:
         return all(is_cost(row[0] if triangle.lower else row[-1]) for row in costs[1:-1])

@@ -61,6 +61,19 @@ def read_table(tables: Sequence[Table], reading: Interpretation) -> ProblemData:
     return problem
 
 
+def columns_in(head: Table, reading: Interpretation) -> Columns | None:
+    """Those of points or pairs, as far as a table's first rows tell. Nothing is noted."""
+    options = reading.options
+    try:
+        samples = [_sampled(head, options.skip_lines or 0)]
+        (table, _), layout = _find_layout(samples, Interpretation("", options))
+    except InputError:
+        return None
+    if not isinstance(layout, Columns):
+        return None
+    return layout._replace(roles={role: k + table.margin for role, k in layout.roles.items()})
+
+
 def _sampled(table: Table, skipped: int) -> Sampled:
     """Without the lines to skip, and the empty columns at the left."""
     if skipped:

@@ -207,7 +207,8 @@ function drawScale() {
 
 // `arrival` is the chosen row of the list, or -1. Gives whether every stop in view is named.
 function drawMap(arrival, costOf) {
-  const stops = [], lines = visibleLines(), open = lines.filter((line) => !blocked.has(line.leg));
+  const stops = [], lines = visibleLines(), passable = lines.filter((line) => !blocked.has(line.leg));
+  const isDriven = (line) => line.leg < tour.visited - 1, open = passable.filter((line) => !isDriven(line));
   for (let stop = 0; stop < size; stop++) if (inView(screenX(stop), screenY(stop))) stops.push(stop);
   const weight = clamp(Math.sqrt(view.width * view.height / (stops.length + 1)) / 70, 0.3, 1);
   const dot = (stop) => `M${pair(screenX(stop), screenY(stop))}h0`;
@@ -216,11 +217,13 @@ function drawMap(arrival, costOf) {
 
   map.replaceChildren();
   path("chosen", pathOf(lines.filter((line) => line.leg === arrival - 1)), 9);
+  if (tour.visited) path("visited", pathOf(passable.filter(isDriven)), Math.max(2.2 * weight, 1));
   path("tour", pathOf(open, stops.length > 5000 ? 2 : 0), stops.length > 5000 ? 0.8 : Math.max(2.2 * weight, 1));
   path("blocked", pathOf(lines.filter((line) => blocked.has(line.leg))));
   path("arrows", arrowsOf(open, weight));
   if (stops.includes(chosenStop)) path("chosen", dot(chosenStop), 24);
   if (stops.length <= 5000) path("stops", stops.map(dot).join(""), 7.6 * weight);
+  if (tour.visited && stops.length <= 5000) path("visited", stops.filter((stop) => stop < tour.visited).map(dot).join(""), 8 * weight);
   if (kindOf(size - 1) === "end" && stops.at(-1) === size - 1) {
     add(map, "rect", { class: "end", x: screenX(size - 1) - 7, y: screenY(size - 1) - 7, width: 14, height: 14 });
   }
