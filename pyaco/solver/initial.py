@@ -50,7 +50,9 @@ def _checked(cities: list[CityId], problem: Problem) -> list[CityId]:
     # A name is matched as `start` is: whichever way its accents are coded.
     own = {city: city for city in problem.ids}
     tour = [problem.find_city(x) if isinstance(x, str) else own.get(x, x) for x in cities]
-    problem.tour_slots(tour := without_return(tour))
+    # Where the list is just as long as a tour, its repeat is more likely a slip than the way back.
+    may_be_slip = len(tour) == problem.size and {*tour} < own.keys()
+    (Problem if may_be_slip else type(problem)).tour_slots(problem, tour := without_return(tour))
     return tour
 
 

@@ -163,3 +163,19 @@ def test_a_signal_prints_and_writes_the_best_so_far(start, tmp_path, number, sta
     assert (process.returncode, best["stopped_by"]) == (status, "interrupt")
     assert json.loads((tmp_path / "best.json").read_text())["tour"] == best["tour"]
     assert library.solve("random:500", seconds=0, initial=best["tour"]).length <= best["length"]
+
+
+def test_a_dead_end_needs_revisit_and_the_error_says_so(command, tmp_path):
+    roads = "from,to,km\nYard,Kiln,2\nKiln,Lock,3\nLock,Yard,4\nLock,Spur,1\n"
+    (tmp_path / "roads.csv").write_text(roads)
+    (tmp_path / "stops.csv").write_text("name,x,y\nSpur,9,9\nYard,0,0\nKiln,1,0\nLock,1,1\n")
+    status, _, err = command("solve roads.csv")
+    assert (status, "--revisit" in err) == (1, True)
+    status, out, err = command("solve stops.csv --matrix roads.csv --revisit --out tour.svg")
+    assert (status, err, "Length  11\n" in out, "via Lock" in out) == (0, "", True, True)
+    assert "Not a map" not in (tmp_path / "tour.svg").read_text("utf-8")
+    (tmp_path / "roads.csv").write_text(roads + "Isle,Holm,1\n")
+    for option, said in (("", "no tour"), ("--revisit", "not even through other stops")):
+        status, _, err = command(f"solve roads.csv {option}")
+        assert (status, said in err, "--revisit" in err) == (1, True, False)
+    assert "inputs" in command("solve stops.csv --matrix roads.csv --out roads.csv")[2]

@@ -139,8 +139,9 @@ def test_no_bytes_crash_a_reader(tmp_path_factory, sample, damages):
         assert said.isprintable()
 
 
-def test_the_files_that_users_brought_give_their_lengths(shared_data):
-    folder = shared_data / "more-inputs"
+@pytest.mark.parametrize("kind", ["more-inputs", "road-inputs"])
+def test_the_files_that_users_brought_give_their_lengths(shared_data, kind):
+    folder = shared_data / kind
     for case in table(folder / "expected.csv"):
         with warnings.catch_warnings(record=True, action="always") as notes:
             try:

@@ -226,3 +226,83 @@ pyaco.Problem.from_matrix([[0, None], [1, 0]])
 assert not {"pandas", "networkx", "openpyxl"} & {*sys.modules}
 """
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+ONE_WAY = pd.DataFrame([[0, 1, 9], [9, 0, 1], [1, 9, 0]], [*"ABC"], [*"ABC"])
+ARCS = ONE_WAY.stack().rename_axis(["from", "to"]).rename("km").reset_index()
+PIVOT = ARCS.pivot(index="from", columns="to").loc[[*"BCA"]]
+
+
+class Lazy:
+    """As much of Polars' LazyFrame as matters."""
+
+    def lazy(self):
+        return self
+
+    def collect(self):
+        return ARCS
+
+    @property
+    def columns(self):
+        raise TypeError
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        PIVOT,
+        PIVOT.set_axis([f"km_{name}" for name in "ABC"], axis=1),
+        ONE_WAY.stack(),
+        ONE_WAY.stack().to_dict(),
+        ARCS.set_index(["from", "to"]),
+        ARCS.set_index(["to", "from"]),
+        ARCS.to_dict(),
+        ONE_WAY.loc[[*"BCA"]].to_dict("split"),
+        ONE_WAY.loc[[*"BCA"]].to_dict("series"),
+        Lazy(),
+    ],
+    ids=range(10),
+)
+def test_no_form_of_a_frame_turns_its_roads_round(form):
+    problem = Problem.from_frame(form)
+    assert (problem.length("ABC"), problem.length("ACB")) == (3, 27)
+
+
+@pytest.mark.parametrize("make", [Problem.from_frame, Problem.from_matrix, load_instance])
+def test_an_order_that_had_to_be_assumed_gets_a_warning(make):
+    with pytest.warns(pyaco.InputWarning, match="outer keys were taken for the origins"):
+        make(ONE_WAY.to_dict())
+    with pytest.warns(pyaco.InputWarning, match="different labels"):
+        make(ONE_WAY.set_axis([*"PQR"], axis=1))
+
+
+def test_the_warning_can_be_settled_and_spares_what_pandas_cannot_have_made():
+    assert Problem.from_frame(ONE_WAY.to_dict("index"), as_="matrix").length("ABC") == 3
+    assert Problem.from_frame({"A": {"B": 1}, "B": {"C": 1}, "C": {"A": 1}}).length("ABC") == 3
+
+
+def test_points_keep_their_index():
+    assert Problem.from_frame(GLOBE.to_dict()).ids == NAMES
+    frame = GLOBE.assign(name=NAMES, id=range(10, 16)).set_index("id")
+    problem = Problem.from_frame(frame)
+    assert (problem.ids, problem.find_city("Forge")) == (tuple(range(10, 16)), 11)
+
+
+@pytest.mark.parametrize(
+    "hours", [{"opens": 8, "closes": 12}, {"von": "8:00", "bis": "12:00"}, {"when": "9am-1pm"}]
+)
+def test_opening_hours_are_not_ignored_in_silence(hours, read):
+    with pytest.warns(pyaco.InputWarning, match=f"`{next(iter(hours))}`.* opening hours"):
+        load_instance(GLOBE.assign(**hours))
+    assert "opening hours" in read(GLOBE.assign(**hours).to_csv())[1]
+    assert read(GLOBE.assign(ordered="2020-05-01 08:00", at="8:00").to_csv())[1] == ""
+
+
+def test_nor_is_a_length_of_ones_own():
+    class Tolled(Problem):
+        def length(self, tour):
+            return super().length(tour) + 5
+
+    with pytest.warns(pyaco.InputWarning, match="Tolled has a `length` of its own"):
+        pyaco.solve(Tolled.from_matrix(COSTS))
+    assert pyaco.solve(type("Plain", (Problem,), {}).from_matrix(COSTS)).optimal
