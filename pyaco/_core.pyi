@@ -24,6 +24,7 @@ __all__ = [
     "Lengths",
     "MigrationPolicy",
     "Parameters",
+    "Paths",
     "Round",
     "Schedule",
     "Solver",
@@ -79,6 +80,11 @@ class Lengths:
         """In the problem's own terms, with a large finite cost for each closed arc."""
 
 @final
+class Paths:
+    def passed(self, origin: int, destination: int) -> list[int]:
+        """The cities between the ends of the cheapest way. Empty if there is no way."""
+
+@final
 class Costs:
     """The cost of every arc."""
 
@@ -113,10 +119,8 @@ class Costs:
     def overrides(self) -> list[tuple[int, int, float]]:
         """The arcs of a coordinate problem whose costs an edit has set."""
     def cost(self, origin: int, destination: int) -> float: ...
-    def shortest_paths(self, threads: int) -> Costs:
-        """The matrix of the cheapest ways through any cities. Refused past MAX_MATRIX_CITIES."""
-    def passed_cities(self, origin: int, destination: int) -> list[int] | None:
-        """Those between the ends of the cheapest way. None if there is no way."""
+    def shortest_paths(self, threads: int) -> tuple[Costs, Paths]:
+        """The cheapest ways through any cities, of up to MAX_MATRIX_CITIES. Signals break in."""
     def check_tour(self, tour: bytes, length: int) -> None:
         """Refuses what is no round trip, or not of this length as colonies hold it."""
     def length(self, tour: bytes, closed: bool = True) -> float:

@@ -23,7 +23,7 @@ class WriteError(RunError, InputError):
 
 
 class InputWarning(UserWarning):
-    """Input that was read, but with a row skipped or one of two readings chosen.
+    """Input that was taken, but with a part skipped or repaired, or one of two readings chosen.
 
     `warnings.simplefilter("error", pyaco.InputWarning)` refuses such input instead.
 

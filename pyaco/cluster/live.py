@@ -12,6 +12,7 @@ from pyaco.problem.change_notes import ChangeNotes
 from pyaco.problem.changes import Change
 from pyaco.problem.problem import CityId, Problem
 from pyaco.problem.scenario import MAX_ENVIRONMENTS, Scenario
+from pyaco.problem.slots import with_ids
 from pyaco.search.job import MAX_HELD_CITIES, Instance, Job
 from pyaco.search.result import Environment
 from pyaco.search.settings import LIVE, Settings, warn_of_ineffective, without_ineffective
@@ -95,6 +96,7 @@ class LiveFeed(EnvironmentFeed):
             change = Change.from_json(change)
         elif not isinstance(change, Change):
             raise InputError(f"a change is a Change or a line of JSON, not {change!r:.60}")
+        change = with_ids(change, self.problem, self.problem.places)
         following = self.problem.changed(change)
         self._notes.give(change, self.problem.costs, self.problem.places)
         self._next = following

@@ -64,11 +64,23 @@ def _open_arcs(costs: _core.Costs) -> NDArray[np.bool_] | None:
     return None if np.count_nonzero(arcs) == size * (size - 1) else arcs
 
 
+def have_detours(costs: _core.Costs, closed: Sequence[tuple[int, int]]) -> bool:
+    """Whether a way leads round each of these arcs. False where the cities are too many to look."""
+    if costs.size > _core.MAX_MATRIX_CITIES:
+        return False
+    arcs = _open_arcs(costs)
+    return arcs is None or all(_reached(arcs, origin)[end] for origin, end in closed)
+
+
 def _unreached(arcs: NDArray[np.bool_], origin: int) -> int | None:
-    unreached = np.ones(len(arcs), dtype=bool)
-    unreached[origin] = False
+    reached = _reached(arcs, origin)
+    return None if reached.all() else int(reached.argmin())
+
+
+def _reached(arcs: NDArray[np.bool_], origin: int) -> NDArray[np.bool_]:
+    reached = np.zeros(len(arcs), dtype=bool)
     frontier = np.array([origin])
     while frontier.size:
-        frontier = np.flatnonzero(arcs[frontier].any(axis=0) & unreached)
-        unreached[frontier] = False
-    return int(unreached.argmax()) if unreached.any() else None
+        reached[frontier] = True
+        frontier = np.flatnonzero(arcs[frontier].any(axis=0) & ~reached)
+    return reached

@@ -15,6 +15,7 @@ from pyaco.problem.generator import SEED_LIMIT, swap_count, swaps
 from pyaco.problem.io.files import numbered_lines, read_text
 from pyaco.problem.io.writing import write_into
 from pyaco.problem.problem import Problem
+from pyaco.problem.slots import with_ids
 from pyaco.problem.values import located, shown
 
 MAX_ENVIRONMENTS = 10_000
@@ -108,6 +109,7 @@ class Scenario:
         for place, given in _placed(changes):
             with located(place):
                 change = given if isinstance(given, Change) else Change.from_json(given)
+                change = with_ids(change, current, current.places)
                 before, (current, _) = current, current.changed(change)
                 notes.give(change, before.costs, before.places, f"{place}: ")
                 checked.append(change)

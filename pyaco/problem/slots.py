@@ -140,6 +140,11 @@ class SlotMap:
         return lambda city: altered[city] if city in altered else self._slots.get(city)
 
 
+def with_ids(change: Change, problem: ProblemLike, places: Places) -> Change:
+    """With ids in place of other names, which a saved run or scenario does not know."""
+    return SlotMap(problem, places).respelt(change) if places.names else change
+
+
 def _own_spelling(lookup: _Lookup, city: CityId) -> CityId:
     """The problem's id for a name whose accents are coded the other way, as on macOS."""
     if isinstance(city, str) and not city.isascii() and lookup(city) is None:

@@ -11,6 +11,7 @@ import numpy as np
 
 from pyaco import _core
 from pyaco.errors import InputError, RunError
+from pyaco.problem.feasibility import have_detours
 from pyaco.problem.places import Places
 from pyaco.problem.problem import CityId, Problem
 from pyaco.problem.tours.itinerary import Itinerary, Via, leg_costs
@@ -189,8 +190,9 @@ def explain_closed_arcs(
             problem.check_passable()
     except RunError as obstacle:
         found += f"; {obstacle}"
-    if problem.size <= _core.MAX_MATRIX_CITIES:
-        ends = [map(problem.ids.index, arc) for arc in solution.closed_arcs[:_MAX_NAMED]]
-        if all(problem.costs.passed_cities(*arc) for arc in ends):
-            found += "; --revisit lets a leg pass through other stops"
+    slot = problem.ids.index
+    if have_detours(
+        problem.costs, [(slot(a), slot(b)) for a, b in solution.closed_arcs[:_MAX_NAMED]]
+    ):
+        found += "; --revisit lets a leg pass through other stops"
     return found

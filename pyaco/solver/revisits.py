@@ -16,7 +16,7 @@ from pyaco.problem.problem import CityId, Problem, with_places
 from pyaco.problem.slots import SlotMap
 from pyaco.search.resources import resolve_threads
 
-_SHORTEST_PATHS: WeakKeyDictionary[Problem, _core.Costs] = WeakKeyDictionary()
+_SHORTEST_PATHS: WeakKeyDictionary[Problem, tuple[_core.Costs, _core.Paths]] = WeakKeyDictionary()
 
 
 class Revisits:
@@ -36,10 +36,10 @@ class Revisits:
                 _SHORTEST_PATHS[problem] = problem.costs.shortest_paths(self._threads)
             except ValueError as error:
                 raise InputError(str(error)) from None
-        searched = Problem(problem.name, problem.ids, _SHORTEST_PATHS[problem])
+        costs, self._paths = _SHORTEST_PATHS[problem]
+        searched = Problem(problem.name, problem.ids, costs)
         self.searched = with_places(searched, Places(problem.places.names))
         self._slots = {city: slot for slot, city in enumerate(problem.ids)}
-        self._passed: dict[tuple[CityId, CityId], list[CityId]] = {}
 
     @classmethod
     def of_fixed(cls, problem: Problem, threads: int | None) -> Self | None:
@@ -68,13 +68,6 @@ class Revisits:
 
     def via(self, tour: Sequence[CityId], closed: bool) -> list[list[CityId]]:
         """The stops that each leg passes."""
-        legs = itertools.pairwise([*tour, *tour[: int(closed)]])
-        return [self._passed_between(*leg).copy() for leg in legs]
-
-    def _passed_between(self, origin: CityId, destination: CityId) -> list[CityId]:
-        if (passed := self._passed.get((origin, destination))) is None:
-            arc, direct = (self._slots[origin], self._slots[destination]), self.problem.costs
-            shorter = self.searched.costs.cost(*arc) < direct.cost(*arc)
-            slots = direct.passed_cities(*arc) if shorter else None
-            passed = self._passed[origin, destination] = [self.problem.ids[k] for k in slots or ()]
-        return passed
+        slots, ids = [self._slots[city] for city in tour], self.problem.ids
+        legs = itertools.pairwise(slots + slots[: int(closed)])
+        return [[ids[slot] for slot in self._paths.passed(*leg)] for leg in legs]

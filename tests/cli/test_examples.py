@@ -12,7 +12,7 @@ import pytest
 ROOT = Path(__file__).parents[2]
 
 
-@pytest.mark.parametrize("page", ["delivery.md", "solver.md"])
+@pytest.mark.parametrize("page", ["delivery.md", "roads.md", "solver.md"])
 def test_the_examples_run_and_print_what_the_page_says(page, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)

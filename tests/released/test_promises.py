@@ -21,14 +21,21 @@ import typer
 import pyaco
 from pyaco.cli.app import app
 from pyaco.problem.tours.formats import read_tour
+from pyaco.solver.initial import initial_tour
 
 FIRST = Path(__file__).with_name("0.1.0")
+SECOND = FIRST.with_name("0.2.0")
 _NAME = re.compile(r"([\w.]+):([\w.]+)(?:\((\w+)(?: at (\d+))?\))?")
 
 
 @pytest.fixture
 def stored(tmp_path):
     return Path(shutil.copytree(FIRST, tmp_path / "stored"))
+
+
+@pytest.fixture
+def stored_by_second(tmp_path):
+    return Path(shutil.copytree(SECOND, tmp_path / "stored"))
 
 
 def command(folder, line):
@@ -60,8 +67,9 @@ def is_offered(entry):
     return by_place and list(parameters).index(parameter) == int(place)
 
 
-def test_every_name_argument_and_flag_is_still_offered():
-    entries = json.loads((FIRST / "surface.json").read_text())
+@pytest.mark.parametrize("release", [FIRST, SECOND], ids=lambda folder: folder.name)
+def test_every_name_argument_and_flag_is_still_offered(release):
+    entries = json.loads((release / "surface.json").read_text())
     assert [entry for entry in entries if not is_offered(entry)] == []
     invented = ["run --speed", "pyaco:fly", "pyaco:read(mode)", "pyaco:read(path at 1)"]
     assert not any(map(is_offered, invented))
@@ -173,3 +181,40 @@ def test_a_scenario_replays_the_environments_that_it_was_made_from(stored):
 def test_tour_files_are_read(suffix):
     problem = pyaco.read(FIRST / "tours" / "stops.csv")
     assert read_tour(FIRST / "tours" / f"tour.{suffix}", problem) == [101, 2, 3, 205, 307, 1]
+
+
+def test_the_second_releases_run_scenario_and_tours_open(stored_by_second):
+    stored = stored_by_second
+    pyaco.Result.load(stored / "run.json").save(stored / "again.json")
+    assert json.loads((stored / "again.json").read_text()) == json.loads(
+        (stored / "run.json").read_text()
+    )
+    command(stored, "report run.json")
+    replayed = pyaco.run(stored / "scenario/start.tsp", changes=stored / "scenario/changes.jsonl")
+    assert replayed.environments == pyaco.run("random:30", environments=3).environments
+    problem = pyaco.read(stored / "tours/stops.csv")
+    tours = [initial_tour(problem, path) for path in (stored / "tours").glob("tour.*")]
+    assert tours == [json.loads((stored / "tours/tour.json").read_text())["tour"]] * 5
+
+
+def test_its_checkpoints_give_their_result_or_go_on(stored_by_second):
+    line = "orchestrate random:40 --mu 4 --topology ring --environments 3 --algorithm paco"
+    line += " --on-migrant recombine --checkpoint checkpoint-finished --json"
+    result = json.loads(command(stored_by_second, line).stdout)
+    assert [each["best_length"] for each in result["environments"]] == [50_388, 52_405, 49_685]
+    line = "orchestrate random:60 --mu 4 --topology cube --frequency 40000 --restart 250 --json"
+    line += " --schedule global --on-migrant deposit --checkpoint checkpoint-unfinished --workers 2"
+    result = json.loads(command(stored_by_second, line).stdout)
+    assert (result["resumed_from_iteration"], result["iterations"]) == (10_045, 400_000)
+
+
+def test_its_experiment_keeps_its_rows_and_grows(stored_by_second):
+    before = pyaco.load_experiment(stored_by_second / "experiment")
+    line = "experiment plan.toml --out experiment --runs 3 --mix-versions --workers 1"
+    command(stored_by_second, line)
+    after = pyaco.load_experiment(before.folder)
+    assert (len(before.rows), len(after.rows)) == (8, 12)
+    assert {row.run_id for row in before.rows} < {row.run_id for row in after.rows}
+    assert all(after.curves(row) for row in after.rows)
+    assert not list(before.folder.glob("runs.edited*"))
+    command(stored_by_second, "report experiment")

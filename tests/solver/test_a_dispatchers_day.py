@@ -106,6 +106,20 @@ def test_a_stop_is_found_by_its_id_or_its_name_and_shows_both(stops, tmp_path):
         solve(tmp_path / "twins.csv", start="Farm 4")
 
 
+def test_a_replayed_change_may_name_a_stop_too(stops):
+    scenario = pyaco.Scenario.replay(stops, [pyaco.Change(["Farm 4"], costs=[("Farm 0", 2, 9)])])
+    assert scenario.changes == (pyaco.Change([5], costs=[(1, 2, 9)]),)
+
+
+def test_a_tour_from_before_the_stops_had_their_names_still_opens(tmp_path):
+    points = [(0, 0), (3, 4), (3, 0), (0, 4)]
+    numbered = solve(Problem.from_coordinates(points, ids=[1, 2, 3, 4]))
+    numbered.save(path := tmp_path / "tour.json")
+    with pytest.warns(InputWarning, match="taken for places"):
+        tour = initial_tour(Problem.from_coordinates(points, ids="abcd"), path)
+    assert tour == ["abcd"[city - 1] for city in numbered.tour]
+
+
 def test_an_added_stop_may_have_the_columns_of_the_file(stops):
     with Tracker(stops) as tracker:
         with pytest.warns(InputWarning, match=r"ignored the keys \['parcels'\]"):

@@ -56,7 +56,7 @@ def test_shortest_paths_among_many_stops_on_any_threads(share_closed):
     np.fill_diagonal(rows, 0)
     costs = Problem.from_matrix(rows).costs
     for threads in (1, 3):
-        assert costs.shortest_paths(threads).matrix().tolist() == shortest_paths(rows).tolist()
+        assert costs.shortest_paths(threads)[0].matrix().tolist() == shortest_paths(rows).tolist()
 
 
 @pytest.mark.parametrize("size", [6, 25])

@@ -88,7 +88,7 @@ def find_roles(
     roles = chosen_roles(headings, chosen, margin)
     if roles is None:
         return None
-    titles = [_role(cell) if rarer else heading(cell) for cell in headings[:1000]]
+    titles = [role_of(cell) if rarer else heading(cell) for cell in headings[:1000]]
     titles = ["" if column in roles.values() else title for column, title in enumerate(titles)]
     families = [
         needed
@@ -179,7 +179,8 @@ def describe_roles(headings: Sequence[str], roles: Roles, margin: int = 0) -> li
     return [", ".join(used), *([f"ignored: {listed(ignored)}"] if ignored else [])]
 
 
-def _role(cell: str) -> str:
+def role_of(cell: str) -> str:
+    """Also by the rarer words. Empty if it has none."""
     word = " ".join(word for word in heading(cell).split() if word not in _FILLERS)
     return _RARER.get(word) or _SYNONYMS.get(word, "")
 

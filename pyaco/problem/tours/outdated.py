@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 
-from pyaco.errors import InputError
+from pyaco.errors import InputError, warn
 from pyaco.problem.problem import Problem, with_places
 from pyaco.problem.values import CityId, other_spelling
 
@@ -26,9 +26,15 @@ def read_leniently(read: Callable[[Problem], list[CityId]], problem: Problem) ->
         lenient = with_places(
             LenientProblem(problem.name, problem.ids, problem.costs), problem.places
         )
+        tour: list[CityId] = []
         with suppress(InputError):
             tour = read(lenient)
-            shared = len(lenient.tour_slots(tour))
-            if len({*tour}) == len(tour) and 2 * shared > max(len(tour), problem.size):
-                return tour
-        raise
+        shared = len(lenient.tour_slots(tour))
+        if len({*tour}) == len(tour) and 2 * shared > max(len(tour), problem.size):
+            return tour
+        # Stops without names are numbered, and may have been given names since.
+        named = all(isinstance(city, str) for city in problem.ids)
+        if not named or len(tour) != problem.size or {*tour} != {*range(1, len(tour) + 1)}:
+            raise
+    warn(f"the initial tour's ids are numbers, and were taken for places in {problem.name}, from 1")
+    return [problem.ids[int(number) - 1] for number in tour]

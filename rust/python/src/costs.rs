@@ -1,16 +1,13 @@
 use std::sync::Arc;
 
 use numpy::{PyArray1, PyArray2, PyArrayMethods, PyReadonlyArray2, PyUntypedArrayMethods};
-use pyaco_core::costs::{self as core, MAX_MATRIX_CITIES, Points, Reslotting, RoadGraph};
+use pyaco_core::costs::{self as core, MAX_MATRIX_CITIES, PathSearch, Points, Reslotting};
 use pyaco_core::solver::Threads;
 use pyaco_core::tour::{Tour, check_permutation, true_length_along};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use crate::convert::{OrRaise, tour_from_bytes};
-
-/// Signals are looked for after each thread has searched from so many cities.
-const ORIGINS_PER_THREAD: usize = 16;
 
 type Slots = (Vec<u32>, Vec<(u32, u32)>);
 
@@ -55,6 +52,16 @@ impl Lengths {
     }
 }
 
+#[pyclass(frozen, module = "pyaco._core")]
+pub struct Paths(core::Paths);
+
+#[pymethods]
+impl Paths {
+    fn passed(&self, origin: usize, destination: usize) -> PyResult<Vec<u32>> {
+        self.0.passed(origin, destination).or_raise()
+    }
+}
+
 #[pyclass(module = "pyaco._core")]
 pub struct Costs(pub Arc<core::Costs>);
 
@@ -65,22 +72,6 @@ fn wrap(costs: pyaco_core::Result<core::Costs>) -> PyResult<Costs> {
 impl Costs {
     fn true_cost(&self, origin: u32, destination: u32) -> f64 {
         if origin == destination { 0.0 } else { self.0.true_cost(origin, destination) }
-    }
-
-    fn check_arc(&self, origin: u32, destination: u32) -> PyResult<()> {
-        if origin.max(destination) as usize >= self.size() {
-            return Err(PyValueError::new_err("an arc names an unknown city"));
-        }
-        Ok(())
-    }
-
-    fn matrix_size(&self) -> PyResult<usize> {
-        let size = self.size();
-        if size > MAX_MATRIX_CITIES {
-            let message = format!("a matrix holds at most {MAX_MATRIX_CITIES} cities, not {size}");
-            return Err(PyValueError::new_err(message));
-        }
-        Ok(size)
     }
 }
 
@@ -145,7 +136,11 @@ impl Costs {
     }
 
     fn matrix<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyArray2<f64>>> {
-        let size = self.matrix_size()?;
+        let size = self.size();
+        if size > MAX_MATRIX_CITIES {
+            let message = format!("a matrix holds at most {MAX_MATRIX_CITIES} cities, not {size}");
+            return Err(PyValueError::new_err(message));
+        }
         let cities = 0..size as u32;
         let cells =
             cities.clone().flat_map(|from| cities.clone().map(move |to| self.true_cost(from, to)));
@@ -157,27 +152,20 @@ impl Costs {
     }
 
     fn cost(&self, origin: u32, destination: u32) -> PyResult<f64> {
-        self.check_arc(origin, destination)?;
+        if origin.max(destination) as usize >= self.size() {
+            return Err(PyValueError::new_err("an arc names an unknown city"));
+        }
         Ok(self.true_cost(origin, destination))
     }
 
-    fn shortest_paths(&self, py: Python, threads: usize) -> PyResult<Self> {
-        let size = self.matrix_size()?;
-        let pool = Threads::new(threads).or_raise()?;
-        let graph = py.detach(|| RoadGraph::new(&self.0));
-        let mut origins: Vec<_> = (0..size as u32).collect();
-        let mut cells = Vec::with_capacity(size * size);
-        for batch in origins.chunks_mut(ORIGINS_PER_THREAD * threads) {
+    fn shortest_paths(&self, py: Python, threads: usize) -> PyResult<(Self, Paths)> {
+        let threads = Threads::new(threads).or_raise()?;
+        let mut search = py.detach(|| PathSearch::new(&self.0)).or_raise()?;
+        while !py.detach(|| search.step(&threads)) {
             py.check_signals()?;
-            let rows = py.detach(|| pool.map(batch, |&mut origin| graph.costs_from(origin)));
-            cells.extend(rows.into_iter().flatten());
         }
-        wrap(py.detach(|| graph.matrix_of(cells)))
-    }
-
-    fn passed_cities(&self, origin: u32, destination: u32) -> PyResult<Option<Vec<u32>>> {
-        self.check_arc(origin, destination)?;
-        Ok(core::passed_cities(&self.0, origin, destination))
+        let (costs, paths) = py.detach(|| search.finish()).or_raise()?;
+        Ok((Self(Arc::new(costs)), Paths(paths)))
     }
 
     fn check_tour(&self, tour: &[u8], length: core::Length) -> PyResult<()> {

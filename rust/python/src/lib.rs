@@ -14,7 +14,7 @@ mod _core {
     #[pymodule_export]
     use crate::colonies::{Colonies, Parameters, Steps, diversity_and_branching};
     #[pymodule_export]
-    use crate::costs::{Costs, Edit, Lengths, reslot};
+    use crate::costs::{Costs, Edit, Lengths, Paths, reslot};
     #[pymodule_export]
     use crate::migration::{Acceptance, MigrationPolicy, Schedule};
     #[pymodule_export]

@@ -104,7 +104,10 @@ def test_a_choice_among_columns_is_never_made_in_silence(headings, cells, outcom
     assert notes == "" if outcome == 12 else outcome in notes
 
 
-def test_a_short_list_of_pairs_with_an_empty_column_is_no_matrix(read):
+@pytest.mark.parametrize("cost", ["", "NA"])
+def test_a_short_list_of_pairs_with_an_empty_column_is_no_matrix(cost, read):
+    text = f"from,to,km,note\nYard,Kiln,{cost},\nYard,Lock,3,\nKiln,Lock,7,\n"
+    assert read(text)[0].costs.matrix()[0].tolist() == [0, math.inf, 3]
     assert (
         read("Yard,Kiln,4,\nYard,Lock,3,\nKiln,Lock,7,\n")[0].length(["Yard", "Kiln", "Lock"]) == 14
     )

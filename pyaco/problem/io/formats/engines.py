@@ -14,6 +14,7 @@ from pyaco.problem.arrays import ProblemData, number_table
 from pyaco.problem.durations import parse_duration
 from pyaco.problem.io.interpretation import Interpretation, quoted
 from pyaco.problem.io.matrices import Matrix, arc_problem, matrix_problem
+from pyaco.problem.io.numerals import is_number
 from pyaco.problem.io.points import unique_ids
 from pyaco.problem.values import CityId, check_size, counted, located, shown
 
@@ -116,14 +117,18 @@ def _plain_matrices(document: dict[str, Any]) -> _Reply | None:
 
 def _valhalla(document: dict[str, Any]) -> _Reply | None:
     """Its verbose form has an object for each pair, and its concise one OSRM's keys."""
-    table = document.get("sources_to_targets")
+    table: Any = document.get("sources_to_targets")
     if isinstance(table, dict):
         reply = _plain_matrices(table)
     elif _is_rows(table):
         reply = _Reply(_matrices_of(table, ("time", "distance"), lambda pair, key: pair[key]))
-        places = ((k, at, pair) for k, row in enumerate(table) for at, pair in enumerate(row))  # type: ignore[arg-type]
-        if any((x.get("from_index", k), x.get("to_index", at)) != (k, at) for k, at, x in places):
-            raise InputError("the pairs in `sources_to_targets` are not in the order of its stops")
+        for origin, row in enumerate(table):
+            for destination, pair in enumerate(row):
+                ends = pair.get("from_index", origin), pair.get("to_index", destination)
+                if ends != (origin, destination) != tuple(map(_index, ends)):
+                    raise InputError(
+                        "the pairs in `sources_to_targets` are not in its stops' order"
+                    )
     else:
         return None
     if reply:
@@ -234,9 +239,9 @@ def _read_route_elements(
 
 
 def _index(value: object) -> int:
-    if type(value) is not int or value < 0:
+    if not (whole := re.fullmatch(r"([0-9]{1,9})(?:\.0)?", str(value))):
         raise InputError(f"a stop's index is a whole number from 0, not {shown(value)}")
-    return value
+    return int(whole[1])
 
 
 def _route_exists(element: dict[str, Any], keys: Sequence[str]) -> bool | None:
@@ -255,7 +260,9 @@ def _route_cost(element: dict[str, Any], key: str) -> float:
     if isinstance(value, dict) and re.fullmatch(r"[0-9]{1,15}", str(value.get("seconds", 0))):
         nanos = value.get("nanos", 0)
         value = int(value.get("seconds", 0)) + (nanos / 1e9 if nanos in range(10**9) else 0)
-    cost = parse_duration(value) if isinstance(value, str) else value
+    cost = value
+    if isinstance(value, str):
+        cost = float(value) if is_number(value) else parse_duration(value)
     if not isinstance(cost, int | float) or not 0 <= cost < 1e18:
         raise InputError(f"{quoted(key)} is {shown(value)}, which is no cost")
     return cost

@@ -7,6 +7,10 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
+from pyaco import _core
+from pyaco.errors import InputError
+from pyaco.problem.values import too_many_cities
+
 # A GeoJSON sequence has the record separator before each value.
 _SPACE = re.compile(r"[ \t\n\r\x1e]*+")
 _PUNCTUATION = re.compile(r"[\s,:]*+")
@@ -26,12 +30,17 @@ def values_in(text: str, decoder: json.JSONDecoder = _DECODER) -> Iterator[Any]:
 def first_long_list(text: str, key: str | None, length: int) -> tuple[list[Any], Iterator[Any]]:
     """The first `length` items, and the others as they are asked for. A fault ends them.
 
-    It is the whole text, a list under any key or under `key`, or a sequence of values.
+    It is the whole text, a list under any key or under `key`, or a sequence of values. An object
+    with more keys than there may be stops is refused on the way.
     """
-    with suppress(ValueError, RecursionError):
+    try:
         for items in _lists(text, key):
             if len(head := list(itertools.islice(items, length))) == length:
                 return head, _until_fault(items)
+    except InputError:
+        raise
+    except (ValueError, RecursionError):
+        pass
     return [], iter(())
 
 
@@ -50,8 +59,10 @@ def _lists(text: str, key: str | None) -> Iterator[Iterator[Any]]:
     if text.startswith("[", at):
         yield items()
     else:
-        at += 1
+        at, keys = at + 1, 0
         while not text.startswith("}", at := _skip(_PUNCTUATION, text, at)):
+            if (keys := keys + 1) > _core.MAX_CITIES:
+                raise too_many_cities(matrix=False)
             name, at = _DECODER.raw_decode(text, at)
             if text.startswith("[", at := _skip(_PUNCTUATION, text, at)) and key in (None, name):
                 yield items()

@@ -15,6 +15,7 @@ from pyaco.problem.io.headings import (
     label_key,
     letters_key,
     matching_columns,
+    role_of,
 )
 from pyaco.problem.io.interpretation import Interpretation
 from pyaco.problem.io.matrices import Matrix, matrix_problem
@@ -54,6 +55,9 @@ def labelled_matrix(
         cells = cells[: width(cells)]
         if not below or not cells:
             break
+        # Below such headings, a short list of pairs can look like labels and their rows.
+        if _heads_pairs(cells, below):
+            break
         # These are cells of a table with another separator.
         if table.separator == " " and any(cell.endswith((",", ";", "|")) for cell in cells[:20]):
             continue
@@ -73,6 +77,15 @@ def labelled_matrix(
         if sum(map(is_amount, cells[:20])) > max(1, len(cells[:20]) // 2):
             break
     return None
+
+
+def _heads_pairs(cells: list[str], below: list[list[str]]) -> bool:
+    """Stops may be called Start and End too, but then they label the rows below."""
+    if not 2 < len(cells) < 50 or not all(cells) or not {"from", "to"} <= {*map(role_of, cells)}:
+        return False
+    return label_key(below[0][0]) not in ("", *map(label_key, cells)) and width(below[0]) <= len(
+        cells
+    )
 
 
 def diagonal_of(rows: list[list[str]], side: bool) -> set[str]:

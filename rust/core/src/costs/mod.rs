@@ -19,7 +19,7 @@ use std::sync::OnceLock;
 pub use edit::{Edit, Reslotting};
 pub use lengths::{Lengths, exact_sum};
 pub use metric::{Metric, Point};
-pub use paths::{RoadGraph, passed_cities};
+pub use paths::{PathSearch, Paths};
 pub use points::Points;
 pub use scale::{Length, Scale};
 pub use spread::Spread;

@@ -167,7 +167,10 @@ def test_a_cost_that_is_a_guess_gets_a_note(reply, note, read):
             valhalla(TIMES) | {"targets": [{"lat": 1, "lon": 1}] * 3},
             "sources are not its destinations",
         ),
-        ({"sources_to_targets": valhalla(TIMES)["sources_to_targets"][::-1]}, "not in the order"),
+        (
+            {"sources_to_targets": valhalla(TIMES)["sources_to_targets"][::-1]},
+            "not in its stops' order",
+        ),
     ],
 )
 def test_a_failure_of_the_service_is_no_closed_road(reply, cause, read):

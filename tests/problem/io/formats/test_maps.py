@@ -119,6 +119,7 @@ def many(item, separator=","):
 PAST_THE_LIMIT = {
     "records": lambda: f"[{many(RECORDS[0])},",
     "under a key": lambda: f'{{"depot": [1, 2], "stops": [{many([1.5, 2])},',
+    "by name": lambda: json.dumps({k: [k, 1] for k in range(250_001)})[:-1],
     "lines": lambda: many({"x": 1, "y": 2}, "\n") + "\n{",
     "features": lambda: f'{{"features": [{many(FEATURES[0]["geometry"])},',
     "pairs": lambda: json.dumps([{"from": k, "to": k + 1, "km": 1} for k in range(90_000)])[:-1],
