@@ -35,7 +35,13 @@ def maps_in(data: bytes, checked: list[str]) -> dict[str, bytes]:
         )
     names.sort(key=lambda name: (name.count("/"), name.lower().rpartition("/")[2] != "doc.kml"))
     with damage_refused("zip archive"), zipfile.ZipFile(io.BytesIO(data)) as archive:
-        return {name: archive.read(name) for name in names}
+        return {name: read_member(archive, name) for name in names}
+
+
+def read_member(archive: zipfile.ZipFile, name: str) -> bytes:
+    """`ZipFile.read` would unpack all of a member that lies about its size, and then cut it."""
+    with archive.open(name) as file:
+        return file.read(archive.getinfo(name).file_size + 1)
 
 
 @contextmanager

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -53,12 +54,13 @@ def read_reply(document: Any, reading: Interpretation) -> ProblemData | None:
     rows = reply.costs[key]()
     check_size(len(rows), matrix=True)
     matrix = number_table(rows, f"the {key}")
-    sources, destinations = _locations(reply.sources), _locations(reply.destinations)
+    sources, destinations = _waypoints(reply.sources), _waypoints(reply.destinations)
     if len({*matrix.shape}) > 1 or (sources and destinations and sources != destinations):
         raise InputError(_NOT_SQUARE)
     reading.notes += reply.notes
-    if len(sources) == len(matrix):
-        reading.locations = sources
+    with suppress(TypeError, ValueError, OverflowError):
+        locations = [(float(latitude), float(longitude)) for longitude, latitude in sources]
+        reading.locations = locations if len(locations) == len(matrix) else []
     _raise_to_zero(matrix, reading)
     ids: Sequence[CityId] = unique_ids(reply.names)[0] or range(len(matrix))
     reading.id_source = "requested" if reply.names else "numbered"
@@ -73,7 +75,7 @@ def _check_no_error(document: Any) -> None:
         return
     error, code, status = last.get("error"), last.get("code"), last.get("status")
     cause = None
-    if isinstance(error, dict) and "message" in error and "code" in error:
+    if isinstance(error, dict) and "message" in error and len(last) == 1:
         cause = error["message"]
     elif last is not document:
         return
@@ -304,14 +306,11 @@ def _raise_to_zero(matrix: Matrix, reading: Interpretation) -> None:
         matrix[slight] = 0
 
 
-def _locations(waypoints: Any) -> list[tuple[float, float]]:
-    """Latitudes and longitudes, if all have them. Older Valhallas wrap them in one more list."""
-    try:
-        if _is_rows(waypoints) and len(waypoints) == 1:
-            waypoints = waypoints[0]
-        pairs = (
-            x["location"][::-1] if "location" in x else (x["lat"], x["lon"]) for x in waypoints
-        )
-        return [(float(latitude), float(longitude)) for latitude, longitude in pairs]
-    except (KeyError, TypeError, ValueError, OverflowError):
+def _waypoints(given: Any) -> list[Any]:
+    """Usually the longitude and latitude of each. Older Valhallas wrap them in one more list."""
+    if not isinstance(given, list):
         return []
+    return [
+        each.get("location", [each.get("lon"), each.get("lat")]) if isinstance(each, dict) else each
+        for each in (given[0] if _is_rows(given) and len(given) == 1 else given)
+    ]

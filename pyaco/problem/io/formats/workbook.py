@@ -21,9 +21,12 @@ from openpyxl.worksheet._reader import WorkSheetParser
 from openpyxl.xml.constants import ARC_STYLE, REL_NS, SHARED_STRINGS, SHEET_MAIN_NS
 
 from pyaco.errors import InputError
+from pyaco.problem.io.archives import read_member
 from pyaco.problem.io.cost_column import UNCOMPUTED
 
 _TAG = f"{{{SHEET_MAIN_NS}}}"
+# A drawing may declare entities, and is never parsed.
+_PICTURES = "xl/media/"
 _FROM_STRICT = {
     b"http://purl.oclc.org/ooxml/spreadsheetml/main": SHEET_MAIN_NS.encode(),
     b"http://purl.oclc.org/ooxml/officeDocument/relationships": REL_NS.encode(),
@@ -70,7 +73,7 @@ class Workbook:
 
     def count_rows(self, sheet: Sheet) -> int:
         """Those that `rows` would give, but for bare formulas, in a small part of its time."""
-        pieces = self._archive.read(sheet.path).split(b"row>")
+        pieces = read_member(self._archive, sheet.path).split(b"row>")
         return sum(_HAS_VALUE.search(piece) is not None for piece in pieces[:-1])
 
     def rows(self, sheet: Sheet) -> Iterator[SheetRow]:
@@ -128,6 +131,8 @@ class _SharedTexts:
 
 
 def _elements(file: IO[bytes], tag: str) -> Iterator[Element]:
+    if file.name.startswith(_PICTURES):
+        raise ValueError("cells among the pictures")
     for _, element in iterparse(file):
         if element.tag == _TAG + tag:
             yield element
@@ -138,21 +143,21 @@ def _transitional(data: bytes) -> bytes:
     """Strict Open XML is the usual kind under other namespaces. Entities are refused here."""
     strict = False
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        parts = [member for member in archive.infolist() if "/media/" not in member.filename]
-        for member in parts:
+        parts = [name for name in archive.namelist() if not name.startswith(_PICTURES)]
+        for name in parts:
             # Without its zero bytes, UTF-16 reads like UTF-8.
-            text = archive.read(member).replace(b"\0", b"")
+            text = read_member(archive, name).replace(b"\0", b"")
             if b"<!ENTITY" in text:
                 raise InputError("XML with a DTD or entities is not read")
             strict |= any(namespace in text[:2000] for namespace in _FROM_STRICT)
         if not strict:
             return data
         with zipfile.ZipFile(converted := io.BytesIO(), "w") as copy:
-            for member in parts:
-                text = archive.read(member)
+            for name in parts:
+                text = read_member(archive, name)
                 for old, new in _FROM_STRICT.items():
                     text = text.replace(old, new)
-                copy.writestr(member.filename, text)
+                copy.writestr(name, text)
     return converted.getvalue()
 
 
@@ -160,7 +165,7 @@ def _number_formats(archive: zipfile.ZipFile) -> dict[int, str]:
     """By style, those that change what a number means: of dates and times, and leading zeros."""
     if ARC_STYLE not in archive.namelist():
         return {}
-    styles = fromstring(archive.read(ARC_STYLE))
+    styles = fromstring(read_member(archive, ARC_STYLE))
     codes = {str(number): code for number, code in BUILTIN_FORMATS.items()}
     for each in styles.iterfind(f"{_TAG}numFmts/{_TAG}numFmt"):
         codes[each.get("numFmtId", "")] = each.get("formatCode", "")

@@ -243,7 +243,7 @@ def _point_rows(table: Table, columns: Columns, reading: Interpretation) -> list
             comments.append(number)
         return fits and names_first
 
-    header = columns.headings
+    header, has_formulas = columns.headings, UNCOMPUTED in table.text
     for number, cells in table.rows(after=columns.after, comments=is_stop):
         if table.separator == " " and len(cells) > columns.width:
             cells = _with_name_joined(table, (number, cells), columns, reading)
@@ -251,7 +251,7 @@ def _point_rows(table: Table, columns: Columns, reading: Interpretation) -> list
             _check_no_rows_inside(table, number, joined, columns)
         cells = [cell.strip() for cell in columns.cells(table, (number, cells))[: columns.width]]
         # Files joined together repeat their header.
-        if cells != header and not _is_filled_down(cells, columns):
+        if cells != header and not (has_formulas and _is_filled_down(cells, columns)):
             rows.append((number, cells))
         if len(rows) > _core.MAX_CITIES:
             raise too_many_cities(matrix=False)

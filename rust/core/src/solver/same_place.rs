@@ -80,7 +80,9 @@ impl SharedPlaces {
                     (beside, is_gathered[city as usize]) = (city, true);
                 }
             }
-            group.iter().for_each(|&city| is_gathered[city as usize] = false);
+            for city in group {
+                is_gathered[city as usize] = false;
+            }
         }
         ring.cities(cities[0])
     }
@@ -131,7 +133,9 @@ impl<'a> Ring<'a> {
         let slack = if self.graph.costs.points().is_some() { ROUNDING * was } else { 0.0 };
         let is_free = will_be.is_finite() && will_be <= was + slack;
         if is_free {
-            new.into_iter().for_each(|(from, to)| self.link(from, to));
+            for (from, to) in new {
+                self.link(from, to);
+            }
         }
         is_free
     }

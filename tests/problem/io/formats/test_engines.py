@@ -151,6 +151,7 @@ def test_a_cost_that_is_a_guess_gets_a_note(reply, note, read):
         ({"error": {"code": 403, "message": "No key"}}, "an error: 'No key'"),
         ([*routes(TIMES), {"error": {"code": 429, "message": "Quota"}}], "an error: 'Quota'"),
         ({"error_code": 154, "error": "Too far", "status_code": 400}, "an error: 'Too far'"),
+        ({"durations": TIMES, "sources": [0, 1, 2], "destinations": [3, 4, 5]}, "are not its"),
         ({"message": "Too many points", "hints": []}, "an error: 'Too many points'"),
         (distance_matrix([]) | {"status": "REQUEST_DENIED"}, "an error: 'REQUEST_DENIED'"),
         (with_status("NOT_FOUND"), "'NOT_FOUND' from stop 2 to stop 1"),

@@ -10,7 +10,7 @@ from openpyxl.chart import BarChart, Reference
 
 from pyaco import InputError
 from pyaco.problem.io.formats.workbook import Workbook
-from tests.problem.io.formats.test_formats import STOPS, members, workbook, zipped
+from tests.problem.io.formats.test_formats import ENTITIES, STOPS, members, workbook, zipped
 from tests.problem.io.villages import COSTS, NAMES, POINTS, named
 
 
@@ -69,6 +69,17 @@ ORDINARY = {
 def test_what_holds_no_stop_makes_no_difference(kind, read):
     problem, notes = read(ORDINARY[kind])
     assert (problem.ids, problem.costs.coordinates().tolist(), notes) == (NAMES, POINTS, "")
+
+
+def test_no_sheet_escapes_the_check_for_entities_by_lying_among_the_pictures(read):
+    edits = (
+        (b"worksheets/sheet1", b"media/sheet1"),
+        (b"<worksheet", ENTITIES.encode() + b"<worksheet"),
+    )
+    files = members(replaced(workbook(S=STOPS), *edits))
+    files["xl/media/sheet1.xml"] = files.pop("xl/worksheets/sheet1.xml")
+    with pytest.raises(InputError, match="damaged"):
+        read(zipped(files))
 
 
 def test_a_sheets_number_is_that_of_its_tab(read):
