@@ -50,7 +50,9 @@ def is_offered(entry):
     if not (match := _NAME.fullmatch(entry)):
         name, flag = entry.split()
         options = typer.main.get_command(app).commands[name].params
-        return flag in ["--help", *(f for each in options for f in each.opts + each.secondary_opts)]
+        flags = ["--help", *(f for each in options for f in each.opts + each.secondary_opts)]
+        # The lists of names cut a flag at its first digit, and so have --q for --q0.
+        return flag in [re.sub(r"[0-9].*", "", each) for each in flags]
     module, path, parameter, place = match.groups()
     value = importlib.import_module(module)
     for name in path.split("."):
