@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, Self
 from pyaco import _core
 from pyaco.errors import InputError
 from pyaco.problem.durations import seconds_in
-from pyaco.problem.metrics import GLOBE, PLANE, SPACE
+from pyaco.problem.metrics import AXIS_SPELLINGS, GLOBE, PLANE, SPACE
 from pyaco.problem.values import (
     CityId,
     bounded_number,
@@ -23,7 +23,6 @@ _FORMAT_VERSION = 1
 _KEYS = ("remove", "add", "costs", "visited")
 _PLANE_KEYS = {"id", *PLANE}
 _AXES = {*SPACE, *GLOBE}
-_SPELLINGS = {"latitude": "lat", "longitude": "lon", "lng": "lon", "long": "lon"}
 
 
 class City(NamedTuple):
@@ -180,7 +179,7 @@ def _city(fields: object, names: dict[CityId, str], ignored: set[str]) -> City:
     city = city_id(fields["id" if "id" in fields else "name"])
     if "id" in fields and fields.get("name") not in (None, "", city):
         names[city] = str(city_id(fields["name"]))
-    roles = {key: _SPELLINGS.get(word := str(key).lower(), word) for key in fields}
+    roles = {key: AXIS_SPELLINGS.get(word := str(key).lower(), word) for key in fields}
     given = [key for key in fields if roles[key] in _AXES]
     ignored.update(str(key) for key in fields if key not in ("id", "name", *given))
     for axes in (PLANE, GLOBE, SPACE, ()):

@@ -7,6 +7,7 @@ from pyaco.errors import InputError
 PLANE = ("x", "y")
 SPACE = ("x", "y", "z")
 GLOBE = ("lat", "lon")
+AXIS_SPELLINGS = {"latitude": "lat", "longitude": "lon", "lng": "lon", "long": "lon"}
 
 AXES: dict[str, tuple[str, ...]] = {
     "plane": PLANE,

@@ -14,7 +14,7 @@ from pyaco.problem.places import Places
 from pyaco.problem.slots import SlotMap
 from pyaco.problem.values import (
     CityId,
-    named,
+    named_arc,
     other_spelling,
     plain,
     shown,
@@ -320,9 +320,8 @@ class Problem:
 
         if arcs := closed_arcs(self._costs, self._ids, self.tour_bytes(tour)):
             self.check_passable()
-            origin, destination = map(named, arcs[0])
             raise RunError(
-                f"the best tour found needs the closed arc from {origin} to {destination}; "
+                f"the best tour found needs the closed arc from {named_arc(arcs[0])}; "
                 "there may be no tour without one"
             )
 

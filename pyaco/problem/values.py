@@ -131,11 +131,10 @@ def without_repeated_keys(pairs: list[tuple[str, object]]) -> dict[str, object]:
 
 
 def check_size(size: int, *, matrix: bool) -> None:
-    limit = _core.MAX_MATRIX_CITIES if matrix else _core.MAX_CITIES
+    limit, kind = _size_limit(matrix)
     if size < 1:
         raise InputError("a problem needs at least one city")
     if size > limit:
-        kind = "a cost matrix" if matrix else "coordinates"
         raise InputError(f"{size:,} cities are too many: the limit with {kind} is {limit:,}")
 
 
@@ -145,6 +144,11 @@ def named_arc(arc: tuple[CityId, CityId]) -> str:
 
 def too_many_cities(*, matrix: bool) -> InputError:
     """For a reader that stops at the limit, and so does not know how many there are."""
-    limit = _core.MAX_MATRIX_CITIES if matrix else _core.MAX_CITIES
-    kind = "a cost matrix" if matrix else "coordinates"
+    limit, kind = _size_limit(matrix)
     return InputError(f"too many cities: the limit with {kind} is {limit:,}")
+
+
+def _size_limit(matrix: bool) -> tuple[int, str]:
+    if matrix:
+        return _core.MAX_MATRIX_CITIES, "a cost matrix"
+    return _core.MAX_CITIES, "coordinates"

@@ -63,9 +63,9 @@ def experiment_files(
             files |= figure.files()
     versions = sorted({label(row.version) for row in experiment.rows})
     values = {
-        long_heading(n): ", ".join(map(label, levels(cells, n)))
-        for n in FACTORS
-        if levels(cells, n)
+        long_heading(name): ", ".join(map(label, found))
+        for name in FACTORS
+        if (found := levels(cells, name))
     }
     design = {"Varied": ", ".join(map(long_heading, axes_of(cells))), "Fixed": shared}
     files[page] = render(

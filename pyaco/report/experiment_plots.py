@@ -22,6 +22,7 @@ from pyaco.study.comparison import (
     grouped,
     levels,
     ordered,
+    values_in_order,
 )
 from pyaco.study.experiment import Experiment
 
@@ -132,7 +133,7 @@ def draw_performance(
     beside: Sequence[CellResults] = (),
 ) -> Axes:
     """A line for each combination of `others`. The cells `beside` share its colours and ticks."""
-    values = list(dict.fromkeys(cell.factors[by] for cell in ordered([*cells, *beside], [by])))
+    values = values_in_order([*cells, *beside], by)
     lines = [
         [cell for cell in line if cell in cells]
         for line in grouped(ordered({*cells, *beside}, [*others, *FACTORS]), others)

@@ -13,6 +13,7 @@ from pyaco.study.comparison import (
     comparable_groups,
     grouped,
     ordered,
+    values_in_order,
     without,
 )
 from pyaco.study.published import CITATION, published_performance
@@ -182,7 +183,7 @@ def means_table(
     # Of the other metrics, the lowest is not the best.
     ranked = tests if metric in ("offline_performance", "offline_error") else []
     # An algorithm without ρ is in the test of each ρ, and is the best only if it is so in all.
-    beaten = {cell for test in ranked for cell in test.cells if cell not in test.lowest()}
+    beaten = {cell for test in ranked for cell in {*test.cells} - {*test.lowest()}}
     best = {cell for test in ranked for cell in test.cells} - beaten
     worse = {cell for test in ranked for cell in test.worse()}
 
@@ -193,10 +194,7 @@ def means_table(
         aside = f"paper {number(paper)} ({_percent(_excess(cell, paper))})" if paper else ""
         return Entry("† " * (cell in worse) + _mean_and_spread(cell, metric), cell in best, aside)
 
-    magnitudes = [
-        line[0].factors["magnitude"]
-        for line in grouped(ordered(cells, ["magnitude"]), ["magnitude"])
-    ]
+    magnitudes = values_in_order(cells, "magnitude")
 
     def row(line: list[CellResults]) -> list[Entry]:
         by_magnitude = {cell.factors["magnitude"]: cell for cell in line}

@@ -50,10 +50,11 @@ def _checked(cities: list[CityId], problem: Problem) -> list[CityId]:
     # A name is matched as `start` is: whichever way its accents are coded.
     own = {city: city for city in problem.ids}
     tour = [problem.find_city(x) if isinstance(x, str) else own.get(x, x) for x in cities]
+    problem.tour_slots(visits := without_return(tour))
     # Where the list is just as long as a tour, its repeat is more likely a slip than the way back.
+    # It stays in, so that the list is refused and not repaired.
     may_be_slip = len(tour) == problem.size and {*tour} < own.keys()
-    (Problem if may_be_slip else type(problem)).tour_slots(problem, tour := without_return(tour))
-    return tour
+    return tour if may_be_slip else visits
 
 
 def _warn_of_repair(tour: Sequence[CityId], problem: Problem, place: str) -> None:

@@ -71,7 +71,7 @@ def cells_of(rows: Iterable[Row]) -> list[CellResults]:
     rows = list(rows)
     # Left at each algorithm's own, q0 must not keep two algorithms from being compared.
     q0_was_given = any(row.settings.q0 is not None for row in rows)
-    idle_in_all = {name for name in FACTORS if all(name in ineffective(x.settings) for x in rows)}
+    idle_in_all = {*FACTORS}.intersection(*(ineffective(row.settings) for row in rows))
     found: defaultdict[Any, dict[int, Row]] = defaultdict(dict)
     for row in rows:
         idle = frozenset({*idle_in_all, *inapplicable(row.settings)})
@@ -103,6 +103,11 @@ def levels(cells: Iterable[CellResults], name: str) -> list[Any]:
     """The factor's values among the cells on which it has an effect."""
     values = {cell.factors[name] for cell in cells if name not in cell.idle}
     return sorted(values, key=lambda value: _rank(name, value))
+
+
+def values_in_order(cells: Iterable[CellResults], name: str) -> list[Any]:
+    """The factor's levels, and None too if it has no effect on some of the cells."""
+    return list(dict.fromkeys(cell.factors[name] for cell in ordered(cells, [name])))
 
 
 def axes_of(cells: Sequence[CellResults], beside: str = "") -> list[str]:

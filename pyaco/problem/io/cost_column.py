@@ -38,16 +38,17 @@ def cost_column(
     others = [k for k in range(len(headings)) if k not in roles.values() and headings[k]]
     headed = [k for k in others if _is_like_a_cost(headings[k])]
     labels = [k for k in others if k not in headed and words_of(headings[k]) & _OF_LABELS]
-    with_units = [k for k in others if _has_units(sample(k))]
-    plain = [k for k in others if k not in with_units and any(map(is_numeral, sample(k)))]
-    plain = [k for k in plain if k not in id_columns(headings)]
+    cells = {k: sample(k) for k in others}
+    with_units = [k for k in others if _has_units(cells[k])]
+    not_plain = {*with_units, *id_columns(headings)}
+    plain = [k for k in others if k not in not_plain and any(map(is_numeral, cells[k]))]
     amounts = [k for k in others if k in with_units or (k in plain and k not in labels)]
     likely = [k for k in others if k in headed or k in amounts]
     numbers = [k for k in likely if k in plain]
     candidates = [k for k in others if heading(headings[k]) in ("cost", "weight")]
     if not candidates and len(numbers) == 1 and numbers[0] in headed:
         candidates = numbers
-        if passed := [quoted(headings[k]) for k in likely if k not in numbers and any(sample(k))]:
+        if passed := [quoted(headings[k]) for k in likely if k not in numbers and any(cells[k])]:
             _note_choice(headings[numbers[0]], f"and not {listed(passed)}", reading)
     elif not candidates and not likely and len(plain) == 1 and len(others) > 1:
         _note_choice(headings[plain[0]], "the only column of numbers", reading)
@@ -56,7 +57,7 @@ def cost_column(
             f"the costs may be in {listed([quoted(headings[k]) for k in candidates])}; choose with "
             f"--columns {choice(cost=headings[candidates[0]])}"
         )
-    if not candidates or (plain and not any(sample(candidates[0]))):
+    if not candidates or (plain and not any(cells[candidates[0]])):
         empty = f", since {quoted(headings[candidates[0]])} is empty" if candidates else ""
         raise InputError(f"there is no column of costs{empty}; name one with --columns cost=COLUMN")
     return candidates[0]

@@ -49,10 +49,11 @@ def read_content(content: Callable[[], bytes], reading: Interpretation) -> Probl
             from pyaco.problem.io.formats.xlsx import read_xlsx
 
             return read_xlsx(data, reading)
-        members = maps_in(data, names)
-        data = next(iter(members.values()))
-        packed = {name: decode_as(each, encoding).text for name, each in members.items()}
-    text, guessed = decode_as(data, encoding)
+        maps = {name: decode_as(each, encoding) for name, each in maps_in(data, names).items()}
+        packed = {name: decoded.text for name, decoded in maps.items()}
+        text, guessed = next(iter(maps.values()))
+    else:
+        text, guessed = decode_as(data, encoding)
     del data
     try:
         problem = _read_xml(text, reading, packed) if packed else parse(text, reading)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from pyaco.errors import InputError
 from pyaco.problem.io.interpretation import listed, quoted
 from pyaco.problem.io.options import PAIR
-from pyaco.problem.metrics import GLOBE, PLANE, SPACE
+from pyaco.problem.metrics import AXIS_SPELLINGS, GLOBE, PLANE, SPACE
 from pyaco.problem.values import tidy
 
 Roles = dict[str, int]
@@ -18,8 +18,9 @@ NO_IDS = -1
 """As the column of the ids: rows are to be numbered."""
 
 _SYNONYMS = {
-    **dict.fromkeys(("latitude", "lat"), "lat"),
-    **dict.fromkeys(("longitude", "long", "lng", "lon"), "lon"),
+    **AXIS_SPELLINGS,
+    "lat": "lat",
+    "lon": "lon",
     **dict.fromkeys(("xcoord", "xpos", "easting", "x"), "x"),
     **dict.fromkeys(("ycoord", "ypos", "northing", "y"), "y"),
     **dict.fromkeys(("zcoord", "zpos", "z"), "z"),

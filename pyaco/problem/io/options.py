@@ -8,7 +8,7 @@ from numbers import Integral, Real
 from typing import Any, Self
 
 from pyaco.errors import InputError
-from pyaco.problem.metrics import GLOBE, SPACE
+from pyaco.problem.metrics import AXIS_SPELLINGS, GLOBE, SPACE
 from pyaco.problem.values import shown
 
 KEYWORDS = ("as", "as_", "columns", "no_road", "encoding", "sheet", "skip_lines")
@@ -20,7 +20,7 @@ ROLES = ("id", *SPACE, *GLOBE, *PAIR)
 ColumnChoice = str | Mapping[str, str | int]
 
 _MAX_SKIPPED_LINES = 1_000_000
-_SYNONYMS = {"latitude": "lat", "longitude": "lon", "lng": "lon", "long": "lon", "name": "id"}
+_SYNONYMS = AXIS_SPELLINGS | {"name": "id"}
 
 
 @dataclass(frozen=True)

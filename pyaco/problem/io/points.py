@@ -1,7 +1,7 @@
 """What the readers of points share: their ids, and the notes on a doubtful reading."""
 
 import re
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +9,15 @@ from numpy.typing import NDArray
 
 from pyaco.errors import InputError
 from pyaco.problem.arrays import ProblemData, coordinate_costs
-from pyaco.problem.io.headings import ID_HEADINGS, Roles, choice, heading, words_of
+from pyaco.problem.io.headings import (
+    ID_HEADINGS,
+    Roles,
+    choice,
+    describe_roles,
+    heading,
+    name_column,
+    words_of,
+)
 from pyaco.problem.io.interpretation import Interpretation, listed, quoted
 from pyaco.problem.io.numerals import to_number
 from pyaco.problem.metrics import check_on_globe
@@ -17,16 +25,8 @@ from pyaco.problem.values import CityId, check_size, counted, located, other_spe
 
 _OF_HOURS = {
     *("open", "opens", "opening", "close", "closes", "closing", "hours", "window", "windows", "tw"),
-    *(
-        "earliest",
-        "latest",
-        "deadline",
-        "due",
-        "ready",
-        "öffnungszeiten",
-        "zeitfenster",
-        "horaires",
-    ),
+    *("earliest", "latest", "deadline", "due", "ready"),
+    *("öffnungszeiten", "zeitfenster", "horaires"),
 }
 _TIME_OF_DAY = re.compile(r"(?<![0-9:])[012]?[0-9](?::[0-5][0-9]|(?:\.[0-5][0-9])? ?[ap]m\b)", re.I)
 _DATE = re.compile(r"[0-9]{4}-[0-9]{2}-")
@@ -76,6 +76,28 @@ def place_ids(places: Sequence[Place], reading: Interpretation) -> list[CityId]:
 def keep_names(ids: Iterable[CityId], names: Iterable[str], reading: Interpretation) -> None:
     pairs = zip(ids, names, strict=True)
     reading.names = {city: name for city, name in pairs if name and name != str(city)}
+
+
+def account_for_columns(
+    headings: Sequence[str],
+    roles: Roles,
+    ids: Iterable[CityId],
+    reading: Interpretation,
+    *,
+    names: Callable[[int], Iterable[str]],
+    first_cells: Callable[[int], Sequence[str]],
+    margin: int = 0,
+) -> None:
+    """Keep the stops' names, say which column was taken for what, and warn of ignored hours.
+
+    `names` gives a whole column as names, and `first_cells` a sample of one.
+    """
+    if (column := name_column(headings, roles)) is not None:
+        roles = roles | {"name": column}
+        keep_names(ids, names(column), reading)
+    reading.facts += describe_roles(headings, roles, margin)
+    unused = [k for k in range(min(len(headings), 1000)) if k not in roles.values()]
+    doubt_hours(((headings[k], first_cells(k)) for k in unused), reading)
 
 
 def naming_keys(properties: Iterable[Mapping[str, object]]) -> list[str]:

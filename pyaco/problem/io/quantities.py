@@ -97,10 +97,11 @@ def in_one_unit(
     numbers = ((cells[cell], [number]) for cell, (number, _) in measures.items())
     mark = decimal_mark(numbers, semicolons=semicolons, place=place)
     largest = max({unit for _, unit in measures.values()}, key=lambda unit: _METRES.get(unit, 1))
+    values = dict(seconds)  # Any durations among distances are 0.
     for cell, (number, unit) in measures.items():
         if (value := to_number(number, mark)) is not None:
-            seconds[cell] = value if unit == largest else value * _METRES[unit] / _METRES[largest]
-    return seconds, largest
+            values[cell] = value if unit == largest else value * _METRES[unit] / _METRES[largest]
+    return values, largest
 
 
 def cost_table(array: ArrayLike, what: str, facts: list[str]) -> NDArray[np.float64]:
@@ -111,14 +112,18 @@ def cost_table(array: ArrayLike, what: str, facts: list[str]) -> NDArray[np.floa
     rows = array if isinstance(array, list | tuple) else []
     # numpy would take its own durations for their counts, in whatever unit they have.
     counts = any(isinstance(v, np.timedelta64) for row in rows[:2] if np.iterable(row) for v in row)
+    if counts:
+        return _table_in_one_unit(_texts(array), what, facts)
     try:
-        if not counts:
-            return number_table(array, what)
+        return number_table(array, what)
     except InputError:
-        if not (texts := _texts(array)) or not any(is_quantity(c) for row in texts for c in row):
-            raise
-    else:
         texts = _texts(array)
+        if not any(is_quantity(cell) for row in texts for cell in row):
+            raise
+    return _table_in_one_unit(texts, what, facts)
+
+
+def _table_in_one_unit(texts: list[list[str]], what: str, facts: list[str]) -> NDArray[np.float64]:
     lines = {cell: line for line, row in reversed([*enumerate(texts)]) for cell in row}
     values, unit = in_one_unit(lines, "row {}".format)
     for cell in lines.keys() - values.keys():

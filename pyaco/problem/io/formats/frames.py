@@ -24,7 +24,6 @@ from pyaco.problem.io.headings import (
     id_columns,
     label_key,
     matching_columns,
-    name_column,
 )
 from pyaco.problem.io.interpretation import Interpretation
 from pyaco.problem.io.matrices import (
@@ -36,11 +35,10 @@ from pyaco.problem.io.matrices import (
 )
 from pyaco.problem.io.options import ReadOptions, with_keywords
 from pyaco.problem.io.points import (
+    account_for_columns,
     as_name,
     doubt_degrees,
     doubt_height,
-    doubt_hours,
-    keep_names,
     metric_of,
     unique_ids,
 )
@@ -214,13 +212,13 @@ def _read_points(frame: Frame, roles: Roles, reading: Interpretation, labels: bo
     column, ids = _point_ids(frame, roles, reading, labels)
     problem = coordinate_costs(points, metric, ids)
     roles = roles | {"id": column}
-    if (names := name_column(frame.headings, roles)) is not None:
-        roles["name"] = names
-        values = frame.columns[names].tolist()
-        keep_names(problem.ids, ("" if is_missing(v) else as_name(v) for v in values), reading)
-    reading.facts += describe_roles(frame.headings, roles)
-    unused = [k for k in range(min(len(frame.headings), 1000)) if k not in roles.values()]
-    doubt_hours(((frame.headings[k], frame.first_cells(k)) for k in unused), reading)
+
+    def names(column: int) -> Iterable[str]:
+        return ("" if is_missing(v) else as_name(v) for v in frame.columns[column].tolist())
+
+    account_for_columns(
+        frame.headings, roles, problem.ids, reading, names=names, first_cells=frame.first_cells
+    )
     if metric == "plane" and not {"x", "y"} & {*reading.options.columns}:
         doubt_degrees(points, [roles[axis] + 1 for axis in "xy"], True, reading)
         heights = [k for k, title in enumerate(frame.headings) if heading(title) == "z"]

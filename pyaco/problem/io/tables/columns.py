@@ -23,17 +23,15 @@ from pyaco.problem.io.headings import (
     heading,
     id_columns,
     label_key,
-    name_column,
 )
 from pyaco.problem.io.interpretation import Interpretation
 from pyaco.problem.io.matrices import arc_problem
 from pyaco.problem.io.numerals import is_numeral, is_plain, to_number
 from pyaco.problem.io.options import PAIR, ReadOptions
 from pyaco.problem.io.points import (
+    account_for_columns,
     doubt_degrees,
     doubt_height,
-    doubt_hours,
-    keep_names,
     metric_of,
     unique_ids,
 )
@@ -204,12 +202,20 @@ def read_points(table: Table, columns: Columns, reading: Interpretation) -> Prob
     _check_not_a_total(table, rows[-1], points)
     id_column, ids = _point_ids(table, rows, columns, reading)
     roles = columns.roles | {"id": id_column}
-    if (names := name_column(columns.header, roles)) is not None:
-        roles["name"] = names
-        keep_names(ids, (cells[names] for _, cells in rows), reading)
-    reading.facts += describe_roles(columns.headings, roles, table.margin)
-    unused = [k for k in range(min(len(columns.header), 1000)) if k not in roles.values()]
-    doubt_hours(((columns.header[k], [row[k] for _, row in rows[:100]]) for k in unused), reading)
+
+    def first_cells(column: int) -> list[str]:
+        """Empty past the header, since a note names a column by its heading."""
+        return [cells[column] for _, cells in rows[:100]] if column < len(columns.header) else []
+
+    account_for_columns(
+        columns.headings,
+        roles,
+        ids,
+        reading,
+        names=lambda column: (cells[column] for _, cells in rows),
+        first_cells=first_cells,
+        margin=table.margin,
+    )
     if id_column == NO_IDS:
         reading.facts.append("numbered from 1")
     array = np.array(points)
