@@ -257,12 +257,16 @@ def _route_exists(element: dict[str, Any], keys: Sequence[str]) -> bool | None:
     return True if condition in ("ROUTE_EXISTS", 1) or any(k in element for k in keys) else None
 
 
+def _protobuf_seconds(duration: dict[str, Any]) -> float | None:
+    """None unless both parts are whole numbers, which may be written as text."""
+    seconds = re.fullmatch(r"[0-9]{1,15}", str(duration.get("seconds", 0)))
+    nanos = re.fullmatch(r"([0-9]{1,9})(?:\.0)?", str(duration.get("nanos") or 0))
+    return int(seconds[0]) + int(nanos[1]) / 1e9 if seconds and nanos else None
+
+
 def _route_cost(element: dict[str, Any], key: str) -> float:
     value = element.get(key, 0)
-    if isinstance(value, dict) and re.fullmatch(r"[0-9]{1,15}", str(value.get("seconds", 0))):
-        nanos = value.get("nanos", 0)
-        value = int(value.get("seconds", 0)) + (nanos / 1e9 if nanos in range(10**9) else 0)
-    cost = value
+    cost = _protobuf_seconds(value) if isinstance(value, dict) else value
     if isinstance(value, str):
         cost = float(value) if is_number(value) else parse_duration(value)
     if not isinstance(cost, int | float) or not 0 <= cost < 1e18:

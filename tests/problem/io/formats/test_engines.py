@@ -179,6 +179,25 @@ def test_a_failure_of_the_service_is_no_closed_road(reply, cause, read):
         read(json.dumps(reply))
 
 
+def round_trip_of(duration):
+    ends = [{"originIndex": 1}, {"destinationIndex": 1}]
+    return json.dumps([each | {"duration": duration} for each in ends])
+
+
+@pytest.mark.parametrize(
+    ("nanos", "length"), [(500_000_000, 11), ("500000000", 11), (5e8, 11), (None, 10)]
+)
+def test_a_duration_may_be_seconds_and_nanos(nanos, length, read):
+    problem, _ = read(round_trip_of({"seconds": "5", "nanos": nanos}))
+    assert problem.length(problem.ids) == length
+
+
+@pytest.mark.parametrize("nanos", [-1, 10**9, 0.5, "x", [1]])
+def test_nanos_that_are_no_part_of_a_second_are_refused(nanos, read):
+    with pytest.raises(InputError, match=r"element 1: .*duration.* is no cost"):
+        read(round_trip_of({"seconds": 5, "nanos": nanos}))
+
+
 def parts(value):
     """Each (container, key) within."""
     for key in value if isinstance(value, dict) else range(len(value)):
