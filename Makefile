@@ -19,7 +19,7 @@ test: build
 	cargo test --locked
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
-# docs/installing.md overrules tsplib95's requirements. Here newer versions shadow those in .venv.
+# docs/operators/installing.md overrules tsplib95's requirements. Here newer versions shadow those in .venv.
 NEWER := $(CURDIR)/.venv/newer
 test-networkx3: build
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --upgrade --no-deps \

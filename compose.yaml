@@ -2,7 +2,7 @@
 #
 #     WORKERS=4 MU=32 TOPOLOGY=cube INSTANCE=kroA200 docker compose up
 #
-# docs/machines.md lists the variables.
+# docs/operators/machines.md lists the variables.
 
 x-pyaco: &pyaco
   build:

@@ -1,4 +1,4 @@
-"""The tables and the two figures of docs/reproduction.md, from the rows saved in docs/study.
+"""The tables and figures of docs/researchers/reproduction.md, from the rows saved beside it.
 
     python benchmarks/study.py
     python benchmarks/study.py my-study --figures my-study
@@ -30,7 +30,7 @@ from pyaco.study.comparison import CellResults, cells_of, grouped
 from pyaco.study.published import published_performance
 from pyaco.study.rows import Row
 
-STUDY = Path(__file__).parents[1] / "docs" / "study"
+STUDY = Path(__file__).parents[1] / "docs/researchers/study"
 LINKED = ("ring", "cube", "compl")
 MU = 8
 

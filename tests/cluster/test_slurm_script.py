@@ -1,4 +1,4 @@
-"""The script in docs/machines.md, on loopback, with stand-ins for Slurm's commands."""
+"""The script in docs/operators/machines.md, on loopback, with stand-ins for Slurm's commands."""
 
 import os
 import re
@@ -22,7 +22,7 @@ STAND_INS = {
 
 @pytest.mark.parametrize(("has_instance", "status"), [(True, 0), (False, 2)])
 def test_the_job_ends_with_the_controllers_status(tmp_path, has_instance, status):
-    page = (Path(__file__).parents[2] / "docs/machines.md").read_text("utf-8")
+    page = (Path(__file__).parents[2] / "docs/operators/machines.md").read_text("utf-8")
     [script] = re.findall(r"```sh\n(#!/bin/bash\n#SBATCH.*?)```", page, re.DOTALL)
     script = script.replace("0.0.0.0", "127.0.0.1")
     for name, code in STAND_INS.items():

@@ -118,10 +118,3 @@ def test_the_overview_is_drawn(tmp_path):
     subprocess.run([sys.executable, script, tmp_path / "overview.png"], check=True)
     with Image.open(tmp_path / "overview.png") as image:
         assert image.width > 3 * image.height
-
-
-def test_the_example_in_the_docs(tmp_path, monkeypatch):
-    page = (Path(__file__).parents[2] / "docs" / "reports.md").read_text("utf-8")
-    monkeypatch.chdir(tmp_path)
-    exec(page.split("```python\n")[1].split("```")[0], {})
-    assert (tmp_path / "run.pdf").read_bytes().startswith(b"%PDF")

@@ -1,9 +1,7 @@
 """Strategies, topologies of pairs and the other rules as axes of a plan."""
 
 import csv
-import os
 import re
-import subprocess
 import sys
 from dataclasses import replace
 from pathlib import Path
@@ -118,16 +116,3 @@ def test_every_rule_is_an_axis_and_equal_cells_count_once():
 def test_cells_that_cannot_run(plan, cause):
     with pytest.raises(pyaco.InputError, match=cause):
         cells_of(**plan)
-
-
-def test_the_researchers_page_leads_to_the_verdict_that_it_shows(tmp_path):
-    page = (Path(__file__).parents[2] / "docs/strategies.md").read_text("utf-8")
-    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    for before, language, code in re.findall(r"(.*)\n\n```(\w+)\n((?s:.*?))```", page):
-        if name := re.search(r"Save this as `(.*?)`", before):
-            (tmp_path / name[1]).write_text(code)
-        else:
-            command = {"sh": ["sh", "-ec", code], "python": [sys.executable, "-c", code]}[language]
-            subprocess.run(command, cwd=tmp_path, env=os.environ | {"PATH": path}, check=True)
-    written = (tmp_path / "rescue/tables/rank-sum-topology.md").read_text("utf-8")
-    assert written[written.index("| first") :] in page

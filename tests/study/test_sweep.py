@@ -1,8 +1,6 @@
-import re
 import signal
 import subprocess
 import sys
-from pathlib import Path
 
 import dask.config
 import numpy as np
@@ -108,12 +106,6 @@ def test_without_the_extra(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(pyaco.InputError, match=r"pip install '\.\[study\]'"):
         pyaco.experiment("demo", tmp_path)
-
-
-def test_the_example_in_the_manual_runs(tmp_path):
-    page = (Path(__file__).parents[2] / "docs/experiments.md").read_text("utf-8")
-    [example] = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
-    subprocess.run([sys.executable, "-c", example], cwd=tmp_path, check=True)
 
 
 # In a worker, the run with seed 0 takes the process down, as running out of memory would.

@@ -1,4 +1,4 @@
-"""A folder from which a killed controller resumes. docs/recovery.md describes the format."""
+"""A folder from which a killed controller resumes; see docs/operators/recovery.md."""
 
 import asyncio
 import hashlib

@@ -1,4 +1,4 @@
-"""Every message of the protocol. docs/protocol.md tells when each is sent.
+"""Every message of the protocol. docs/developers/protocol.md tells when each is sent.
 
 The annotations are the schema: the codec checks each field against them.
 """

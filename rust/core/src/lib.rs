@@ -1,7 +1,7 @@
 //! Multi-colony MAX-MIN Ant System for travelling-salesman problems that change.
 //!
 //! A result is a function of the problem, the parameters and the seed alone: not of threads,
-//! platform or vector width. docs/architecture.md is the guide to the modules.
+//! platform or vector width. docs/developers/architecture.md is the guide to the modules.
 
 pub mod algorithms;
 pub mod ants;

@@ -1,5 +1,5 @@
 //! A colony, a pheromone model and a strategy that are written outside the crate, from its public
-//! names alone. docs/architecture.md offers them as templates.
+//! names alone. docs/developers/architecture.md offers them as templates.
 
 use std::sync::Arc;
 use std::time::Duration;

@@ -485,6 +485,6 @@ def test_no_whole_matrix_is_taken_for_another_layout(tmp_path_factory, rows, top
 
 
 def test_the_tables_in_the_docs_are_read_without_a_note(read):
-    page = (Path(__file__).parents[4] / "docs/tables.md").read_text("utf-8")
+    page = (Path(__file__).parents[4] / "docs/planners/tables.md").read_text("utf-8")
     found = [read(table) for table in re.findall(r"```csv\n(.*?)```", page, re.DOTALL)]
     assert [(problem.size, notes) for problem, notes in found] == [(2, ""), *[(3, "")] * 3]

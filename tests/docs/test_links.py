@@ -7,9 +7,9 @@ from urllib.parse import unquote, urlsplit
 
 import pytest
 
-ROOT = Path(__file__).resolve().parents[1]
+ROOT = Path(__file__).resolve().parents[2]
 README = ROOT / "README.md"
-PAGES = sorted((ROOT / "docs").glob("*.md"))
+PAGES = sorted((ROOT / "docs").rglob("*.md"))
 
 
 def prose(page):
@@ -44,7 +44,7 @@ def broken_links(page):
     ]
 
 
-@pytest.mark.parametrize("page", [README, *PAGES], ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [README, *PAGES], ids=lambda page: str(page.relative_to(ROOT)))
 def test_every_link_resolves(page):
     assert broken_links(page) == []
 
@@ -62,7 +62,8 @@ def test_broken_links_are_found(tmp_path):
 def test_the_readme_lists_every_page():
     listing = prose(README).split("\n## Documentation\n")[1]
     assert PAGES
-    assert [page.name for page in PAGES if f"](docs/{page.name})" not in listing] == []
+    paths = [page.relative_to(ROOT).as_posix() for page in PAGES]
+    assert [path for path in paths if f"]({path})" not in listing] == []
 
 
 def test_every_page_that_the_source_mentions_exists():
@@ -71,7 +72,7 @@ def test_every_page_that_the_source_mentions_exists():
     missing = [
         f"{source.relative_to(ROOT)}: {page}"
         for source in [*sources, ROOT / "Makefile", ROOT / "compose.yaml"]
-        for page in re.findall(r"docs/[\w-]+\.md", source.read_text("utf-8"))
+        for page in re.findall(r"docs/[\w/-]+\.md", source.read_text("utf-8"))
         if not (ROOT / page).exists()
     ]
     assert missing == []

@@ -10,7 +10,7 @@ import pytest
 from pyaco import load_experiment
 
 ROOT = Path(__file__).parents[2]
-STUDY = ROOT / "docs" / "study"
+STUDY = ROOT / "docs/researchers/study"
 
 
 @pytest.mark.parametrize(
@@ -28,6 +28,6 @@ def test_the_manuals_tables_follow_from_the_rows(tmp_path):
     command = [sys.executable, "-X", "utf8", ROOT / "benchmarks/study.py", "--figures", tmp_path]
     printed = subprocess.check_output(command, encoding="utf-8")
     tables = [part.strip() for part in printed.split("\n\n") if part.startswith("|")]
-    page = (ROOT / "docs/reproduction.md").read_text("utf-8")
+    page = (ROOT / "docs/researchers/reproduction.md").read_text("utf-8")
     assert [table in page for table in tables] == [True, True]
     assert sorted(path.name for path in tmp_path.iterdir()) == ["gains.png", "merge.png"]
