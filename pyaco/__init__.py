@@ -8,23 +8,23 @@ if TYPE_CHECKING:
     from pyaco.cluster.live import Answer as Answer
     from pyaco.cluster.orchestrate import orchestrate as orchestrate
     from pyaco.cluster.worker.remote import work as work
+    from pyaco.colonies.result import Environment as Environment
+    from pyaco.colonies.result import Interrupted as Interrupted
+    from pyaco.colonies.result import Migration as Migration
+    from pyaco.colonies.result import Progress as Progress
+    from pyaco.colonies.result import Result as Result
+    from pyaco.colonies.run import run as run
+    from pyaco.colonies.settings import Settings as Settings
+    from pyaco.colonies.strategies.interface import Strategy as Strategy
+    from pyaco.colonies.strategies.interface import StrategyState as StrategyState
     from pyaco.errors import InputError as InputError
     from pyaco.errors import InputWarning as InputWarning
     from pyaco.errors import RunError as RunError
-    from pyaco.problem.changes import Change as Change
-    from pyaco.problem.instances import read as read
-    from pyaco.problem.problem import Problem as Problem
-    from pyaco.problem.scenario import Scenario as Scenario
-    from pyaco.search.result import Environment as Environment
-    from pyaco.search.result import Interrupted as Interrupted
-    from pyaco.search.result import Migration as Migration
-    from pyaco.search.result import Progress as Progress
-    from pyaco.search.result import Result as Result
-    from pyaco.search.run import run as run
-    from pyaco.search.settings import Settings as Settings
-    from pyaco.search.solution import Solution as Solution
-    from pyaco.search.strategies.interface import Strategy as Strategy
-    from pyaco.search.strategies.interface import StrategyState as StrategyState
+    from pyaco.io.problems.instances import read as read
+    from pyaco.model.changes import Change as Change
+    from pyaco.model.problem import Problem as Problem
+    from pyaco.model.scenario import Scenario as Scenario
+    from pyaco.model.solution import Solution as Solution
     from pyaco.solver.solve import solve as solve
     from pyaco.solver.track import Tracker as Tracker
     from pyaco.study.experiment import Experiment as Experiment
@@ -34,30 +34,30 @@ if TYPE_CHECKING:
 else:
     _HOMES = {
         "Answer": "cluster.live",
-        "Change": "problem.changes",
-        "Environment": "search.result",
+        "Change": "model.changes",
+        "Environment": "colonies.result",
         "Experiment": "study.experiment",
         "InputError": "errors",
         "InputWarning": "errors",
-        "Interrupted": "search.result",
-        "Migration": "search.result",
-        "Problem": "problem.problem",
-        "Progress": "search.result",
-        "Result": "search.result",
+        "Interrupted": "colonies.result",
+        "Migration": "colonies.result",
+        "Problem": "model.problem",
+        "Progress": "colonies.result",
+        "Result": "colonies.result",
         "RunError": "errors",
-        "Scenario": "problem.scenario",
-        "Settings": "search.settings",
-        "Solution": "search.solution",
-        "Strategy": "search.strategies.interface",
-        "StrategyState": "search.strategies.interface",
+        "Scenario": "model.scenario",
+        "Settings": "colonies.settings",
+        "Solution": "model.solution",
+        "Strategy": "colonies.strategies.interface",
+        "StrategyState": "colonies.strategies.interface",
         "SweepProgress": "study.sweep",
         "Tracker": "solver.track",
         "__version__": "_core",
         "experiment": "study.sweep",
         "load_experiment": "study.experiment",
         "orchestrate": "cluster.orchestrate",
-        "read": "problem.instances",
-        "run": "search.run",
+        "read": "io.problems.instances",
+        "run": "colonies.run",
         "solve": "solver.solve",
         "work": "cluster.worker.remote",
     }

@@ -10,9 +10,9 @@ from contextlib import AbstractContextManager, suppress
 
 from pyaco.cli import terminal
 from pyaco.errors import InputError
-from pyaco.problem.problem import CityId
-from pyaco.problem.values import finite_or_none, named_arc
-from pyaco.search.stopping import in_background
+from pyaco.model.problem import CityId
+from pyaco.model.values import finite_or_none, named_arc
+from pyaco.system.stopping import in_background
 
 MAX_LINE_CHARACTERS = 2**26
 

@@ -12,12 +12,12 @@ from pyaco.cli.display import ProgressLine, duration, live_display
 from pyaco.cli.options import (
     option,
 )
-from pyaco.cli.signals import StopSignals
 from pyaco.errors import InputError, RunError
+from pyaco.system.stopping import TerminationSignals
 
 if TYPE_CHECKING:
-    from pyaco.study.plan import Plan
-    from pyaco.study.pools.choice import PoolChoice
+    from pyaco.study.plan import ExperimentPlan
+    from pyaco.study.pool_choice import PoolChoice
     from pyaco.study.sweep import SweepProgress
 
 _FIRST_LINE_SECONDS = 5
@@ -112,7 +112,7 @@ def experiment(
         terminal.show("\n".join(map(terminal.printable, lines)))
         return
 
-    from pyaco.study.pools.choice import PoolChoice
+    from pyaco.study.pool_choice import PoolChoice
     from pyaco.study.sweep import preview_sweep
 
     checked = read_plan(plan, overrides)
@@ -125,16 +125,16 @@ def experiment(
         _run_sweep(checked, out, choice, mix_versions)
 
 
-def _run_sweep(plan: "Plan", out: str, choice: "PoolChoice", mix_versions: bool) -> None:
+def _run_sweep(plan: "ExperimentPlan", out: str, choice: "PoolChoice", mix_versions: bool) -> None:
     import shlex
 
-    from pyaco.problem.values import counted
+    from pyaco.model.values import counted
     from pyaco.study.folder import FAILURES
     from pyaco.study.runs_csv import TABLE
     from pyaco.study.sweep import sweep
 
     terminal.show_log()
-    with StopSignals() as signals, ExitStack() as stack:
+    with TerminationSignals() as signals, ExitStack() as stack:
         display, finished = _Display(plan.name, stack), False
         with suppress(KeyboardInterrupt), signals.calling(_interrupt):
             sweep(plan, out, choice, mix_versions, display.update)
@@ -180,7 +180,7 @@ class _Display:
 
 
 def _estimate(name: str, state: "SweepProgress") -> str:
-    from pyaco.problem.values import counted
+    from pyaco.model.values import counted
 
     size = f"{counted(state.cells, 'cell')} × {counted(state.runs // state.cells, 'seed')}"
     saved = f", {state.saved:,} already saved" if state.saved else ""
@@ -201,7 +201,7 @@ def _pace(state: "SweepProgress") -> str:
 
 
 def _tally(state: "SweepProgress") -> str:
-    from pyaco.problem.values import counted
+    from pyaco.model.values import counted
 
     failed = f", {state.failed:,} failed" if state.failed else ""
     return f"{state.saved:,} of {counted(state.runs, 'run')} saved{failed}"

@@ -8,7 +8,7 @@ from typing import Annotated, Any, TypeVar, cast
 
 import typer
 
-from pyaco.search.settings import Settings, refuse_inapplicable
+from pyaco.colonies.settings import Settings, refuse_inapplicable
 
 Command = TypeVar("Command", bound=Callable[..., None])
 

@@ -21,14 +21,14 @@ from pyaco.cli.options import (
     with_settings,
 )
 from pyaco.cli.run import OnProgress, search_and_show
-from pyaco.cli.signals import StopSignals
+from pyaco.colonies.settings import DEFAULT_INSTANCE, LIVE, Settings
 from pyaco.errors import InputError, RunError
-from pyaco.search.settings import DEFAULT_INSTANCE, LIVE, Settings
+from pyaco.system.stopping import TerminationSignals
 
 if TYPE_CHECKING:
     from pyaco.cluster.live import Answer
-    from pyaco.search.job import Instance
-    from pyaco.search.result import Result
+    from pyaco.colonies.job import Instance
+    from pyaco.colonies.result import Result
 
 WorkersOption = Annotated[
     int | None,
@@ -99,12 +99,14 @@ def orchestrate(
         search_and_show(_in_workers(**cluster), instance, reading, settings, out, as_json)
 
 
-def _in_workers(**arguments: Any) -> "Callable[[Instance, OnProgress, StopSignals], Result]":
+def _in_workers(**arguments: Any) -> "Callable[[Instance, OnProgress, TerminationSignals], Result]":
     import asyncio
 
     from pyaco.cluster.orchestrate import orchestrate
 
-    async def search(job: "Instance", on_progress: OnProgress, signals: StopSignals) -> "Result":
+    async def search(
+        job: "Instance", on_progress: OnProgress, signals: TerminationSignals
+    ) -> "Result":
         stop, loop = asyncio.Event(), asyncio.get_running_loop()
 
         def request_stop() -> None:
@@ -128,8 +130,8 @@ def _answer_input(
     from pyaco.cli.dialogue import Dialogue
     from pyaco.cli.output import check_run_output, save_run
     from pyaco.cluster.live import closed_arcs_after
-    from pyaco.problem.instances import load_instance
-    from pyaco.problem.values import named_arc
+    from pyaco.io.problems.instances import load_instance
+    from pyaco.model.values import named_arc
 
     check_run_output(instance, settings, out)
     problem = load_instance(instance, **reading)
@@ -147,7 +149,7 @@ def _answer_input(
         dialogue.answer(answer.length, answer.tour, answer.closed_arcs, error=answer.error)
 
     search = _in_workers(settings=settings, changes=lines(), on_tour=on_tour, **cluster)
-    with StopSignals() as signals:
+    with TerminationSignals() as signals:
         result = search(problem, None, signals)
         try:
             if out is not None:

@@ -5,16 +5,16 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from pyaco.colonies.settings import Settings
+from pyaco.colonies.topology import TOPOLOGIES
 from pyaco.errors import InputError, RunError
-from pyaco.problem.instances import load_instance
-from pyaco.problem.problem import Problem
-from pyaco.search.output_file import check_not_an_input, check_writable
-from pyaco.search.settings import Settings
-from pyaco.search.topology import TOPOLOGIES
+from pyaco.io.problems.instances import load_instance
+from pyaco.model.problem import Problem
+from pyaco.system.files import check_not_an_input, check_writable
 
 if TYPE_CHECKING:
-    from pyaco.search.result import Result
-    from pyaco.search.solution import Solution
+    from pyaco.colonies.result import Result
+    from pyaco.model.solution import Solution
 
 
 def check_run_output(instance: str, settings: Settings, out: str | None) -> None:
@@ -23,7 +23,7 @@ def check_run_output(instance: str, settings: Settings, out: str | None) -> None
         links = None if settings.topology in TOPOLOGIES else str(settings.topology)
         code = None
         if isinstance(settings.strategy, str):
-            from pyaco.search.strategies.loading import strategy_file
+            from pyaco.colonies.strategies.loading import strategy_file
 
             code = strategy_file(settings.strategy, Path())
         check_not_an_input(out, *filter(None, (instance, settings.changes, links, code)))
@@ -51,7 +51,7 @@ def load_for_output(
         check_writable(out)
         check_not_an_input(out, *filter(None, (instance, matrix)))
     if matrix is not None:
-        from pyaco.problem.road_costs import read_with_road_costs
+        from pyaco.io.problems.road_costs import read_with_road_costs
 
         problem = read_with_road_costs(instance, matrix, matrix_sheet, reading)
     elif matrix_sheet is not None:
@@ -60,7 +60,7 @@ def load_for_output(
         problem = load_instance(instance, **reading)
     for out in distinct_files(outs):
         # Imported here, so that a search with no file to write loads no writer.
-        from pyaco.problem.tours.formats import check_tour_format
+        from pyaco.io.tours.formats import check_tour_format
 
         check_tour_format(out, problem)
     return problem

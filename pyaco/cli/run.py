@@ -20,12 +20,12 @@ from pyaco.cli.options import (
     with_reading,
     with_settings,
 )
-from pyaco.cli.signals import StopSignals
-from pyaco.search.settings import DEFAULT_INSTANCE, Settings, exchange_names, shown_values
+from pyaco.colonies.settings import DEFAULT_INSTANCE, Settings, exchange_names, shown_values
+from pyaco.system.stopping import TerminationSignals
 
 if TYPE_CHECKING:
-    from pyaco.search.job import Job
-    from pyaco.search.result import Progress, Result
+    from pyaco.colonies.job import Job
+    from pyaco.colonies.result import Progress, Result
 
 OnProgress: TypeAlias = "Callable[[Progress], None] | None"
 
@@ -50,9 +50,9 @@ def run(
 
     The result is that of 'pyaco orchestrate' with the same options, to the last bit.
     """
-    from pyaco.search.run import run as run_in_process
+    from pyaco.colonies.run import run as run_in_process
 
-    def search(job: "Job", on_progress: OnProgress, signals: StopSignals) -> "Result":
+    def search(job: "Job", on_progress: OnProgress, signals: TerminationSignals) -> "Result":
         stop = threading.Event()
         with signals.calling(stop.set):
             return run_in_process(job, threads=threads, on_progress=on_progress, stop=stop)
@@ -61,7 +61,7 @@ def run(
 
 
 def search_and_show(
-    search: "Callable[[Job, OnProgress, StopSignals], Result]",
+    search: "Callable[[Job, OnProgress, TerminationSignals], Result]",
     instance: str,
     reading: dict[str, Any],
     settings: Settings,
@@ -72,12 +72,12 @@ def search_and_show(
     import json
 
     from pyaco.cli.output import check_run_output, save_run
-    from pyaco.problem.instances import load_instance
-    from pyaco.search.job import Job
+    from pyaco.colonies.job import Job
+    from pyaco.io.problems.instances import load_instance
 
     check_run_output(instance, settings, out)
     job = Job.prepare(load_instance(instance, **reading) if reading else instance, settings)
-    with StopSignals() as signals:
+    with TerminationSignals() as signals:
         with live_display(_progress_line) as on_progress:
             result = search(job, on_progress, signals)
         # Saving and printing can each fail, and neither may prevent the other.
@@ -122,7 +122,7 @@ def _state(progress: "Progress") -> str:
 
 def _summary(result: "Result", description: str) -> str:
     """Rounded, for a person. `--json` has the numbers in full."""
-    from pyaco.problem.values import counted
+    from pyaco.model.values import counted
 
     if result.offline_performance is None:
         return f"{_title(result)}\n\nStopped before the first iteration, so there is no tour yet."

@@ -7,7 +7,7 @@ import typer
 
 from pyaco.cli import terminal
 from pyaco.cli.options import InstanceArgument, with_reading, with_settings
-from pyaco.search.settings import DEFAULT_INSTANCE, Settings
+from pyaco.colonies.settings import DEFAULT_INSTANCE, Settings
 
 
 @with_reading
@@ -27,9 +27,9 @@ def scenario(
     """
     import shlex
 
-    from pyaco.problem.instances import load_instance
-    from pyaco.search.job import make_scenario
-    from pyaco.search.output_file import check_not_an_input
+    from pyaco.colonies.job import make_scenario
+    from pyaco.io.problems.instances import load_instance
+    from pyaco.system.files import check_not_an_input
 
     settings = Settings(**options)
     start, changes = (str(Path(out, name)) for name in ("start.tsp", "changes.jsonl"))

@@ -31,13 +31,13 @@ from pyaco.cli.options import (
     option,
     with_reading,
 )
-from pyaco.cli.signals import StopSignals
 from pyaco.errors import RunError
+from pyaco.system.stopping import TerminationSignals
 
 if TYPE_CHECKING:
-    from pyaco.problem.problem import Problem
-    from pyaco.search.solution import Solution
-    from pyaco.solver.solve import StopRule
+    from pyaco.model.problem import Problem
+    from pyaco.model.solution import Solution
+    from pyaco.solver.solve import SearchLimits
 
 _ENDINGS = {
     "optimal": "until the tour was proven shortest",
@@ -95,15 +95,15 @@ def solve(
     import json
 
     from pyaco.cli.output import distinct_files, load_for_output, save_tour
-    from pyaco.search.solution import explain_closed_arcs
+    from pyaco.model.solution import explain_closed_arcs
     from pyaco.solver.revisits import Revisits
-    from pyaco.solver.solve import StopRule, solve
+    from pyaco.solver.solve import SearchLimits, solve
 
-    route = {"start": start, "end": end, "open_path": open_path, "initial": initial}
+    shape = {"start": start, "end": end, "open_path": open_path, "initial": initial}
     solver = {"mu": mu, "seed": seed, "threads": threads, "local_search": local_search}
     remote = {"listen": listen, "remote_workers": remote_workers, "secret_file": secret_file}
     options: dict[str, Any] = {
-        **route,
+        **shape,
         **solver,
         **remote,
         "patience": patience,
@@ -112,12 +112,12 @@ def solve(
     terminal.show_log()
     outs = out or []
     problem = load_for_output(instance, outs, matrix, matrix_sheet, reading)
-    rule = StopRule.of(problem.size, seconds, iterations, target)
+    rule = SearchLimits.of(problem.size, seconds, iterations, target)
     if revisit:
         # Now, while Ctrl-C still ends the command at once.
         Revisits.of_fixed(problem, threads)
     stop = threading.Event()
-    with StopSignals() as signals:
+    with TerminationSignals() as signals:
         with live_display(partial(_progress_line, rule)) as on_progress, signals.calling(stop.set):
             best = solve(problem, **rule._asdict(), **options, on_progress=on_progress, stop=stop)
         saved_in = None
@@ -139,7 +139,7 @@ def solve(
 
 
 def _missed_target(best: "Solution", target: float) -> str:
-    from pyaco.problem.values import plain
+    from pyaco.model.values import plain
 
     missed = f"the target {plain(target)} was not reached"
     if best.optimal:
@@ -148,8 +148,8 @@ def _missed_target(best: "Solution", target: float) -> str:
 
 
 def _summary(best: "Solution", problem: "Problem", saved_in: str | None) -> str:
-    from pyaco.problem.tours.itinerary import UNITS
-    from pyaco.problem.values import counted
+    from pyaco.model.itinerary import UNITS
+    from pyaco.model.values import counted
 
     shape = "an open path" if best.open_path else "a round trip"
     cities = "1 city" if problem.size == 1 else f"{problem.size:,} cities"
@@ -170,7 +170,7 @@ def _summary(best: "Solution", problem: "Problem", saved_in: str | None) -> str:
     return "\n".join(map(terminal.printable, lines))
 
 
-def _progress_line(rule: "StopRule", best: "Solution") -> ProgressLine:
+def _progress_line(rule: "SearchLimits", best: "Solution") -> ProgressLine:
     by_time = best.search_seconds / rule.seconds if rule.seconds else 1.0
     share = max(by_time, best.iterations / (rule.iterations or math.inf))
     pace = duration(best.search_seconds)

@@ -29,11 +29,11 @@ from pyaco.cli.options import (
     option,
     with_reading,
 )
-from pyaco.cli.signals import StopSignals
 from pyaco.errors import InputError, RunError
+from pyaco.system.stopping import TerminationSignals
 
 if TYPE_CHECKING:
-    from pyaco.search.solution import Solution
+    from pyaco.model.solution import Solution
     from pyaco.solver.track import Tracker
 
 
@@ -83,15 +83,15 @@ def track(
     and goes on between changes.
     """
     from pyaco.cli.output import load_for_output, save_tour
-    from pyaco.search.solution import explain_closed_arcs
+    from pyaco.model.solution import explain_closed_arcs
     from pyaco.solver.revisits import Revisits
     from pyaco.solver.track import WAIT_SECONDS, Tracker
 
-    route = {"start": start, "end": end, "open_path": open_path, "initial": initial}
+    shape = {"start": start, "end": end, "open_path": open_path, "initial": initial}
     solver = {"mu": mu, "seed": seed, "threads": threads, "local_search": local_search}
     remote = {"listen": listen, "remote_workers": remote_workers, "secret_file": secret_file}
     options: dict[str, Any] = {
-        **route,
+        **shape,
         **solver,
         **remote,
         "patience": patience,
@@ -104,7 +104,7 @@ def track(
         # Now, while Ctrl-C still ends the command at once.
         Revisits(problem, threads)
     began = time.perf_counter()
-    with StopSignals() as signals:
+    with TerminationSignals() as signals:
         try:
             with signals.calling(_break_wait) if remote_workers else nullcontext():
                 tracker = Tracker(problem, stability=stability, **options)
@@ -127,11 +127,11 @@ def track(
 
 
 def _answer_input(
-    tracker: "Tracker", began: float, seconds: float, signals: StopSignals
+    tracker: "Tracker", began: float, seconds: float, signals: TerminationSignals
 ) -> "Solution":
     """Gives the last answer."""
     from pyaco.cli.dialogue import Dialogue
-    from pyaco.search.solution import optional_keys
+    from pyaco.model.solution import optional_keys
 
     dialogue = Dialogue(warn_of_closed_arcs=True)
     waiting = partial(signals.calling, _break_wait)

@@ -7,7 +7,7 @@ import typer
 
 from pyaco.cli import terminal
 from pyaco.cli.options import SecretFileOption, option
-from pyaco.cli.signals import StopSignals
+from pyaco.system.stopping import TerminationSignals
 
 
 def worker(
@@ -50,7 +50,7 @@ def worker(
 
     terminal.show_log()
     stop = threading.Event()
-    with StopSignals() as signals, signals.calling(stop.set):
+    with TerminationSignals() as signals, signals.calling(stop.set):
         work(
             controller,
             secret_file=secret_file,

@@ -7,10 +7,14 @@ import zmq
 
 from pyaco import _core
 from pyaco.cluster.controller.breeding import BreedingController
-from pyaco.cluster.controller.capacity import DEFAULT_PATIENCE, Capacity, check_remote_workers
 from pyaco.cluster.controller.router import RouterSocket
+from pyaco.cluster.controller.worker_counts import (
+    DEFAULT_PATIENCE,
+    WorkerCounts,
+    check_remote_workers,
+)
+from pyaco.cluster.options import RemoteOptions
 from pyaco.cluster.protocol.channel import TICK_SECONDS, Disconnect, DisconnectCode
-from pyaco.cluster.remote_options import RemoteOptions
 from pyaco.errors import RunError
 
 _SLICE_SECONDS = 0.02
@@ -24,8 +28,8 @@ class DistributedSolver:
         assert options.address
         count, patience = options.remote_workers, options.patience or DEFAULT_PATIENCE
         check_remote_workers(0, count)
-        capacity = Capacity(local=0, remote=count, allows_remote=True, patience=patience)
-        self._solver, self._controller = solver, BreedingController(solver, capacity)
+        worker_counts = WorkerCounts(local=0, remote=count, allows_remote=True, patience=patience)
+        self._solver, self._controller = solver, BreedingController(solver, worker_counts)
         self._router = RouterSocket.for_remote_workers(options.address, options.secret_file, count)
         self._next_tick = time.monotonic() + TICK_SECONDS
         self.best, self.agree = solver.best, solver.agree
@@ -44,7 +48,7 @@ class DistributedSolver:
 
     def await_workers(self, stopped: Callable[[], bool]) -> None:
         controller = self._controller
-        while len(controller.registry.joined) < controller.capacity.remote and not stopped():
+        while len(controller.registry.joined) < controller.worker_counts.remote and not stopped():
             self._router.wait(_SLICE_SECONDS)
             self._exchange()
 

@@ -7,15 +7,15 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from pyaco.cluster.controller.feed import EnvironmentFeed
+from pyaco.colonies.job import MAX_HELD_CITIES, Instance, Job
+from pyaco.colonies.result import Environment
+from pyaco.colonies.settings import LIVE, Settings, warn_of_ineffective, without_ineffective
 from pyaco.errors import InputError
-from pyaco.problem.change_notes import ChangeNotes
-from pyaco.problem.changes import Change
-from pyaco.problem.problem import CityId, Problem
-from pyaco.problem.scenario import MAX_ENVIRONMENTS, Scenario
-from pyaco.problem.slots import with_ids
-from pyaco.search.job import MAX_HELD_CITIES, Instance, Job
-from pyaco.search.result import Environment
-from pyaco.search.settings import LIVE, Settings, warn_of_ineffective, without_ineffective
+from pyaco.model.change_notes import ChangeNotes
+from pyaco.model.changes import Change
+from pyaco.model.problem import CityId, Problem
+from pyaco.model.scenario import MAX_ENVIRONMENTS, Scenario
+from pyaco.model.slots import with_ids
 
 Changes = AsyncIterable[Change | str | InputError]
 
@@ -123,6 +123,6 @@ def closed_arcs_after(
 
 def _closed_arcs(problem: Problem, tour: Iterable[CityId]) -> list[tuple[CityId, CityId]]:
     # Imported here, since it loads NumPy.
-    from pyaco.problem.feasibility import closed_arcs
+    from pyaco.model.feasibility import closed_arcs
 
     return closed_arcs(problem.costs, problem.ids, problem.tour_bytes(tour))

@@ -1,27 +1,59 @@
-"""The options of `orchestrate` that say how a search is carried out, checked."""
+"""The options that say which workers carry out a search, and how, checked."""
 
 import os
 from dataclasses import dataclass
 
-from pyaco.cluster.controller.capacity import (
+from pyaco.cluster.controller.worker_counts import (
     DEFAULT_PATIENCE,
-    Capacity,
+    WorkerCounts,
     check_remote_workers,
     count_workers,
 )
-from pyaco.cluster.remote_options import WORKERS, RemoteOptions
+from pyaco.cluster.transport.addresses import Address, check_address
+from pyaco.colonies.footprint import check_result, check_workers
+from pyaco.colonies.job import Job
 from pyaco.errors import InputError
-from pyaco.paths import expanded
-from pyaco.search.job import Job
-from pyaco.search.limits import Range
-from pyaco.search.memory import check_result, check_workers
-from pyaco.search.resources import resolve_threads
+from pyaco.limits import Range
+from pyaco.system.cores import resolve_threads
+from pyaco.system.files import expanded
 
+DEFAULT_LISTEN = "tcp://127.0.0.1:7557"
+_WORKERS = Range(int, 0, 4096)
+_PATIENCE = Range(float, 1, 86_400)
 _SECONDS = Range(float, 0, 10**9)
 
 
 @dataclass(kw_only=True)
+class RemoteOptions:
+    """Those that let workers join from other machines."""
+
+    listen: str | None
+    remote_workers: int
+    secret_file: str | os.PathLike[str] | None
+    patience: float | None
+
+    def __post_init__(self) -> None:
+        self.remote_workers = _WORKERS.check("remote workers", self.remote_workers)
+        if self.patience is not None:
+            self.patience = _PATIENCE.check("patience", self.patience)
+        if self.address is None and self.secret_file is not None:
+            raise InputError(
+                "a secret file is for remote workers: give --remote-workers or --listen"
+            )
+
+    @property
+    def address(self) -> Address | None:
+        """Where remote workers join, if any may."""
+        if self.listen is None and not self.remote_workers:
+            return None
+        listen = DEFAULT_LISTEN if self.listen is None else self.listen
+        return check_address("listen", listen, needs_port=True, to_bind=True)
+
+
+@dataclass(kw_only=True)
 class ClusterOptions(RemoteOptions):
+    """All those of `orchestrate`."""
+
     workers: int | None
     threads: int | None
     pace: str | None
@@ -33,7 +65,7 @@ class ClusterOptions(RemoteOptions):
         self.threads = resolve_threads(self.threads)
         super().__post_init__()
         if self.workers is not None:
-            limits = WORKERS._replace(low=0 if self.remote_workers else 1)
+            limits = _WORKERS._replace(low=0 if self.remote_workers else 1)
             self.workers = limits.check("workers", self.workers)
         if self.pace not in (None, "exact", "free"):
             raise InputError(f"pace must be exact or free, not {self.pace!r:.40}")
@@ -50,7 +82,7 @@ class ClusterOptions(RemoteOptions):
                 f"a checkpoint needs a run that can be repeated, which {what} cannot be"
             )
 
-    def capacity(self, job: Job) -> Capacity:
+    def worker_counts(self, job: Job) -> WorkerCounts:
         if self.pace == "free":
             _refuse_what_needs_exact_pace(job)
         none_local = self.remote_workers and not self.workers
@@ -61,7 +93,7 @@ class ClusterOptions(RemoteOptions):
         # A checkpoint may hold the whole result, and then no colony is founded.
         if not self.remote_workers and not self._has_checkpoint():
             check_workers(job, local)
-        return Capacity(
+        return WorkerCounts(
             local=local,
             threads=max(1, (self.threads or 1) // max(local, 1)),
             remote=self.remote_workers,

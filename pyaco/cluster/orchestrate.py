@@ -7,17 +7,17 @@ from contextlib import ExitStack, closing
 from dataclasses import replace
 from typing import Any
 
-from pyaco.cluster.controller.capacity import Capacity
 from pyaco.cluster.controller.feed import EnvironmentFeed
 from pyaco.cluster.controller.launcher import Launcher
+from pyaco.cluster.controller.worker_counts import WorkerCounts
 from pyaco.cluster.live import Answer, LiveFeed, live_job
 from pyaco.cluster.options import ClusterOptions
+from pyaco.colonies.job import Instance, Job
+from pyaco.colonies.recorder import Recorder
+from pyaco.colonies.result import Progress, Result
+from pyaco.colonies.settings import DEFAULT_INSTANCE, Settings
+from pyaco.colonies.strategies.interruption import StrategyCalls
 from pyaco.errors import InputError
-from pyaco.search.job import Instance, Job
-from pyaco.search.recorder import Recorder
-from pyaco.search.result import Progress, Result
-from pyaco.search.settings import DEFAULT_INSTANCE, Settings
-from pyaco.search.strategies.interruption import StrategyCalls
 
 
 async def orchestrate(
@@ -100,12 +100,12 @@ async def orchestrate(
     else:
         job = await asyncio.to_thread(live_job, instance, settings, options)
         feed = LiveFeed(job, live, on_tour)
-    job, capacity = replace(job, calls=StrategyCalls()), cluster.capacity(job)
+    job, worker_counts = replace(job, calls=StrategyCalls()), cluster.worker_counts(job)
     with closing(Launcher()) as launcher:
-        if capacity.local and checkpoint is None:
+        if worker_counts.local and checkpoint is None:
             launcher.prepare()
         recorder, stop = Recorder(job, on_progress), stop or asyncio.Event()
-        result = await _run_controller(job, feed, recorder, cluster, capacity, launcher, stop)
+        result = await _run_controller(job, feed, recorder, cluster, worker_counts, launcher, stop)
     if live is None:
         return result
     settings = replace(result.settings, environments=len(job.scenario))
@@ -117,7 +117,7 @@ async def _run_controller(
     feed: EnvironmentFeed,
     recorder: Recorder,
     cluster: ClusterOptions,
-    capacity: Capacity,
+    worker_counts: WorkerCounts,
     launcher: Launcher,
     stop: asyncio.Event,
 ) -> Result:
@@ -131,16 +131,16 @@ async def _run_controller(
     checkpoint = None
     with ExitStack() as stack:
         if cluster.pace == "free":
-            controller = FreeController(job, feed, recorder, capacity, cluster.seconds)
+            controller = FreeController(job, feed, recorder, worker_counts, cluster.seconds)
         elif cluster.checkpoint is None:
-            controller = ExactController(job, feed, recorder, capacity)
+            controller = ExactController(job, feed, recorder, worker_counts)
         else:
             from pyaco.cluster.controller.checkpoint import Checkpoint
 
             checkpoint = stack.enter_context(closing(Checkpoint(cluster.checkpoint, job)))
             state = checkpoint.load()
             job = checkpoint.job
-            controller = ExactController(job, EnvironmentFeed(job), recorder, capacity)
+            controller = ExactController(job, EnvironmentFeed(job), recorder, worker_counts)
             stack.enter_context(checkpoint.attached(controller, state))
         if (address := cluster.address) is None:
             router = RouterSocket(None, None)

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from pyaco.problem.values import counted
+from pyaco.model.values import counted
 from pyaco.report.drawing import RenderedFigure
 from pyaco.report.experiment_figures import curve_figures, performance_figures
 from pyaco.report.experiment_tables import (
@@ -16,8 +16,7 @@ from pyaco.report.experiment_tables import (
     rank_sum_table,
     rank_tests,
 )
-from pyaco.report.formatting import describe, label, long_heading, number
-from pyaco.report.pages import render
+from pyaco.report.formatting import describe, label, long_heading, number, render
 from pyaco.report.tables import ReportTable
 from pyaco.study.comparison import (
     FACTORS,

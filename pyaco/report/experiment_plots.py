@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pyaco.errors import InputError
-from pyaco.problem.values import counted
+from pyaco.model.values import counted
 from pyaco.report import drawing
 from pyaco.report.formatting import describe, heading, label, long_heading
 from pyaco.study.comparison import (

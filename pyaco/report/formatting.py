@@ -1,8 +1,9 @@
-"""Numbers and settings as a person reads them."""
+"""Numbers, settings and pages as a person reads them."""
 
 import math
 import re
 from collections.abc import Iterable, Mapping
+from typing import Any
 
 MISSING = "–"
 _HEADINGS = {"mu": "μ", "magnitude": "m", "frequency": "f", "alpha": "α", "beta": "β", "rho": "ρ"}
@@ -69,3 +70,19 @@ def probability(p: float) -> str:
 def slug(text: str) -> str:
     """Part of a file's name that is safe on any system, and in LaTeX's \\includegraphics."""
     return re.sub(r"[^A-Za-z0-9]+", "-", text).strip("-")[:90]
+
+
+def render(template: str, **values: Any) -> bytes:
+    """Fill one of the HTML templates, which escape every value."""
+    import jinja2
+
+    templates = jinja2.Environment(
+        loader=jinja2.PackageLoader("pyaco.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    return templates.get_template(template).render(values).encode()

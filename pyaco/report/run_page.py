@@ -13,10 +13,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pyaco.problem.values import counted
+from pyaco.colonies.result import Result, shortest_held
+from pyaco.colonies.settings import exchange_names, shown_values
+from pyaco.model.values import counted
 from pyaco.report.drawing import COLOURS, RenderedFigure, render_figure
-from pyaco.report.formatting import describe, heading, label, long_heading, number
-from pyaco.report.pages import render
+from pyaco.report.formatting import describe, heading, label, long_heading, number, render
 from pyaco.report.run_plots import (
     CIRCLE_COLONIES,
     length_range,
@@ -30,8 +31,6 @@ from pyaco.report.run_plots import (
 )
 from pyaco.report.run_projection import project_run
 from pyaco.report.tables import Column, Entry, ReportTable
-from pyaco.search.result import Result, shortest_held
-from pyaco.search.settings import exchange_names, shown_values
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -9,15 +9,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from pyaco.colonies.result import Curve, Environment, Result, shortest_held
+from pyaco.colonies.topology import topology_label
 from pyaco.errors import InputError
-from pyaco.problem.values import counted
+from pyaco.model.solution import Solution
+from pyaco.model.values import counted
 from pyaco.report import drawing
 from pyaco.report.formatting import label, number
 from pyaco.report.run_projection import project_run
 from pyaco.report.solution_plot import plot_solution
-from pyaco.search.result import Curve, Environment, Result, shortest_held
-from pyaco.search.solution import Solution
-from pyaco.search.topology import topology_label
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pyaco.problem.tours.picture import polyline, project, segments
-from pyaco.problem.values import CityId
-from pyaco.search.result import Result
+from pyaco.colonies.result import Result
+from pyaco.io.maps.picture import polyline, project, segments
+from pyaco.model.values import CityId
 
 Place = tuple[CityId, tuple[float, ...]]
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pyaco.problem.tours.picture import (
+from pyaco.io.maps.picture import (
     FONT_SIZE,
     Label,
     Layout,
@@ -18,9 +18,9 @@ from pyaco.problem.tours.picture import (
     polyline,
     summary,
 )
-from pyaco.problem.tours.svg_tour import COLOURS, MAX_MARKED_STOPS
+from pyaco.io.maps.svg import COLOURS, MAX_MARKED_STOPS
+from pyaco.model.solution import Solution, itinerary_of
 from pyaco.report import drawing
-from pyaco.search.solution import Solution, itinerary_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

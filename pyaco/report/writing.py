@@ -7,20 +7,18 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
+from pyaco.colonies.result import Result
 from pyaco.errors import InputError
-from pyaco.paths import expanded
-from pyaco.problem.io.writing import write_into
-from pyaco.problem.values import counted
+from pyaco.model.values import counted
 from pyaco.report.experiment_page import experiment_files
 from pyaco.report.run_page import run_files, run_page
-from pyaco.search.output_file import check_not_an_input
-from pyaco.search.result import Result
 from pyaco.study.best_known import FILE_NAME as BEST_KNOWN
 from pyaco.study.best_known import BestKnown, NamedInstance
 from pyaco.study.comparison import cells_of
 from pyaco.study.experiment import load_experiment
 from pyaco.study.folder import MANIFEST
 from pyaco.study.runs_csv import TABLE
+from pyaco.system.files import check_not_an_input, expanded, write_into
 
 PAGE = "report.html"
 _PARTS = ("tables", "figures")

@@ -6,13 +6,13 @@ from concurrent.futures import Future, wait
 import numpy as np
 
 from pyaco import _core
-from pyaco.problem.problem import Problem
-from pyaco.problem.scenario import Scenario
-from pyaco.search.job import InProcessColonies, Job
-from pyaco.search.limits import ITERATIONS
-from pyaco.search.settings import Settings
-from pyaco.search.stopping import in_background
-from pyaco.search.topology import named_receivers
+from pyaco.colonies.job import InProcessColonies, Job
+from pyaco.colonies.settings import Settings
+from pyaco.colonies.topology import named_receivers
+from pyaco.limits import ITERATIONS
+from pyaco.model.problem import Problem
+from pyaco.model.scenario import Scenario
+from pyaco.system.stopping import in_background
 
 
 class AntSolver:

@@ -6,11 +6,11 @@ import struct
 from collections.abc import Hashable, Iterable, Sequence
 
 from pyaco.errors import InputError, warn
-from pyaco.problem.io.interpretation import listed
-from pyaco.problem.problem import CityId, Problem
-from pyaco.problem.tours.itinerary import without_return
-from pyaco.problem.tours.outdated import read_leniently
-from pyaco.problem.values import counted, located, shown
+from pyaco.io.context import listed
+from pyaco.io.tours.outdated import read_leniently
+from pyaco.model.itinerary import without_return
+from pyaco.model.problem import CityId, Problem
+from pyaco.model.values import counted, located, shown
 
 InitialTour = Iterable[CityId] | str | os.PathLike[str]
 
@@ -20,8 +20,8 @@ def initial_tour(problem: Problem, initial: InitialTour | None) -> list[CityId] 
     if initial is None:
         return None
     if isinstance(initial, str | os.PathLike):
-        from pyaco.problem.io.files import read_text
-        from pyaco.problem.tours.formats import parse_tour
+        from pyaco.io.text.decoding import read_text
+        from pyaco.io.tours.formats import parse_tour
 
         with located(place := os.fspath(initial)):
             text = read_text(initial)

@@ -10,11 +10,11 @@ import numpy as np
 
 from pyaco import _core
 from pyaco.errors import InputError
-from pyaco.problem.changes import Change, without_visits
-from pyaco.problem.places import Places
-from pyaco.problem.problem import CityId, Problem, with_places
-from pyaco.problem.slots import SlotMap
-from pyaco.search.resources import resolve_threads
+from pyaco.model.changes import Change, without_visits
+from pyaco.model.places import Places
+from pyaco.model.problem import CityId, Problem, with_places
+from pyaco.model.slots import SlotMap
+from pyaco.system.cores import resolve_threads
 
 _SHORTEST_PATHS: WeakKeyDictionary[Problem, tuple[_core.Costs, _core.Paths]] = WeakKeyDictionary()
 

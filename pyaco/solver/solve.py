@@ -9,20 +9,20 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple, Self
 
-from pyaco.cluster.remote_options import RemoteOptions
-from pyaco.problem.problem import CityId, Problem
-from pyaco.problem.values import truth
-from pyaco.search.limits import ITERATIONS, Range
-from pyaco.search.recorder import PROGRESS_SECONDS
-from pyaco.search.result import Interrupted
-from pyaco.search.solution import Solution, StopReason
-from pyaco.search.stopping import deferred_interrupt
+from pyaco.cluster.options import RemoteOptions
+from pyaco.colonies.recorder import PROGRESS_SECONDS
+from pyaco.colonies.result import Interrupted
+from pyaco.limits import ITERATIONS, Range
+from pyaco.model.problem import CityId, Problem
+from pyaco.model.solution import Solution, Termination
+from pyaco.model.values import truth
 from pyaco.solver.ants import AntSolver
 from pyaco.solver.initial import InitialTour, initial_tour
-from pyaco.solver.reader import SlotTour, TourReader
 from pyaco.solver.revisits import Revisits
-from pyaco.solver.route import Route
+from pyaco.solver.shape import TourShape
+from pyaco.solver.solution_builder import SlotTour, SolutionBuilder
 from pyaco.solver.start import Solver, avoid_closed_arcs, load_stops, start_solver, with_workers
+from pyaco.system.stopping import deferred_interrupt
 
 _SLICE_SECONDS = 0.05
 # Spaces the reports on a huge problem so that they take a small share of the time.
@@ -35,7 +35,7 @@ _SHORTEST_DEFAULT_FOR_TARGET = 10.0
 _LONGEST_DEFAULT = 60.0
 
 
-class StopRule(NamedTuple):
+class SearchLimits(NamedTuple):
     """The first limit to be met ends the search."""
 
     seconds: float
@@ -131,8 +131,8 @@ def solve(
         Interrupted: Ctrl-C was pressed. It holds the best Solution so far.
     """
     loaded = load_stops(problem, matrix)
-    rule = StopRule.of(loaded.size, seconds, iterations, target)
-    route = Route.of(loaded, start, end, open_path)
+    rule = SearchLimits.of(loaded.size, seconds, iterations, target)
+    shape = TourShape.of(loaded, start, end, open_path)
     remote = RemoteOptions(
         listen=listen, remote_workers=remote_workers, secret_file=secret_file, patience=patience
     )
@@ -141,7 +141,7 @@ def solve(
     began = time.perf_counter()
     local = start_solver(
         revisits.searched if revisits else loaded,
-        route,
+        shape,
         initial=initial_tour(loaded, initial),
         mu=mu,
         seed=seed,
@@ -154,25 +154,25 @@ def solve(
         return bool(pressed or (stop and stop.is_set()))
 
     def find_tour(solver: Solver) -> SlotTour:
-        return SlotTour.of(solver, loaded.ids, route, loaded.places)._replace(revisits=revisits)
+        return SlotTour.of(solver, loaded.ids, shape, loaded.places)._replace(revisits=revisits)
 
     with deferred_interrupt() as pressed, with_workers(local, remote, stopped) as solver:
         began = time.perf_counter() if remote.remote_workers else began
-        reader = TourReader(find_tour, began, revisit)
-        solution = reader.read(solver)
-        deadline = began + rule.seconds - reader.seconds_needed
+        builder = SolutionBuilder(find_tour, began, revisit)
+        solution = builder.build(solver)
+        deadline = began + rule.seconds - builder.seconds_needed
         interrupted = False
         # With no time left for a second reading, the first is the answer.
         if time.perf_counter() < deadline:
             try:
-                interrupted = _search(solver, rule, deadline, reader, on_progress, stopped)
+                interrupted = _search(solver, rule, deadline, builder, on_progress, stopped)
             except KeyboardInterrupt:
                 pressed.append(signal.SIGINT)
                 interrupted = True
-            solution = reader.read(solver)
+            solution = builder.build(solver)
         if solution.closed_arcs and rule.by_time_alone and not interrupted:
             avoid_closed_arcs(local)
-            solution = reader.read(solver)
+            solution = builder.build(solver)
         reason = "interrupt" if interrupted else _reason(solution, rule)
         solution = replace(solution, stopped_by=reason)
         if on_progress is not None and not pressed:
@@ -184,9 +184,9 @@ def solve(
 
 def _search(
     solver: Solver,
-    rule: StopRule,
+    rule: SearchLimits,
     deadline: float,
-    reader: TourReader,
+    builder: SolutionBuilder,
     on_progress: Callable[[Solution], object] | None,
     stopped: Callable[[], bool],
 ) -> bool:
@@ -199,13 +199,13 @@ def _search(
         done = solver.search(min(left, _SLICE_SECONDS), rule.iterations, rule.target)
         if done or (now := time.perf_counter()) >= deadline:
             return False
-        if on_progress is not None and next_report <= now < deadline - reader.seconds_needed:
-            on_progress(reader.read(solver))
-            next_report = now + max(PROGRESS_SECONDS, _SEARCH_PER_READING * reader.seconds_needed)
+        if on_progress is not None and next_report <= now < deadline - builder.seconds_needed:
+            on_progress(builder.build(solver))
+            next_report = now + max(PROGRESS_SECONDS, _SEARCH_PER_READING * builder.seconds_needed)
     return True
 
 
-def _reason(solution: Solution, rule: StopRule) -> StopReason:
+def _reason(solution: Solution, rule: SearchLimits) -> Termination:
     if rule.target is not None and solution.length <= rule.target:
         return "target"
     if solution.optimal:

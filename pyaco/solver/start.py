@@ -7,18 +7,18 @@ from contextlib import closing, contextmanager
 from typing import TYPE_CHECKING, TypeAlias
 
 from pyaco import _core
-from pyaco.cluster.remote_options import RemoteOptions
+from pyaco.cluster.options import RemoteOptions
+from pyaco.colonies.footprint import check_solver
+from pyaco.colonies.job import MAX_HELD_CITIES
 from pyaco.errors import InputError
-from pyaco.problem.instances import load_instance
-from pyaco.problem.problem import CityId, Problem
-from pyaco.problem.values import truth
-from pyaco.search.job import MAX_HELD_CITIES
-from pyaco.search.limits import SEEDS, Range
-from pyaco.search.memory import check_solver
-from pyaco.search.resources import resolve_threads
+from pyaco.io.problems.instances import load_instance
+from pyaco.limits import SEEDS, Range
+from pyaco.model.problem import CityId, Problem
+from pyaco.model.values import truth
 from pyaco.solver.ants import AntSolver
 from pyaco.solver.initial import known_slots
-from pyaco.solver.route import Route
+from pyaco.solver.shape import TourShape
+from pyaco.system.cores import resolve_threads
 
 if TYPE_CHECKING:
     from pyaco.cluster.distributed_solver import DistributedSolver
@@ -35,14 +35,14 @@ _DETOUR_SLICE_SECONDS = 0.002
 def load_stops(problem: Problem | str | os.PathLike[str], matrix: object) -> Problem:
     if matrix is None:
         return load_instance(problem)
-    from pyaco.problem.road_costs import with_road_costs
+    from pyaco.io.problems.road_costs import with_road_costs
 
     return with_road_costs(load_instance(problem), matrix)
 
 
 def start_solver(
     problem: Problem,
-    route: Route,
+    shape: TourShape,
     *,
     initial: Sequence[CityId] | None,
     mu: int | None,
@@ -62,22 +62,22 @@ def start_solver(
     local_search = truth(local_search, "local_search")
     check_solver(problem, mu, local_search)
     if not local_search:
-        if route.open_path or initial is not None:
+        if shape.open_path or initial is not None:
             raise InputError(
                 "without local search the colonies find closed tours only, from nothing; "
                 "an open path, a fixed end and an initial tour need local search"
             )
         return AntSolver(problem, mu, seed, threads)
     start, end = (
-        problem.ids.index(city) if route.open_path and city is not None else None
-        for city in (route.start, route.end)
+        problem.ids.index(city) if shape.open_path and city is not None else None
+        for city in (shape.start, shape.end)
     )
     return _core.Solver(
         problem.costs,
         colonies=mu,
         seed=seed,
         threads=threads,
-        path=route.open_path,
+        path=shape.open_path,
         start=start,
         end=end,
         initial=None if initial is None else known_slots(problem, initial),

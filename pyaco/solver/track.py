@@ -3,31 +3,35 @@
 import os
 import time
 import weakref
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import fields
 from typing import Any, Self
 
+import numpy as np
+from numpy.typing import NDArray
+
 from pyaco import _core
-from pyaco.cluster.remote_options import RemoteOptions
+from pyaco.cluster.options import RemoteOptions
 from pyaco.errors import InputError, RunError
-from pyaco.problem.change_notes import ChangeNotes
-from pyaco.problem.changes import Change
-from pyaco.problem.problem import CityId, Problem, with_places
-from pyaco.problem.values import shown, truth
-from pyaco.search.limits import Range
-from pyaco.search.solution import Solution
-from pyaco.search.stopping import deferred_interrupt
+from pyaco.limits import Range
+from pyaco.model.change_notes import ChangeNotes
+from pyaco.model.changes import Change
+from pyaco.model.problem import CityId, Problem, with_places
+from pyaco.model.slots import SlotMap
+from pyaco.model.solution import Solution
+from pyaco.model.values import shown, truth
 from pyaco.solver.ants import AntSolver
 from pyaco.solver.background import BackgroundSearch
 from pyaco.solver.initial import InitialTour, initial_tour
 from pyaco.solver.journey import Journey
-from pyaco.solver.reader import SlotTour, TourReader
 from pyaco.solver.revisits import Revisits
-from pyaco.solver.route import Route
-from pyaco.solver.stability import LastAnswer
+from pyaco.solver.shape import TourShape
+from pyaco.solver.solution_builder import SlotTour, SolutionBuilder
 from pyaco.solver.start import Solver, avoid_closed_arcs, load_stops, start_solver, with_workers
+from pyaco.system.stopping import deferred_interrupt
 
+Slots = NDArray[np.int64]
 WAIT_SECONDS = Range(float, 0, 1_000_000)
 _STABILITY = Range(float, 0, _core.MAX_MAGNITUDE)
 # Left to the search between two readings, so that a caller who polls in a loop cannot starve it.
@@ -91,7 +95,7 @@ class Tracker:
         patience: float | None = None,
     ) -> None:
         problem = load_stops(problem, matrix)
-        route = Route.of(problem, start, end, open_path)
+        shape = TourShape.of(problem, start, end, open_path)
         remote = RemoteOptions(
             listen=listen, remote_workers=remote_workers, secret_file=secret_file, patience=patience
         )
@@ -102,7 +106,7 @@ class Tracker:
         initial = initial_tour(problem, initial)
         self._local = local = start_solver(
             problem,
-            route,
+            shape,
             initial=initial,
             mu=mu,
             seed=seed,
@@ -112,8 +116,8 @@ class Tracker:
         )
         if self._stability and isinstance(local, AntSolver):
             raise InputError("without local search the colonies cannot weigh changed legs")
-        self._journey = journey = Journey(problem, route, revisits)
-        self._last = last = LastAnswer(closed=not route.open_path)
+        self._journey = journey = Journey(problem, shape, revisits)
+        self._last = last = LastAnswer(closed=not shape.open_path)
         last.tour = initial
         self._notes = ChangeNotes()
         self._may_have_detour = True
@@ -123,10 +127,10 @@ class Tracker:
             tour = last.compared(journey.tour(solver), journey.whole, journey.reversible)
             return tour._replace(revisits=journey.revisits)
 
-        self._reader = TourReader(find_tour, began, bool(revisit))
+        self._builder = SolutionBuilder(find_tour, began, bool(revisit))
         self._agree(local)
         # Only to learn how long it takes, so that the first answer is on time too.
-        self._reader.read(local)
+        self._builder.build(local)
         with ExitStack() as stack:
             solver = stack.enter_context(with_workers(local, remote, lambda: False))
             self._search = BackgroundSearch(solver, stack.pop_all().close)
@@ -175,12 +179,12 @@ class Tracker:
         """
         due = time.perf_counter() + WAIT_SECONDS.check("seconds", seconds)
         with self._search.borrow(
-            max(due - self._reader.seconds_needed, self._next_reading)
+            max(due - self._builder.seconds_needed, self._next_reading)
         ) as solver:
-            solution = self._reader.read(solver)
+            solution = self._builder.build(solver)
             if solution.closed_arcs and self._may_have_detour:
                 avoid_closed_arcs(self._local)
-                solution = self._reader.read(solver)
+                solution = self._builder.build(solver)
             self._may_have_detour = False
             is_new = solution.changed_legs or self._last.tour is None
             self._last.tour = solution.tour.copy()
@@ -196,7 +200,7 @@ class Tracker:
             journey = self._journey
             if journey.revisits:
                 return journey.revisits.problem
-            problem = Problem(journey.route.name, tuple(journey.whole.ids), journey.costs(solver))
+            problem = Problem(journey.shape.name, tuple(journey.whole.ids), journey.costs(solver))
             return with_places(problem, journey.whole.places)
 
     def close(self) -> None:
@@ -213,6 +217,40 @@ class Tracker:
         if self._stability and self._last.tour is not None and not isinstance(solver, AntSolver):
             following = self._last.following(self._journey.ahead)
             solver.agree(following.astype("<u4").tobytes(), self._stability)
+
+
+class LastAnswer:
+    """The legs of a tracker's last answer, by their ends' ids: a stop that moves keeps its own."""
+
+    def __init__(self, closed: bool) -> None:
+        self.tour: Sequence[CityId] | None = None
+        self._closed = closed
+
+    def following(self, cities: SlotMap) -> Slots:
+        """For each slot, that of the city which came next, or -1."""
+        following = np.full(len(cities.ids), -1)
+        origins, destinations = self._legs(np.array(cities.slots_of(self.tour or ()), np.int64))
+        kept = (origins >= 0) & (origins != destinations)
+        following[origins[kept]] = destinations[kept]
+        return following
+
+    def compared(self, tour: SlotTour, cities: SlotMap, reversible: bool) -> SlotTour:
+        """With its changed legs counted. A `reversible` one is listed the way the last one went."""
+        if self.tour is None or len(cities.ids) < 2:
+            return tour._replace(changed_legs=0)
+        slots, following = np.frombuffer(tour.slots, "<u4").astype(np.int64), self.following(cities)
+        origins, destinations = self._legs(slots)
+        kept = following[origins] == destinations
+        if tour.costs.symmetric:
+            turned = following[destinations] == origins
+            if reversible and turned.sum() > kept.sum():
+                slots = np.roll(slots[::-1], int(self._closed))
+                tour = tour._replace(slots=slots.astype("<u4").tobytes())
+            kept |= turned
+        return tour._replace(changed_legs=int((~kept).sum()))
+
+    def _legs(self, slots: Slots) -> tuple[Slots, Slots]:
+        return (slots, np.roll(slots, -1)) if self._closed else (slots[:-1], slots[1:])
 
 
 def _as_change(change: object) -> Change:

@@ -16,16 +16,15 @@ from functools import cache
 from pathlib import Path
 
 from pyaco import _core
+from pyaco.colonies.job import make_scenario
+from pyaco.colonies.result import Result
+from pyaco.colonies.settings import LIVE, Settings
 from pyaco.errors import InputError
-from pyaco.problem.fingerprint import fingerprint
-from pyaco.problem.instances import load_instance
-from pyaco.problem.problem import Problem
-from pyaco.problem.scenario import Scenario
-from pyaco.problem.values import named
+from pyaco.io.problems.instances import load_instance
+from pyaco.model.problem import Problem, fingerprint
+from pyaco.model.scenario import Scenario
+from pyaco.model.values import named
 from pyaco.schema import require
-from pyaco.search.job import make_scenario
-from pyaco.search.result import Result
-from pyaco.search.settings import LIVE, Settings
 from pyaco.solver.solve import solve
 from pyaco.study.cells import Inputs
 from pyaco.study.comparison import CellResults

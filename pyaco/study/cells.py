@@ -13,16 +13,9 @@ from functools import cache, cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from pyaco.errors import InputError, RunError, warn
-from pyaco.problem.changes import Change
-from pyaco.problem.fingerprint import fingerprint
-from pyaco.problem.instances import load_instance
-from pyaco.problem.problem import Problem
-from pyaco.problem.scenario import Scenario
-from pyaco.problem.values import named, shown
-from pyaco.search.job import Job, make_scenario
-from pyaco.search.settings import LIVE, Settings, inapplicable, ineffective, without_ineffective
-from pyaco.search.topology import (
+from pyaco.colonies.job import Job, make_scenario
+from pyaco.colonies.settings import LIVE, Settings, inapplicable, ineffective, without_ineffective
+from pyaco.colonies.topology import (
     TOPOLOGIES,
     Links,
     find_receivers,
@@ -30,12 +23,18 @@ from pyaco.search.topology import (
     read_receivers,
     topology_label,
 )
+from pyaco.errors import InputError, RunError, warn
+from pyaco.io.problems.instances import load_instance
+from pyaco.model.changes import Change
+from pyaco.model.problem import Problem, fingerprint
+from pyaco.model.scenario import Scenario
+from pyaco.model.values import named, shown
 from pyaco.study.rows import Hashes, identity
 
 if TYPE_CHECKING:
     # Every Dask worker imports this module, and none reads a plan.
     from pyaco.study.packed_strategy import PackedStrategy
-    from pyaco.study.plan import Plan
+    from pyaco.study.plan import ExperimentPlan
 
 _Point = tuple[dict[str, Any], Settings]
 """A value from each of a plan's axes, and the settings that they make."""
@@ -86,7 +85,7 @@ class Cell(NamedTuple):
         return identity(self.with_seed(seed), self.inputs.hashes)
 
 
-def prepare_cells(plan: Plan) -> list[Cell]:
+def prepare_cells(plan: ExperimentPlan) -> list[Cell]:
     """A cell that cannot be run is an InputError. Cells that must give equal results count once."""
     points = [
         dict(zip(plan.axes, at, strict=True)) for at in itertools.product(*plan.axes.values())
@@ -111,7 +110,7 @@ def prepare_cells(plan: Plan) -> list[Cell]:
     return list(cells.values())
 
 
-def _effective_points(plan: Plan, points: list[_Point]) -> list[_Point]:
+def _effective_points(plan: ExperimentPlan, points: list[_Point]) -> list[_Point]:
     """Where a setting has no effect, only its first value makes a cell."""
     reasons = [ineffective(settings) for _, settings in points]
     idle = [name for name in plan.axes if all(name in each for each in reasons)]
@@ -140,7 +139,7 @@ def _settings(point: dict[str, Any], mixed: bool) -> Settings:
 class _CellMaker:
     """Reads each file, and checks each set of environments, as few times as it can."""
 
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: ExperimentPlan) -> None:
         self._plan = plan
         self._problem, self._changes = cache(self._load), cache(self._read_changes)
         self._inputs, self._filled = cache(self._read_inputs), cache(self._fill)
@@ -177,7 +176,7 @@ class _CellMaker:
         if (given := settings.strategy) is None:
             return None
         # Imported here, since `pyaco experiment` must be able to say that its extra is missing.
-        from pyaco.search.strategies.loading import load_strategy
+        from pyaco.colonies.strategies.loading import load_strategy
         from pyaco.study.packed_strategy import PackedStrategy
 
         # A user's class need not be hashable.
@@ -224,7 +223,7 @@ class _CellMaker:
         return {name: getattr(settings, name) for name in ("vary", "frequency", "environments")}
 
 
-def _varied(plan: Plan, point: dict[str, Any]) -> Iterator[str]:
+def _varied(plan: ExperimentPlan, point: dict[str, Any]) -> Iterator[str]:
     for key, value in point.items():
         if len(plan.axes[key]) > 1:
             yield f"{key} = {named(value.name if isinstance(value, Problem) else str(value))}"

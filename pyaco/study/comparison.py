@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from pyaco.search.settings import (
+from pyaco.colonies.settings import (
     ACCEPTANCE_RULES,
     ALGORITHMS,
     OF_SOME_ALGORITHMS,
@@ -13,7 +13,7 @@ from pyaco.search.settings import (
     inapplicable,
     ineffective,
 )
-from pyaco.search.topology import TOPOLOGIES
+from pyaco.colonies.topology import TOPOLOGIES
 from pyaco.study.rows import SETTING_NAMES, Row
 from pyaco.study.statistics import Summary, summarise
 

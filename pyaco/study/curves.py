@@ -14,8 +14,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from pyaco.problem.io.writing import replace_files
-from pyaco.search.result import Curve, Environment, Result, shortest_held
+from pyaco.colonies.result import Curve, Environment, Result, shortest_held
+from pyaco.system.files import replace_files
 
 _POINTS = 4000
 

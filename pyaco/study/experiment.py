@@ -8,11 +8,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from pyaco.paths import expanded
 from pyaco.study.curves import Curves, read_curves
 from pyaco.study.folder import read_failures, read_manifest
 from pyaco.study.rows import Failure, Row, order
 from pyaco.study.runs_csv import read_rows
+from pyaco.system.files import expanded
 
 __all__ = ["Curves", "Experiment", "Failure", "Row", "load_experiment"]
 

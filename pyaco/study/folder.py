@@ -14,15 +14,15 @@ from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from pyaco.colonies.settings import Settings
 from pyaco.errors import InputError
-from pyaco.problem.io.files import read_text
-from pyaco.problem.io.writing import replace_files
-from pyaco.problem.values import located, shown
-from pyaco.search.folder_lock import lock_folder
-from pyaco.search.settings import Settings
+from pyaco.io.text.decoding import read_text
+from pyaco.model.values import located, shown
 from pyaco.study.curves import CURVES, write_curves
 from pyaco.study.rows import Failure, Row
 from pyaco.study.runs_csv import HEADER, TABLE, csv_lines, is_unedited, read_rows
+from pyaco.system.files import replace_files
+from pyaco.system.locks import lock_folder
 
 _LOCK = ".lock"
 

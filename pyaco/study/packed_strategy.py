@@ -9,10 +9,10 @@ from typing import Any, NamedTuple, Self
 
 import cloudpickle
 
+from pyaco.colonies.strategies.digest import StrategyDigest
+from pyaco.colonies.strategies.interface import Strategy
+from pyaco.colonies.strategies.user_code import explain
 from pyaco.errors import InputError, RunError
-from pyaco.search.strategies.digest import StrategyDigest
-from pyaco.search.strategies.interface import Strategy
-from pyaco.search.strategies.user_code import explain
 
 _PYTHON = "{}.{}".format(*sys.version_info)
 

@@ -9,9 +9,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from pyaco.search.nested import nesting_key
-from pyaco.search.result import Progress
-from pyaco.search.run import run as run_job
+from pyaco.colonies.nested import nesting_key
+from pyaco.colonies.result import Progress
+from pyaco.colonies.run import run as run_job
 from pyaco.study.cells import Cell
 from pyaco.study.rows import Row
 

@@ -12,15 +12,15 @@ from numbers import Number
 from pathlib import Path
 from typing import Any, Self, TypeAlias
 
+from pyaco.colonies.settings import DEFAULT_INSTANCE
 from pyaco.errors import InputError
-from pyaco.paths import expanded
-from pyaco.problem.io.files import read_text
-from pyaco.problem.io.options import KEYWORDS as READING_KEYWORDS
-from pyaco.problem.io.options import ReadOptions
-from pyaco.problem.values import located, shown
-from pyaco.search.limits import SEEDS, Range
-from pyaco.search.settings import DEFAULT_INSTANCE
+from pyaco.io.options import KEYWORDS as READING_KEYWORDS
+from pyaco.io.options import ReadOptions
+from pyaco.io.text.decoding import read_text
+from pyaco.limits import SEEDS, Range
+from pyaco.model.values import located, shown
 from pyaco.study.rows import SETTING_NAMES
+from pyaco.system.files import expanded
 
 MAX_CELLS = 10_000
 MAX_RUNS = 100_000
@@ -35,7 +35,7 @@ PlanSource: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
 
 
 @dataclass(frozen=True)
-class Plan:
+class ExperimentPlan:
     name: str
     axes: dict[str, list[Any]]
     """`instance`, and each setting that was given, except the seed."""
@@ -140,11 +140,11 @@ def plan_text(source: str | os.PathLike[str]) -> str:
     return text
 
 
-def read_plan(source: PlanSource, overrides: Mapping[str, Any]) -> Plan:
+def read_plan(source: PlanSource, overrides: Mapping[str, Any]) -> ExperimentPlan:
     """Paths in a file start from its folder, and those in `overrides` from the current one."""
     check_keys(overrides)
     if isinstance(source, Mapping):
-        return Plan.of({**source, **overrides}, {})
+        return ExperimentPlan.of({**source, **overrides}, {})
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"a plan is a name, a file or a dict, not {shown(source)}")
     text, path = plan_text(source), expanded(source)
@@ -154,7 +154,7 @@ def read_plan(source: PlanSource, overrides: Mapping[str, Any]) -> Plan:
             raise InputError("the plan is empty")
         check_keys(values)
     folders = {key: path.parent for key in values if key not in overrides}
-    return Plan.of({"name": path.stem, **values, **overrides}, folders)
+    return ExperimentPlan.of({"name": path.stem, **values, **overrides}, folders)
 
 
 def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:

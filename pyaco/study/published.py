@@ -5,7 +5,7 @@ import functools
 from dataclasses import replace
 from importlib import resources
 
-from pyaco.search.settings import Settings, canonical_values
+from pyaco.colonies.settings import Settings, canonical_values
 from pyaco.study.rows import Row
 
 CITATION = (

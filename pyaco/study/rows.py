@@ -5,7 +5,7 @@ import json
 from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple
 
-from pyaco.search.settings import Settings, canonical_values
+from pyaco.colonies.settings import Settings, canonical_values
 
 SETTING_NAMES = tuple(setting.name for setting in fields(Settings))
 FIRST_SETTING_NAMES = (

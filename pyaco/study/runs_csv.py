@@ -6,13 +6,12 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
+from pyaco.colonies.settings import Settings
 from pyaco.errors import InputError
-from pyaco.problem.io.files import decode, read_bytes
-from pyaco.problem.io.numerals import decimal_mark, to_number
-from pyaco.problem.io.tables.cells import Table, candidate_tables
-from pyaco.problem.io.writing import csv_line
-from pyaco.problem.values import located, shown
-from pyaco.search.settings import Settings
+from pyaco.io.tables.cells import Table, candidate_tables, csv_line
+from pyaco.io.text.decoding import decode, read_bytes
+from pyaco.io.text.numerals import decimal_mark, to_number
+from pyaco.model.values import located, shown
 from pyaco.study.rows import FIRST_SETTING_NAMES, SETTING_NAMES, Row
 
 TABLE = "runs.csv"

@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING, Any
 
 from pyaco import _core
 from pyaco.errors import InputError
-from pyaco.paths import expanded
 from pyaco.study.cells import Cell, prepare_cells
 from pyaco.study.experiment import Experiment, load_experiment
 from pyaco.study.folder import FolderWriter, locked, saved_rows
@@ -22,12 +21,13 @@ from pyaco.study.pending_runs import (
     pending_runs,
     with_longest_first_at_end,
 )
-from pyaco.study.plan import Plan, PlanSource, read_plan
-from pyaco.study.pools.choice import PoolChoice, fitted_to_memory
+from pyaco.study.plan import ExperimentPlan, PlanSource, read_plan
+from pyaco.study.pool_choice import PoolChoice, fitted_to_memory
 from pyaco.study.rows import Failure, Row
+from pyaco.system.files import expanded
 
 if TYPE_CHECKING:
-    from pyaco.study.pools.clusters import Pool
+    from pyaco.study.pools import Pool
 
 _log = logging.getLogger(__name__)
 
@@ -115,7 +115,7 @@ def experiment(
 
 
 def sweep(
-    plan: Plan,
+    plan: ExperimentPlan,
     out: str | os.PathLike[str],
     choice: PoolChoice,
     mix_versions: bool,
@@ -140,7 +140,7 @@ def sweep(
 
 
 def preview_sweep(
-    plan: Plan, out: str | None, choice: PoolChoice, mix_versions: bool
+    plan: ExperimentPlan, out: str | None, choice: PoolChoice, mix_versions: bool
 ) -> SweepProgress:
     """The state in which `sweep` would begin, after the same checks. Writes nothing."""
     cells = prepare_cells(plan)
@@ -154,7 +154,7 @@ def preview_sweep(
 def _run_and_save(
     pool: "Pool", runs: Sequence[PendingRun], writer: FolderWriter, state: SweepProgress
 ) -> Iterator[SweepProgress]:
-    from pyaco.study.dispatch import dispatch
+    from pyaco.study.run_queue import dispatch
     from pyaco.study.task import now
 
     started, work, expected = time.monotonic(), sum(run.seconds for run in runs), state.seconds_left
@@ -197,7 +197,7 @@ def _usable_rows(folder: Path, mix_versions: bool) -> list[Row]:
 
 
 def _initial_progress(
-    plan: Plan, cells: Sequence[Cell], runs: Sequence[PendingRun], cores: int
+    plan: ExperimentPlan, cells: Sequence[Cell], runs: Sequence[PendingRun], cores: int
 ) -> SweepProgress:
     total = len(cells) * len(plan.seeds)
     return SweepProgress(
@@ -205,7 +205,7 @@ def _initial_progress(
     )
 
 
-def _plan_record(plan: Plan, cells: Sequence[Cell]) -> dict[str, Any]:
+def _plan_record(plan: ExperimentPlan, cells: Sequence[Cell]) -> dict[str, Any]:
     """With the instances' names, since their paths mean nothing to whoever is sent the folder."""
     names = list(dict.fromkeys(cell.inputs.problem.name for cell in cells))
     seed = plan.seeds.start if isinstance(plan.seeds, range) else plan.seeds

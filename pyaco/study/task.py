@@ -9,12 +9,12 @@ from typing import NamedTuple
 from distributed import get_worker
 
 from pyaco import _core
+from pyaco.colonies.job import Job
+from pyaco.colonies.nested import run_nested
+from pyaco.colonies.result import Result
+from pyaco.colonies.run import run
+from pyaco.colonies.settings import Settings
 from pyaco.errors import InputError, RunError
-from pyaco.search.job import Job
-from pyaco.search.nested import run_nested
-from pyaco.search.result import Result
-from pyaco.search.run import run
-from pyaco.search.settings import Settings
 from pyaco.study.cells import Inputs
 from pyaco.study.curves import Curves, pack_curves
 from pyaco.study.rows import Row

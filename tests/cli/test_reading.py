@@ -7,7 +7,7 @@ import unicodedata
 
 import pytest
 
-from tests.problem.io.villages import NAMES, PLACES, POINTS, lines, named, without
+from tests.io.villages import NAMES, PLACES, POINTS, lines, named, without
 
 SHORTEST = 301
 """With the roads that `roads.csv` closes, by trying every tour."""

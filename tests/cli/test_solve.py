@@ -9,7 +9,7 @@ import sys
 import pytest
 
 import pyaco as library
-from pyaco.search import solution
+from pyaco.io.tours import formats
 
 SQUARE = "name,x,y\nhome,0,0\nfar,3,4\neast,3,0\nnorth,0,4\n"
 
@@ -80,14 +80,14 @@ def test_two_formats_cannot_share_a_file(command, tmp_path):
 
 
 def test_a_failed_write_loses_no_other(command, tmp_path, monkeypatch):
-    write = solution.write_atomically
+    write = formats.write_atomically
 
     def write_unless_svg(path, text):
         if path.endswith(".svg"):
             raise OSError(errno.ENOSPC, "No space left")
         write(path, text)
 
-    monkeypatch.setattr(solution, "write_atomically", write_unless_svg)
+    monkeypatch.setattr(formats, "write_atomically", write_unless_svg)
     status, out, err = command("solve square.csv --out a.svg --out b.json")
     assert (status, "Length  14" in out) == (1, True)
     assert err == "pyaco: error: cannot write a.svg: No space left; the tour is in b.json\n"

@@ -10,7 +10,7 @@ from contextlib import suppress
 import pytest
 
 from pyaco.cluster.transport.secret import VARIABLE
-from pyaco.search import recorder
+from pyaco.colonies import recorder
 
 
 def wait_until(condition, story=lambda: ""):

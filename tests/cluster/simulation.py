@@ -4,14 +4,14 @@ import random
 from collections import Counter
 from contextlib import contextmanager
 
-from pyaco.cluster.controller.capacity import Capacity
 from pyaco.cluster.controller.exact.controller import ExactController
 from pyaco.cluster.controller.feed import EnvironmentFeed
+from pyaco.cluster.controller.worker_counts import WorkerCounts
 from pyaco.cluster.protocol.channel import DisconnectCode, read_disconnect
 from pyaco.cluster.protocol.codec import topic
 from pyaco.cluster.protocol.messages import SpeedReport, Subscribe
 from pyaco.cluster.worker.worker import UNMEASURED, Worker
-from pyaco.search.recorder import Recorder
+from pyaco.colonies.recorder import Recorder
 
 
 def publisher(name):
@@ -52,12 +52,12 @@ class Simulation:
         ticks=0.0,
         deaths=0.0,
         pace=ExactController,
-        capacity=None,
+        worker_counts=None,
     ):
         self.random = random.Random(seed)
         self.loss, self.repeats, self.ticks, self.deaths = loss, repeats, ticks, deaths
         self.controller = pace(
-            job, EnvironmentFeed(job), Recorder(job), capacity or Capacity(workers)
+            job, EnvironmentFeed(job), Recorder(job), worker_counts or WorkerCounts(workers)
         )
         self.workers, self.links, self.in_flight, self.warnings = {}, {}, [], []
         self.runnable, self.frozen = set(), set()

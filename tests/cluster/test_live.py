@@ -7,7 +7,7 @@ import signal
 import pytest
 
 from pyaco import Change, InputError, Result, orchestrate
-from pyaco.problem.instances import load_instance
+from pyaco.io.problems.instances import load_instance
 from tests.cluster.replay import CHANGES, LIVE, assert_saved_run_is_that_of_run
 
 

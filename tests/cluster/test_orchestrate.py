@@ -15,7 +15,7 @@ import pytest
 from pyaco import InputError, RunError, orchestrate, run
 from pyaco.cluster.controller import launcher
 from pyaco.cluster.controller.exact import controller
-from pyaco.search import recorder
+from pyaco.colonies import recorder
 
 SMALL = {"mu": 4, "ants": 5, "frequency": 100, "environments": 3, "diversity_every": 7}
 ENDLESS = {"mu": 3, "frequency": 10**8}

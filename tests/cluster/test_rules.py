@@ -13,9 +13,9 @@ import pytest
 
 from pyaco import InputError, Problem, RunError, Strategy, orchestrate, run
 from pyaco.cluster.controller.checkpoint import Checkpoint
-from pyaco.search.job import Job
+from pyaco.colonies.job import Job
 from tests.cluster.simulation import Simulation
-from tests.search.strategies.examples import Wanderer
+from tests.colonies.strategies.examples import Wanderer
 
 FIRST_LK_SEED = 126
 
@@ -135,7 +135,7 @@ def test_a_checkpoint_knows_its_strategy_by_content(tmp_path):
         return asyncio.run(orchestrate("random:20", strategy=strategy, **options))
 
     resume(Wanderer())
-    assert resume("tests.search.strategies.examples:Wanderer(7)").resumed_from_iteration == 200
+    assert resume("tests.colonies.strategies.examples:Wanderer(7)").resumed_from_iteration == 200
     for other in (Wanderer(8), None):
         with pytest.raises(InputError, match="it differs in the strategy"):
             resume(other)

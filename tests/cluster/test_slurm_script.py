@@ -8,8 +8,8 @@ from pathlib import Path
 
 import pytest
 
-from pyaco.problem.generator import random_problem
-from pyaco.problem.io.formats.tsplib import tsplib_text
+from pyaco.io.problems.formats.tsplib import tsplib_text
+from pyaco.model.generator import random_problem
 from tests.cluster.conftest import free_address
 
 STAND_INS = {

@@ -20,8 +20,8 @@ import typer
 
 import pyaco
 from pyaco.cli.app import app
-from pyaco.problem.tours.formats import read_tour
 from pyaco.solver.initial import initial_tour
+from tests.io.tours.tour_texts import read_tour
 
 FIRST = Path(__file__).with_name("0.1.0")
 SECOND = FIRST.with_name("0.2.0")

@@ -7,7 +7,7 @@ from dataclasses import replace
 import pytest
 
 import pyaco
-from pyaco.problem.fingerprint import fingerprint
+from pyaco.model.problem import fingerprint
 from pyaco.report.experiment_tables import (
     kruskal_wallis_table,
     means_table,

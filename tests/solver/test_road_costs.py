@@ -8,10 +8,10 @@ import pandas as pd
 import pytest
 
 from pyaco import InputError, InputWarning, Problem, Tracker, solve
-from pyaco.problem.road_costs import read_with_road_costs, with_road_costs
-from tests.problem.io.formats.test_engines import distance_matrix, routes
-from tests.problem.io.formats.test_formats import workbook
-from tests.problem.io.villages import COSTS, NAMES, PLACES, lines, named
+from pyaco.io.problems.road_costs import read_with_road_costs, with_road_costs
+from tests.io.problems.formats.test_engines import distance_matrix, routes
+from tests.io.problems.formats.test_formats import workbook
+from tests.io.villages import COSTS, NAMES, PLACES, lines, named
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import pyaco
 from pyaco import InputError, Problem, solve
-from pyaco.solver.solve import StopRule
+from pyaco.solver.solve import SearchLimits
 
 COSTS = st.integers(0, 50) | st.floats(0, 50) | st.floats(0, 1e150) | st.just(math.inf)
 
@@ -141,7 +141,7 @@ def test_a_target_stops_the_search_only_if_reached(cities, local_search):
     ],
 )
 def test_the_default_time_limit(size, limits, seconds):
-    assert StopRule.of(size, *limits).seconds == seconds
+    assert SearchLimits.of(size, *limits).seconds == seconds
 
 
 @pytest.mark.parametrize("local_search", [True, False])

@@ -12,7 +12,7 @@ import pytest
 from distributed import Client
 
 import pyaco
-from pyaco.study.pools import clusters
+from pyaco.study import pools
 
 ON_LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
@@ -102,8 +102,8 @@ def test_no_workers_and_then_one_of_another_version(cluster, tmp_path, monkeypat
     plan = {"instance": "random:5"}
     options = {"out": tmp_path / "out", "scheduler": cluster.address}
     # Only the wait for workers is short: a busy machine may be slow to connect.
-    connect = clusters._connect
-    monkeypatch.setattr(clusters, "_connect", lambda address, _: connect(address, 60))
+    connect = pools._connect
+    monkeypatch.setattr(pools, "_connect", lambda address, _: connect(address, 60))
     with pytest.raises(pyaco.RunError, match=r"no workers for 0\.1 s"):
         pyaco.experiment(plan, **options, patience=0.1)
     (tmp_path / "pyaco-0.0.1.dist-info").mkdir()

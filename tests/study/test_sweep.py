@@ -24,7 +24,7 @@ pyaco.experiment(sys.argv[1], sys.argv[2], workers=2, on_progress=watch)
 def workers():
     children = psutil.Process().children()
     alive = [child for child in children if child.status() != psutil.STATUS_ZOMBIE]
-    return [child for child in alive if "pyaco.study.pools.local_worker" in child.cmdline()]
+    return [child for child in alive if "pyaco.study.local_worker" in child.cmdline()]
 
 
 def test_a_row_and_its_curves_are_those_of_run(study, undisturbed, monkeypatch):
@@ -85,7 +85,7 @@ def test_the_cluster_listens_on_loopback_and_serves_no_pages(tmp_path):
 
 
 def test_a_worker_that_cannot_start_is_an_error(tmp_path, monkeypatch):
-    import pyaco.study.pools.clusters  # First, so that only the worker meets the broken module.
+    import pyaco.study.pools  # First, so that only the worker meets the broken module.
 
     (tmp_path / "distributed.py").write_text("raise ImportError('broken on purpose')")
     monkeypatch.syspath_prepend(tmp_path)
@@ -112,7 +112,7 @@ def test_without_the_extra(tmp_path, monkeypatch):
 DEADLY_RUN = """
 import os, sys, time
 
-if "pyaco.study.pools.local_worker" in sys.orig_argv:
+if "pyaco.study.local_worker" in sys.orig_argv:
     from pyaco.study import task
 
     def run(job, run=task.run, **options):
@@ -127,7 +127,7 @@ if "pyaco.study.pools.local_worker" in sys.orig_argv:
 
 @pytest.mark.parametrize("inline_bytes", [10**6, 0], ids=["small inputs", "inputs sent as a task"])
 def test_a_run_that_kills_its_workers_fails_alone(tmp_path, monkeypatch, inline_bytes):
-    monkeypatch.setattr("pyaco.study.dispatch._INLINE_BYTES", inline_bytes)
+    monkeypatch.setattr("pyaco.study.run_queue._INLINE_BYTES", inline_bytes)
     (tmp_path / "sitecustomize.py").write_text(DEADLY_RUN)
     monkeypatch.syspath_prepend(tmp_path)
     plan = {"instance": "random:10", "frequency": 5, "runs": 3}
@@ -158,8 +158,8 @@ def test_nested_runs_are_those_of_run(tmp_path):
 SHORT_OF_MEMORY = """
 import sys
 
-if "pyaco.study.pools.local_worker" in sys.orig_argv:
-    from pyaco.search.job import InProcessColonies
+if "pyaco.study.local_worker" in sys.orig_argv:
+    from pyaco.colonies.job import InProcessColonies
 
     def start(self, job, *others, start=InProcessColonies.__init__, **options):
         if job.mu == 5:

@@ -7,15 +7,15 @@ import logging
 from abc import ABC, abstractmethod
 
 from pyaco._core import Costs
-from pyaco.cluster.controller.capacity import Capacity
 from pyaco.cluster.controller.feed import EnvironmentFeed
 from pyaco.cluster.controller.membership import REMINDER_TICKS, Member, Membership
 from pyaco.cluster.controller.placement import Placement
+from pyaco.cluster.controller.worker_counts import WorkerCounts
 from pyaco.cluster.protocol import messages as m
 from pyaco.cluster.protocol.channel import TICK_SECONDS
+from pyaco.colonies.job import Job
+from pyaco.colonies.result import Result
 from pyaco.errors import RunError
-from pyaco.search.job import Job
-from pyaco.search.result import Result
 
 _log = logging.getLogger(__name__)
 _MIN_REBALANCE_TICKS = 4
@@ -24,8 +24,8 @@ _NO_WORKER_SECONDS = 60.0
 
 
 class Controller(Membership, ABC):
-    def __init__(self, job: Job, feed: EnvironmentFeed, capacity: Capacity) -> None:
-        super().__init__(job.receivers, capacity)
+    def __init__(self, job: Job, feed: EnvironmentFeed, worker_counts: WorkerCounts) -> None:
+        super().__init__(job.receivers, worker_counts)
         self.started = False
         self.resumed = False
         self._job, self._feed = job, feed
@@ -46,12 +46,12 @@ class Controller(Membership, ABC):
         self._ticks += 1
         if self.started:
             self._drop_stuck_workers()
-            due = self.capacity.allows_remote and self._ticks >= self._next_rebalance
+            due = self.worker_counts.allows_remote and self._ticks >= self._next_rebalance
             if due and self.registry.propose():
                 self._request_rebalance()
         unowned = len(self.registry.owner_of) < self._job.mu
         self._unowned_ticks = self._unowned_ticks + 1 if unowned else 0
-        if unowned and self.capacity.allows_remote:
+        if unowned and self.worker_counts.allows_remote:
             self._wait_for_workers()
 
     def flush(self) -> list[tuple[str, bytes]]:
@@ -86,7 +86,7 @@ class Controller(Membership, ABC):
         """See to it that `_rebalance` is called soon."""
 
     def _rebalance(self) -> None:
-        movable = self.capacity.allows_remote and self._can_place()
+        movable = self.worker_counts.allows_remote and self._can_place()
         if movable and (placement := self.registry.propose()):
             self._move(placement)
             self._rebalance_gap = min(2 * self._rebalance_gap, _MAX_REBALANCE_TICKS)
@@ -102,7 +102,7 @@ class Controller(Membership, ABC):
             member.unanswered_setups += 1
             member.idle_ticks = 0
         self._send_setups(moved)
-        if self.capacity.allows_remote:
+        if self.worker_counts.allows_remote:
             shares = ", ".join(f"{len(one.colonies)} on {one.name}" for one in self.registry.joined)
             _log.info("Colonies: %s.", shares)
 
@@ -112,20 +112,20 @@ class Controller(Membership, ABC):
         if not joined or sum(member.local for member in joined) < local:
             return False
         # Some workers of a resumed run may be gone for good.
-        overdue = self.resumed and self._unowned_ticks * TICK_SECONDS > self.capacity.patience
-        return self.started or overdue or len(joined) - local >= self.capacity.remote
+        overdue = self.resumed and self._unowned_ticks * TICK_SECONDS > self.worker_counts.patience
+        return self.started or overdue or len(joined) - local >= self.worker_counts.remote
 
     def _wait_for_workers(self) -> None:
-        waited, capacity = self._unowned_ticks * TICK_SECONDS, self.capacity
+        waited, worker_counts = self._unowned_ticks * TICK_SECONDS, self.worker_counts
         if not (self.started or self.resumed):
             if self._unowned_ticks % REMINDER_TICKS == 0:
                 self._remind_of_waiting()
         elif self.registry.members or self.to_start:
             return
-        elif capacity.local_fallback and waited > 2 * capacity.patience:
+        elif worker_counts.local_fallback and waited > 2 * worker_counts.patience:
             _log.warning("No remote worker is left, so a local one takes over.")
             self.to_start += 1
-        elif waited > (limit := max(_NO_WORKER_SECONDS, 3 * capacity.patience)):
+        elif waited > (limit := max(_NO_WORKER_SECONDS, 3 * worker_counts.patience)):
             raise RunError(f"no worker is left, and none has joined for {limit:g} s")
         elif self._unowned_ticks == 1 and self.started:
             _log.warning("No worker is left. Waiting for one to join.")
@@ -135,7 +135,7 @@ class Controller(Membership, ABC):
         owners = self.registry.owners
         for member in owners:
             member.idle_ticks = member.idle_ticks + 1 if self._owes_work(member) else 0
-        if any(member.idle_ticks * TICK_SECONDS < self.capacity.patience for member in owners):
+        if any(member.idle_ticks * TICK_SECONDS < self.worker_counts.patience for member in owners):
             for member in owners:
                 if member.idle_ticks * TICK_SECONDS > self._stuck_seconds:
                     self._lose_stuck(member)

@@ -9,8 +9,8 @@ import math
 import time
 
 from pyaco import _core
-from pyaco.cluster.controller.capacity import Capacity
 from pyaco.cluster.controller.membership import REMINDER_TICKS, Member, Membership
+from pyaco.cluster.controller.worker_counts import WorkerCounts
 from pyaco.cluster.protocol import messages as m
 from pyaco.cluster.protocol.channel import TICK_SECONDS
 
@@ -21,24 +21,24 @@ _DELIVERY_SECONDS = 0.1
 
 
 class BreedingController(Membership):
-    def __init__(self, solver: _core.Solver, capacity: Capacity) -> None:
-        super().__init__([()] * (0 if solver.free_pace else solver.colonies), capacity)
+    def __init__(self, solver: _core.Solver, worker_counts: WorkerCounts) -> None:
+        super().__init__([()] * (0 if solver.free_pace else solver.colonies), worker_counts)
         self.started = False
         self.horizon = math.inf
         """The time limit by the monotonic clock, where time is the only limit."""
         self._solver = solver
         self._environment = self._ticks = 0
         self._further = itertools.count(_FIRST_FURTHER_COLONY)
-        self._held: dict[str, tuple[int, ...]] = {}
+        self._owned: dict[str, tuple[int, ...]] = {}
         """The colonies of each worker that has been set up."""
 
     def changed(self, edit: _core.Edit) -> None:
         """The solver has made this edit."""
         self._environment += 1
-        self._held = {
-            name: own for name, own in self._held.items() if name in self.registry.members
+        self._owned = {
+            name: own for name, own in self._owned.items() if name in self.registry.members
         }
-        for name in self._held:
+        for name in self._owned:
             self._order(self.registry.members[name], edit.to_bytes())
 
     def tick(self) -> None:
@@ -58,43 +58,43 @@ class BreedingController(Membership):
 
     def flush(self) -> list[tuple[str, bytes]]:
         joined = self.registry.joined
-        if self.started and {member.name for member in joined} != self._held.keys():
+        if self.started and {member.name for member in joined} != self._owned.keys():
             self._share_out(joined)
         return super().flush()
 
     def _share_out(self, joined: list[Member]) -> None:
         if not self._solver.free_pace and (placement := self.registry.propose()):
             self.registry.assign(placement)
-        before, self._held = self._held, {}
+        before, self._owned = self._owned, {}
         for member in joined:
             if member.name not in before:
                 member.unanswered_setups += 1
                 setup = m.BreederSetup(self._solver.costs.to_bytes(), self._solver.seed, 1)
                 self.registry.send(member, setup)
-            self._held[member.name] = self._colonies_of(member, before.get(member.name))
-            if self._held[member.name] != before.get(member.name):
+            self._owned[member.name] = self._colonies_of(member, before.get(member.name))
+            if self._owned[member.name] != before.get(member.name):
                 self._order(member, b"")
         self._solver.delegate(list(self.registry.owner_of))
 
-    def _colonies_of(self, member: Member, held: tuple[int, ...] | None) -> tuple[int, ...]:
+    def _colonies_of(self, member: Member, owned: tuple[int, ...] | None) -> tuple[int, ...]:
         if not self._solver.free_pace:
             return member.colonies
         assert member.rating
         count = min(math.ceil(member.rating.measured.cores), _MOST_COLONIES_OF_A_WORKER)
-        return held or tuple(itertools.islice(self._further, count))
+        return owned or tuple(itertools.islice(self._further, count))
 
     def _order(self, member: Member, edit: bytes) -> None:
         assert member.rating
         solver = self._solver
         path, *ends = solver.shape
-        held = () if solver.optimal else self._held[member.name]
+        owned = () if solver.optimal else self._owned[member.name]
         margin = _DELIVERY_SECONDS + member.rating.measured.round_trip
         order = m.Breed(
             self._environment,
             edit,
             tuple(-1 if city is None else city for city in ends) if path else (),
             max(self.horizon - time.monotonic() - margin, 0.0),
-            tuple((colony, *solver.bookmark(colony)) for colony in held),
+            tuple((colony, *solver.bookmark(colony)) for colony in owned),
         )
         self.registry.send(member, order)
 
@@ -102,7 +102,7 @@ class BreedingController(Membership):
         if not isinstance(message, m.Bred):
             raise m.ProtocolError(f"a {type(message).__name__} message is no answer to a solver")
         environment, colony, iteration, champion = message
-        if environment == self._environment and colony in self._held.get(member.name, ()):
+        if environment == self._environment and colony in self._owned.get(member.name, ()):
             try:
                 self._solver.deliver(colony, iteration, champion)
             except (ValueError, OverflowError) as error:

@@ -9,25 +9,23 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import fields, replace
+from itertools import islice
 from typing import Any, TypedDict
 
 import msgpack
 
-from pyaco._core import __version__
-from pyaco.cluster.controller.exact.catch_up import caught_up
+from pyaco._core import Colonies, __version__
 from pyaco.cluster.controller.exact.controller import ExactController
 from pyaco.cluster.controller.exact.replay import State
+from pyaco.colonies.job import Job
+from pyaco.colonies.settings import Settings, canonical_values
+from pyaco.colonies.strategies.digest import StrategyDigest
 from pyaco.errors import InputError, RunError
-from pyaco.paths import expanded
-from pyaco.problem.fingerprint import fingerprint
-from pyaco.problem.io.writing import replace_files
-from pyaco.problem.problem import Problem
-from pyaco.problem.scenario import Scenario
+from pyaco.model.problem import Problem, fingerprint
+from pyaco.model.scenario import Scenario
 from pyaco.schema import require
-from pyaco.search.folder_lock import lock_folder
-from pyaco.search.job import Job
-from pyaco.search.settings import Settings, canonical_values
-from pyaco.search.strategies.digest import StrategyDigest
+from pyaco.system.files import expanded, replace_files
+from pyaco.system.locks import lock_folder
 
 FORMAT_VERSION = 2
 FILE_NAME = "checkpoint.pyaco"
@@ -253,7 +251,37 @@ def _is_coherent(state: State, job: Job) -> bool:
     return (
         0 <= state.base_iteration <= state.iteration <= job.iterations
         and [record[0] for record in state.environments] == [*ends, state.iteration]
-        and len(state.held) == job.mu
+        and len(state.best_so_far) == job.mu
         and all(found[1] in range(job.mu) for found in state.environments[-1][2])
         and sorted(dict(state.snapshots)) == list(range(job.mu if state.base_iteration else 0))
+    )
+
+
+def caught_up(state: State, job: Job) -> State:
+    """The same record, with snapshots of its last iteration, so that nothing is replayed.
+
+    Each colony goes from its old snapshot through the changes since, and takes its best tour as a
+    migrant. A ValueError means that the state is damaged.
+    """
+    if state.base_iteration == state.iteration and not state.accepts:
+        return state
+    # A snapshot at the end of an environment is from before the change.
+    first = max(0, state.base_iteration - 1) // job.frequency
+    environments = islice(job.scenario.environments(), first, len(state.environments))
+    colonies = Colonies(next(environments)[0].costs, job.parameters, 1)
+    snapshots = dict(state.snapshots)
+    for colony in range(job.mu):
+        if snapshots.get(colony):
+            colonies.restore(colony, snapshots[colony])
+        else:
+            colonies.found(colony)
+    for _, edit in environments:
+        assert edit
+        colonies.change(edit)
+    for colony, (length, tour) in enumerate(state.best_so_far):
+        colonies.skip_to(colony, state.iteration, tour, length)
+    return state._replace(
+        base_iteration=state.iteration,
+        snapshots=tuple((x, colonies.snapshot(x, state.iteration)) for x in range(job.mu)),
+        accepts=(),
     )

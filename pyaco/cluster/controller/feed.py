@@ -1,8 +1,8 @@
 """The environments of a run, handed to a controller one at a time."""
 
 from pyaco._core import Edit
-from pyaco.problem.problem import Problem
-from pyaco.search.job import Job
+from pyaco.colonies.job import Job
+from pyaco.model.problem import Problem
 
 
 class EnvironmentFeed:

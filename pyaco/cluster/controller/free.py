@@ -4,13 +4,13 @@ import time
 from dataclasses import replace
 
 from pyaco.cluster.controller.base import Controller, check_tour
-from pyaco.cluster.controller.capacity import Capacity
 from pyaco.cluster.controller.feed import EnvironmentFeed
 from pyaco.cluster.controller.membership import Member
+from pyaco.cluster.controller.worker_counts import WorkerCounts
 from pyaco.cluster.protocol import messages as m
-from pyaco.search.job import Job
-from pyaco.search.recorder import Recorder
-from pyaco.search.result import Result
+from pyaco.colonies.job import Job
+from pyaco.colonies.recorder import Recorder
+from pyaco.colonies.result import Result
 
 _REPORTS_PER_ENVIRONMENT = 64
 _MAX_REPORTED_ITERATIONS = 1 << 40
@@ -24,10 +24,10 @@ class FreeController(Controller):
         job: Job,
         feed: EnvironmentFeed,
         recorder: Recorder,
-        capacity: Capacity,
+        worker_counts: WorkerCounts,
         seconds: float | None = None,
     ) -> None:
-        super().__init__(job, feed, capacity)
+        super().__init__(job, feed, worker_counts)
         self._recorder, self._seconds = recorder, seconds
         self._acceptance = job.acceptance
         self._costs = feed.problem.costs
@@ -39,7 +39,7 @@ class FreeController(Controller):
         self._began, self._began_at = self._iteration, time.monotonic()
         self._done = 0
         """In this environment, by all colonies."""
-        self._held: dict[int, tuple[int, bytes]] = {}
+        self._best_so_far: dict[int, tuple[int, bytes]] = {}
         self._updates: list[tuple[int, int, int]] = []
         self._snapshots: dict[int, bytes] = {}
         self._offers: dict[int, m.Offer] = {}
@@ -51,7 +51,7 @@ class FreeController(Controller):
 
     @property
     def deadline(self) -> float | None:
-        if self._seconds is None or self._feed.concluded or not self._held:
+        if self._seconds is None or self._feed.concluded or not self._best_so_far:
             return None
         return self._began_at + self._seconds
 
@@ -83,9 +83,13 @@ class FreeController(Controller):
             environment=self._feed.number,
             costs=self._costs.to_bytes(),
             parameters=job.parameters.to_bytes(),
-            threads=self.capacity.threads,
+            threads=self.worker_counts.threads,
             snapshots=tuple((colony, self._snapshots.get(colony, b"")) for colony in own),
-            tours=tuple((colony, *self._held[colony]) for colony in own if colony in self._held),
+            tours=tuple(
+                (colony, *self._best_so_far[colony])
+                for colony in own
+                if colony in self._best_so_far
+            ),
             links=tuple(self.registry.links_into(member).items()),
             interval=job.interval,
             report_every=max(1, job.frequency // _REPORTS_PER_ENVIRONMENT),
@@ -112,15 +116,15 @@ class FreeController(Controller):
         return environment == self._feed.number
 
     def _would_take(self, colony: int, offer: m.Offer) -> bool:
-        held = self._held.get(colony)
-        return held is None or self._acceptance.admits(offer.length, held[0])
+        best_so_far = self._best_so_far.get(colony)
+        return best_so_far is None or self._acceptance.admits(offer.length, best_so_far[0])
 
     def _improves(self, colony: int, length: int) -> bool:
-        return colony not in self._held or length < self._held[colony][0]
+        return colony not in self._best_so_far or length < self._best_so_far[colony][0]
 
     def _note_report(self, member: Member, report: m.FreeReport) -> None:
         if not 0 < report.iterations < _MAX_REPORTED_ITERATIONS or not (
-            report.updates or self._held
+            report.updates or self._best_so_far
         ):
             raise m.ProtocolError("it reports impossible work")
         for colony, source, length, tour in report.updates:
@@ -130,7 +134,7 @@ class FreeController(Controller):
             if self._improves(colony, length):
                 check_tour(self._costs, length, tour)
                 if source == colony or self._acceptance.replaces_best:
-                    self._held[colony] = (length, tour)
+                    self._best_so_far[colony] = (length, tour)
                 self._updates.append((colony, source, length))
         self._done += report.iterations
         self._losses_without_progress = 0
@@ -140,7 +144,7 @@ class FreeController(Controller):
 
     def _proceed(self) -> None:
         feed, frequency = self._feed, self._job.frequency
-        if not self._held:
+        if not self._best_so_far:
             return
         mean = max(1, self._done // self._job.mu)
         if self._seconds is None:
@@ -172,5 +176,5 @@ class FreeController(Controller):
         improvements = [(iteration, colony, length) for colony, length in own.items()]
         self._iteration, self._updates = iteration, []
         self._recorder.record(iteration, improvements, migrations, ())
-        self._best = self._held[self._recorder.leader()][1]
+        self._best = self._best_so_far[self._recorder.leader()][1]
         self._recorder.end_environment(self._best)

@@ -46,11 +46,11 @@ class EventLoop:
                 raise RunError(f"the controller's socket failed: {error}") from error
             raise
         finally:
-            if controller.capacity.allows_remote:
+            if controller.worker_counts.allows_remote:
                 names = [name for name, one in controller.registry.members.items() if not one.local]
                 # Workers may be waiting for a run that turns out to be complete.
                 never_joined = controller.finished and not controller.started
-                awaited = controller.capacity.remote * never_joined
+                awaited = controller.worker_counts.remote * never_joined
                 for seconds in self._router.disconnect_all(disconnect, names, awaited):
                     await asyncio.sleep(seconds)
 
@@ -111,6 +111,6 @@ class EventLoop:
             self._launcher.stop(controller.to_stop.pop())
         while controller.to_start:
             controller.to_start -= 1
-            host = router.address.host if controller.capacity.allows_remote else ""
+            host = router.address.host if controller.worker_counts.allows_remote else ""
             name = self._launcher.start(str(router.address.from_inside()), router.key, host)
             controller.registry.expect(name)

@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from pyaco._core import __version__
-from pyaco.cluster.controller.capacity import Capacity
 from pyaco.cluster.controller.placement import (
     Placement,
     Rating,
@@ -16,6 +15,7 @@ from pyaco.cluster.controller.placement import (
     iteration_seconds,
     place,
 )
+from pyaco.cluster.controller.worker_counts import WorkerCounts
 from pyaco.cluster.protocol import messages as m
 from pyaco.cluster.protocol.channel import (
     TICK_SECONDS,
@@ -97,11 +97,11 @@ class WorkerRegistry:
         if not (joined := self.joined):
             return None
         speeds = [member.rating.speed for member in joined if member.rating]
-        held = [member.colonies for member in joined]
-        placement = place(self._mu, speeds, held)
+        owned = [member.colonies for member in joined]
+        placement = place(self._mu, speeds, owned)
         if len(self.owner_of) < self._mu:
             return placement
-        ratio = iteration_seconds(speeds, placement) / iteration_seconds(speeds, held)
+        ratio = iteration_seconds(speeds, placement) / iteration_seconds(speeds, owned)
         return placement if ratio < _WORTHWHILE else None
 
     def assign(self, placement: Placement) -> list[Member]:
@@ -167,17 +167,17 @@ class WorkerRegistry:
 class Membership(ABC):
     """The part of a controller that admits workers, reads their frames and removes them."""
 
-    def __init__(self, receivers: Sequence[Sequence[int]], capacity: Capacity) -> None:
-        self.capacity = capacity
-        self.registry = WorkerRegistry(receivers, capacity.patience)
+    def __init__(self, receivers: Sequence[Sequence[int]], worker_counts: WorkerCounts) -> None:
+        self.worker_counts = worker_counts
+        self.registry = WorkerRegistry(receivers, worker_counts.patience)
         self.to_stop: list[str] = []
         """Local workers for the caller to stop."""
-        self.to_start = capacity.local
+        self.to_start = worker_counts.local
         """Local workers for the caller to start, and to tell the registry to expect."""
         self._departed: dict[str, Disconnect] = {}
         self._disconnects: dict[str, Disconnect] = {}
         self._losses_without_progress = 0
-        self._stuck_seconds = _STUCK_PATIENCES * capacity.patience
+        self._stuck_seconds = _STUCK_PATIENCES * worker_counts.patience
 
     def receive(self, name: str, frame: bytes) -> None:
         if read_disconnect(frame):
@@ -209,7 +209,9 @@ class Membership(ABC):
         if not (member := self._remove(name, Disconnect(DisconnectCode.REJOIN, why))):
             return
         self._losses_without_progress += member.local or bool(member.colonies)
-        workers = max(self.capacity.local + self.capacity.remote, len(self.registry.members) + 1)
+        workers = max(
+            self.worker_counts.local + self.worker_counts.remote, len(self.registry.members) + 1
+        )
         if self._losses_without_progress > _RETRIES * workers:
             raise RunError(f"workers keep failing: worker {name} {reason}")
         consequence = " Its colonies will be rebuilt." if member.colonies else ""
@@ -217,7 +219,7 @@ class Membership(ABC):
 
     def tick(self) -> None:
         for name in self.registry.tick():
-            self.lose(name, f"was silent for over {self.capacity.patience:g} s")
+            self.lose(name, f"was silent for over {self.worker_counts.patience:g} s")
 
     def flush(self) -> list[tuple[str, bytes]]:
         frames = self.registry.flush()
@@ -240,10 +242,12 @@ class Membership(ABC):
 
     def _remind_of_waiting(self) -> None:
         remote = sum(not member.local for member in self.registry.joined)
-        _log.info("Still waiting: %d of %d remote workers are here.", remote, self.capacity.remote)
+        _log.info(
+            "Still waiting: %d of %d remote workers are here.", remote, self.worker_counts.remote
+        )
 
     def _register_remote(self, name: str, frame: bytes) -> Member | None:
-        if not (self.capacity.allows_remote and _REMOTE_NAME.fullmatch(name)):
+        if not (self.worker_counts.allows_remote and _REMOTE_NAME.fullmatch(name)):
             return None
         if name in self._departed or read_header(frame)[1]:
             self.heartbeat(name)

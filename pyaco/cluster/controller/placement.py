@@ -15,20 +15,20 @@ _PRIOR_COMPARISONS = 4
 """A new worker starts with this many comparisons that call it average."""
 
 
-def place(mu: int, speeds: Sequence[float], held: Sequence[Sequence[int]]) -> Placement:
-    """Shares that let the last worker finish soonest, with as few moves from `held` as may be.
+def place(mu: int, speeds: Sequence[float], owned: Sequence[Sequence[int]]) -> Placement:
+    """Shares that let the last worker finish soonest, with as few moves from `owned` as may be.
 
     New shares are runs of neighbours, which keep most of a ring's or a cube's links in-process.
     """
     counts = [0] * len(speeds)
-    queue = [(1 / speed, not held[worker], worker) for worker, speed in enumerate(speeds)]
+    queue = [(1 / speed, not owned[worker], worker) for worker, speed in enumerate(speeds)]
     heapq.heapify(queue)
     for _ in range(mu):
         worker = queue[0][2]
         counts[worker] += 1
         more = counts[worker] + 1
-        heapq.heapreplace(queue, (more / speeds[worker], more > len(held[worker]), worker))
-    kept = [own[:count] for own, count in zip(held, counts, strict=True)]
+        heapq.heapreplace(queue, (more / speeds[worker], more > len(owned[worker]), worker))
+    kept = [own[:count] for own, count in zip(owned, counts, strict=True)]
     loose = iter(sorted(set(range(mu)).difference(*kept)))
     return [
         tuple(sorted([*own, *islice(loose, count - len(own))]))

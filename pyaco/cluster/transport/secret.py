@@ -11,7 +11,7 @@ from pathlib import Path
 from zmq.utils import z85
 
 from pyaco.errors import InputError
-from pyaco.paths import expanded
+from pyaco.system.files import expanded
 
 VARIABLE = "PYACO_SECRET"
 SecretFile = str | os.PathLike[str] | None

@@ -219,7 +219,8 @@ def serve(controller: str, key: str, name: str, host: str = "") -> None:
     links.open_control(name)
     links.start_heartbeat()
     if host:
-        from pyaco.search.resources import cpu_quota, usable_cores
+        from pyaco.system.cgroups import cpu_quota
+        from pyaco.system.cores import usable_cores
 
         meter = SpeedMeter(float(min(cpu_quota(), usable_cores())), 0.0)
         publisher = (str(links.address._replace(host="")), "")

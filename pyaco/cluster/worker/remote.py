@@ -20,8 +20,9 @@ from pyaco.cluster.transport.secret import SecretFile, worker_key
 from pyaco.cluster.worker.loop import Session, SocketLinks, SpeedMeter
 from pyaco.cluster.worker.worker import Worker
 from pyaco.errors import InputError, RunError
-from pyaco.search.limits import Range
-from pyaco.search.resources import cpu_quota, resolve_threads, usable_cores
+from pyaco.limits import Range
+from pyaco.system.cgroups import cpu_quota
+from pyaco.system.cores import resolve_threads, usable_cores
 
 _log = logging.getLogger(__name__)
 _PATIENCE = Range(float, 1, float("inf"))

@@ -10,7 +10,7 @@ import pytest
 from pyaco import InputError, Result, __version__, orchestrate, run
 from pyaco.cluster.controller.checkpoint import FILE_NAME, Checkpoint
 from pyaco.cluster.controller.exact.replay import State
-from pyaco.search.job import Job
+from pyaco.colonies.job import Job
 from tests.cluster.simulation import Simulation
 
 SETTINGS = {"mu": 4, "ants": 4, "frequency": 60, "environments": 4, "diversity_every": 9}
@@ -127,7 +127,7 @@ def rewrite(path, head=None, **fields):
 
 @pytest.mark.parametrize(
     "fields",
-    [{"iteration": "7"}, {"iteration": 10**6}, {"held": []}, {"environments": []}],
+    [{"iteration": "7"}, {"iteration": 10**6}, {"best_so_far": []}, {"environments": []}],
     ids=repr,
 )
 def test_content_that_makes_no_sense_is_damage(path, fields):
@@ -175,8 +175,8 @@ def test_the_record_of_ants_that_chose_otherwise_is_kept(tmp_path, iteration, ru
 @pytest.mark.parametrize(
     "fields",
     [
-        {"held": [(1, b"")] * 4},
-        {"held": [(2**63, b"")] * 4},
+        {"best_so_far": [(1, b"")] * 4},
+        {"best_so_far": [(2**63, b"")] * 4},
         {"base_iteration": 1, "snapshots": [(colony, b"?") for colony in range(4)]},
     ],
     ids=["tour", "length", "snapshot"],

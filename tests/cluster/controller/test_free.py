@@ -6,10 +6,10 @@ import pytest
 
 from pyaco import InputError, Result, orchestrate
 from pyaco.cluster.controller.free import FreeController
-from pyaco.search.job import Job
+from pyaco.colonies.job import Job
 from tests.cluster.replay import CHANGES, LIVE
 from tests.cluster.simulation import Simulation
-from tests.search.strategies.examples import Wanderer
+from tests.colonies.strategies.examples import Wanderer
 
 
 def assert_sound(result, job):

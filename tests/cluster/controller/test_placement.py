@@ -8,10 +8,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pyaco import orchestrate, run
-from pyaco.cluster.controller.capacity import Capacity
 from pyaco.cluster.controller.placement import Rating, compare_speeds, iteration_seconds, place
+from pyaco.cluster.controller.worker_counts import WorkerCounts
 from pyaco.cluster.protocol.messages import SpeedReport
-from pyaco.search.job import Job
+from pyaco.colonies.job import Job
 from tests.cluster.simulation import Simulation
 
 SLOWED = """
@@ -36,8 +36,8 @@ def test_no_placement_is_faster(mu, speeds):
 
 
 def test_only_the_surplus_moves():
-    held = [(0, 2, 4, 6), (1, 3, 5, 7), ()]
-    assert place(8, [3, 3, 2], held) == [(0, 2, 4), (1, 3, 5), (6, 7)]
+    owned = [(0, 2, 4, 6), (1, 3, 5, 7), ()]
+    assert place(8, [3, 3, 2], owned) == [(0, 2, 4), (1, 3, 5), (6, 7)]
 
 
 def rate(ratings, *readings):
@@ -68,8 +68,8 @@ def test_unequal_workers_that_come_and_go_change_nothing(seed):
         schedule=["automatic", "long"][seed // 2 % 2],
         diversity_every=11,
     )
-    capacity = Capacity(0, remote=3, allows_remote=True)
-    simulation = Simulation(job, 0, seed, loss=0.05, ticks=0.03, capacity=capacity)
+    worker_counts = WorkerCounts(0, remote=3, allows_remote=True)
+    simulation = Simulation(job, 0, seed, loss=0.05, ticks=0.03, worker_counts=worker_counts)
     controller, registry = simulation.controller, simulation.controller.registry
     names = [simulation.join(cores) for cores in (4.0, 3.0, 1.0)]
     simulation.step_until(lambda: controller.started)

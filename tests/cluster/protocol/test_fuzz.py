@@ -11,7 +11,7 @@ from pyaco.cluster.controller.free import FreeController
 from pyaco.cluster.protocol import messages as m
 from pyaco.cluster.protocol.channel import Channel
 from pyaco.cluster.protocol.codec import decode, encode
-from pyaco.search.job import Job
+from pyaco.colonies.job import Job
 from tests.cluster.simulation import Simulation
 
 JOB = Job.prepare("random:12", mu=3, ants=2, frequency=30, environments=3)

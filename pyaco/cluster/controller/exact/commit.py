@@ -9,10 +9,10 @@ from pyaco._core import diversity_and_branching
 from pyaco.cluster.controller.exact.frontier import Improvement
 from pyaco.cluster.controller.exact.replay import EnvironmentRecord
 from pyaco.cluster.protocol.messages import Accept, Counts, ProtocolError
-from pyaco.problem.problem import Problem
-from pyaco.search.job import Job
-from pyaco.search.recorder import Recorder
-from pyaco.search.result import Curve, Result
+from pyaco.colonies.job import Job
+from pyaco.colonies.recorder import Recorder
+from pyaco.colonies.result import Curve, Result
+from pyaco.model.problem import Problem
 
 _Fact = TypeVar("_Fact", Improvement, Accept, tuple[int, float])
 
@@ -41,7 +41,7 @@ class CommitBuffer:
         self._diversity: deque[tuple[int, float]] = deque()
         self._improvements: deque[Improvement] = deque()
         self._accepts: deque[Accept] = deque()
-        self._held: list[tuple[int, int, bytes]] = [(0, 0, b"")] * job.mu
+        self._best_so_far: list[tuple[int, int, bytes]] = [(0, 0, b"")] * job.mu
         """Each colony's length and tour at `recorded`, after the iteration that brought them."""
         self._opening: tuple[Problem, list[int], list[bytes]] | None = None
         self._records: list[_OpenRecord] = []
@@ -66,7 +66,7 @@ class CommitBuffer:
         """Gives the best tour. The environment may still go on, and be closed again."""
         if self.recorded > self._closed_at:
             self._closed_at = self.recorded
-            self._records[-1].tour = self._held[self._recorder.leader()][2]
+            self._records[-1].tour = self._best_so_far[self._recorder.leader()][2]
             self._recorder.end_environment(self._records[-1].tour)
         return self._records[-1].tour if self._records else b""
 
@@ -77,8 +77,8 @@ class CommitBuffer:
             for x in self._records
         )
 
-    def held(self) -> tuple[tuple[int, bytes], ...]:
-        return tuple((length, tour) for _, length, tour in self._held)
+    def best_so_far(self) -> tuple[tuple[int, bytes], ...]:
+        return tuple((length, tour) for _, length, tour in self._best_so_far)
 
     def branching(self) -> Curve:
         return self._recorder.branching(self.recorded)
@@ -90,10 +90,12 @@ class CommitBuffer:
         self._records[-1].tour, self._closed_at = tour, end
         self._recorder.end_environment(tour)
 
-    def resume(self, held: Sequence[tuple[int, bytes]], branching: Curve, seconds: float) -> None:
+    def resume(
+        self, best_so_far: Sequence[tuple[int, bytes]], branching: Curve, seconds: float
+    ) -> None:
         """After all environments are replayed."""
         self._recorder.record_branching(branching)
-        self._held = [(self.recorded, length, tour) for length, tour in held]
+        self._best_so_far = [(self.recorded, length, tour) for length, tour in best_so_far]
         self._earlier_seconds = seconds
         self._recorder.set_clock(seconds)
         if self._every:
@@ -126,14 +128,16 @@ class CommitBuffer:
             return
         if self._opening:
             (problem, lengths, tours), self._opening = self._opening, None
-            self._held = [(self.recorded, *held) for held in zip(lengths, tours, strict=True)]
+            self._best_so_far = [
+                (self.recorded, *best_so_far) for best_so_far in zip(lengths, tours, strict=True)
+            ]
             self._begin(problem, lengths)
         improvements, accepts = _take(self._improvements, through), _take(self._accepts, through)
         for iteration, colony, length, tour in improvements:
-            self._held[colony] = (iteration, length, tour)
+            self._best_so_far[colony] = (iteration, length, tour)
         for iteration, colony, _, length, tour in accepts:
-            if self._replaces_best and iteration >= self._held[colony][0]:
-                self._held[colony] = (iteration, length, tour)
+            if self._replaces_best and iteration >= self._best_so_far[colony][0]:
+                self._best_so_far[colony] = (iteration, length, tour)
         self._enter(
             through,
             [improvement[:3] for improvement in improvements],

@@ -5,17 +5,17 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from pyaco.cluster.controller.base import Controller
-from pyaco.cluster.controller.capacity import Capacity
 from pyaco.cluster.controller.exact.commit import CommitBuffer
 from pyaco.cluster.controller.exact.frontier import Frontier
 from pyaco.cluster.controller.exact.pacing import Pacing
 from pyaco.cluster.controller.exact.replay import ReplayLog, SnapshotSet, State
 from pyaco.cluster.controller.feed import EnvironmentFeed
 from pyaco.cluster.controller.membership import Member
+from pyaco.cluster.controller.worker_counts import WorkerCounts
 from pyaco.cluster.protocol import messages as m
-from pyaco.search.job import Job
-from pyaco.search.recorder import Recorder
-from pyaco.search.result import Result
+from pyaco.colonies.job import Job
+from pyaco.colonies.recorder import Recorder
+from pyaco.colonies.result import Result
 
 _log = logging.getLogger(__name__)
 _BASE_TICKS = 12
@@ -23,9 +23,9 @@ _BASE_TICKS = 12
 
 class ExactController(Controller):
     def __init__(
-        self, job: Job, feed: EnvironmentFeed, recorder: Recorder, capacity: Capacity
+        self, job: Job, feed: EnvironmentFeed, recorder: Recorder, worker_counts: WorkerCounts
     ) -> None:
-        super().__init__(job, feed, capacity)
+        super().__init__(job, feed, worker_counts)
         self.commits = CommitBuffer(job, recorder)
         self.on_base: Callable[[], None] | None = None
         """Called when there are new snapshots of all colonies: the time for a checkpoint."""
@@ -33,7 +33,7 @@ class ExactController(Controller):
         self._replay_log = ReplayLog(SnapshotSet(0, 0, feed.problem.costs), job)
         self._carries_tours = job.strategy is not None or job.acceptance.recombines
         """A strategy has no fixed links to subscribe along, and a child is made here."""
-        self._pacing = Pacing(job, self.registry, self._frontier, capacity.allows_remote)
+        self._pacing = Pacing(job, self.registry, self._frontier, worker_counts.allows_remote)
         self._migrants: dict[int, m.Accept] = {}
         self._repairing = self._base_due = self._new_base = False
         self._resumed_from = 0
@@ -46,7 +46,7 @@ class ExactController(Controller):
             iteration=iteration,
             seconds=self.commits.seconds,
             environments=self.commits.records(),
-            held=self.commits.held(),
+            best_so_far=self.commits.best_so_far(),
             base_iteration=base.iteration,
             snapshots=tuple(base.snapshots.items()),
             accepts=tuple(accept for accept in accepts if accept.iteration <= iteration),
@@ -68,7 +68,7 @@ class ExactController(Controller):
                     orders.append(m.Change(number * frequency, edit.to_bytes()))
             self.commits.replay(feed.problem, record)
         log.orders += sorted(orders, key=lambda x: (x.iteration, isinstance(x, m.Change)))
-        self.commits.resume(state.held, state.branching, state.seconds)
+        self.commits.resume(state.best_so_far, state.branching, state.seconds)
         self._frontier.resume(state, feed.problem)
         self.resumed, self._resumed_from = True, state.iteration
         if state.iteration == self._job.iterations:
@@ -116,7 +116,7 @@ class ExactController(Controller):
     def _send_setups(self, moved: list[Member]) -> None:
         for member in moved:
             self.registry.send(
-                member, *self._replay_log.replay(member.colonies, self.capacity.threads)
+                member, *self._replay_log.replay(member.colonies, self.worker_counts.threads)
             )
         self._pacing.open_windows(moved)
 
@@ -141,7 +141,7 @@ class ExactController(Controller):
             if not feed.concluded:
                 feed.conclude(self.commits.close_environment())
                 self._base_due |= not feed.ended and bool(
-                    self.capacity.allows_remote or self.on_base
+                    self.worker_counts.allows_remote or self.on_base
                 )
             self._take_snapshots()
             if edit := feed.advance():

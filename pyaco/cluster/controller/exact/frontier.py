@@ -8,9 +8,9 @@ from pyaco._core import Costs, MigrationPolicy
 from pyaco.cluster.controller.base import check_tour
 from pyaco.cluster.controller.exact.replay import State
 from pyaco.cluster.protocol.messages import Accept, Discovery, ProtocolError, Repaired, Report
-from pyaco.problem.problem import Problem
-from pyaco.search.job import Job
-from pyaco.search.strategies.interruption import StrategyInterrupted
+from pyaco.colonies.job import Job
+from pyaco.colonies.strategies.interruption import StrategyInterrupted
+from pyaco.model.problem import Problem
 
 Improvement = tuple[int, int, int, bytes]
 """(iteration, colony, length, tour)."""
@@ -27,17 +27,17 @@ class FinalPrefix(NamedTuple):
 def final_prefix(
     policy: MigrationPolicy,
     costs: Costs,
-    held: Sequence[tuple[int, bytes]],
+    best_so_far: Sequence[tuple[int, bytes]],
     discoveries: Sequence[Iterable[Discovery]],
     final: int,
     reached: int,
 ) -> FinalPrefix:
     """Go from `final` to the first iteration with an accepted migrant, or else to `reached`.
 
-    `held` are the lengths and tours at `final`, and `discoveries` each colony's since, in order.
+    `best_so_far` is each colony's (length, tour) at `final`, and `discoveries` its later ones.
     """
     known = _improvements(discoveries, reached)
-    end, accepted = policy.first_migration(costs, held, known, final, reached)
+    end, accepted = policy.first_migration(costs, best_so_far, known, final, reached)
     return FinalPrefix(end, [found for found in known if found[0] <= end], accepted)
 
 
@@ -70,12 +70,15 @@ class Frontier:
         self._accepted_at = [0] * job.mu
 
     def resume(self, state: State, problem: Problem) -> None:
-        final, held, records = state.iteration, state.held, state.environments
+        final, best_so_far, records = state.iteration, state.best_so_far, state.environments
         self.costs = problem.costs
         self._policy = self._job.policy(problem, len(records) - 1, records[-1][2])
         self.final, self.end = final, final + -final % self._job.frequency
         self._reached = [final] * self._job.mu
-        self.lengths, self.tours = [length for length, _ in held], [tour for _, tour in held]
+        self.lengths, self.tours = (
+            [length for length, _ in best_so_far],
+            [tour for _, tour in best_so_far],
+        )
 
     def holds_up(self, colony: int) -> bool:
         return self._reached[colony] == self.final < self.end
@@ -90,16 +93,18 @@ class Frontier:
         # A rebuilt colony repeats what its predecessor reported.
         fresh = [found for found in discoveries if found[0] > known]
         earlier = self._discoveries[colony]
-        held = earlier[-1][1] if earlier else self.lengths[colony] if known else None
+        best_so_far = earlier[-1][1] if earlier else self.lengths[colony] if known else None
         if not known and not (fresh and fresh[0][0] == 1):
             raise ProtocolError(f"colony {colony} reports no first tour")
         if known and not earlier and not self.tours[colony]:
             raise ProtocolError(f"colony {colony} reports work before its repair")
         for iteration, length, tour in fresh:
-            if not known < iteration <= reached or (held is not None and length >= held):
+            if not known < iteration <= reached or (
+                best_so_far is not None and length >= best_so_far
+            ):
                 raise ProtocolError(f"colony {colony} reports an impossible improvement")
             check_tour(self.costs, length, tour)
-            known, held = iteration, length
+            known, best_so_far = iteration, length
         earlier.extend(fresh)
         self._reached[colony] = reached
 
@@ -144,8 +149,10 @@ class Frontier:
         return self._prefix(horizon) if self._job.strategy is None else FinalPrefix(horizon, [], [])
 
     def _prefix(self, reached: int) -> FinalPrefix:
-        held = list(zip(self.lengths, self.tours, strict=True))
-        return final_prefix(self._policy, self.costs, held, self._discoveries, self.final, reached)
+        best_so_far = list(zip(self.lengths, self.tours, strict=True))
+        return final_prefix(
+            self._policy, self.costs, best_so_far, self._discoveries, self.final, reached
+        )
 
     def change(self, problem: Problem, number: int) -> None:
         self.costs, self._policy = problem.costs, self._job.policy(problem, number)

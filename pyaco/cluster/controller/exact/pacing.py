@@ -4,7 +4,7 @@ from pyaco.cluster.controller.exact.frontier import FinalPrefix, Frontier
 from pyaco.cluster.controller.membership import Member, WorkerRegistry
 from pyaco.cluster.controller.placement import RunSpeed
 from pyaco.cluster.protocol.messages import Advance
-from pyaco.search.job import Job
+from pyaco.colonies.job import Job
 
 _ROUND_STEPS = 100_000
 """An order and its report cost a worker about as much as this many ant steps."""
@@ -25,7 +25,7 @@ _MIN_TRAILING_STEP = 32
 _TRAILING_ROUND_TRIP = 0.002
 
 
-class Window:
+class RunAheadWindow:
     """Weighs the cost of more rounds of messages against that of work lost to a migrant.
 
     With a round that costs c iterations and a migrant every g, a window of w costs c/w + w/2g for
@@ -94,7 +94,7 @@ class Pacing:
             frontier,
             allows_remote,
         )
-        self._windows: dict[Member, Window] = {}
+        self._windows: dict[Member, RunAheadWindow] = {}
         self._weak: dict[Member, int] = {}
         """With the iteration to which each was last told to trail."""
         self._strong_colonies: list[int] = []
@@ -103,7 +103,7 @@ class Pacing:
         """After their setups."""
         for member in moved:
             receives = self._job.strategy is not None or bool(self._registry.links_into(member))
-            self._windows[member] = Window(
+            self._windows[member] = RunAheadWindow(
                 self._job, len(member.colonies), receives, self._allows_remote
             )
             self._windows[member].restart(self._frontier.final)

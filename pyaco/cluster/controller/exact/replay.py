@@ -14,7 +14,7 @@ from pyaco.cluster.protocol.messages import (
     Setup,
     Snapshot,
 )
-from pyaco.search.job import Job
+from pyaco.colonies.job import Job
 
 EnvironmentRecord = tuple[
     int,
@@ -88,7 +88,7 @@ class State(NamedTuple):
     iteration: int
     seconds: float
     environments: tuple[EnvironmentRecord, ...]
-    held: tuple[tuple[int, bytes], ...]
+    best_so_far: tuple[tuple[int, bytes], ...]
     """Each colony's length and tour at `iteration`."""
     base_iteration: int
     snapshots: tuple[tuple[int, bytes], ...]

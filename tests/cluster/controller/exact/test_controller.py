@@ -9,7 +9,7 @@ from pyaco import Change, Problem, RunError, run
 from pyaco.cluster.protocol import messages as m
 from pyaco.cluster.protocol.codec import decode_migrant, encode_migrant
 from pyaco.cluster.worker import worker as worker_module
-from pyaco.search.job import Job
+from pyaco.colonies.job import Job
 from tests.cluster.simulation import Simulation
 
 TOPOLOGIES = ["pir", "ring", "cube", "compl"]

@@ -24,21 +24,25 @@ def test_the_prefix_is_that_of_trying_every_iteration(
         [(when, length - 1 - count, b"tour") for count, when in enumerate(sorted(own))]
         for length, own in zip(lengths, moments, strict=True)
     ]
-    held, improvements = list(lengths), []
+    best_so_far, improvements = list(lengths), []
     for iteration in range(FINAL + 1, reached + 1):
         discoverers = [colony for colony in range(MU) if iteration in moments[colony]]
-        before = min(held)
+        before = min(best_so_far)
         for colony in discoverers:
-            held[colony] -= 1
-            improvements.append((iteration, colony, held[colony], b"tour"))
+            best_so_far[colony] -= 1
+            improvements.append((iteration, colony, best_so_far[colony], b"tour"))
         if interval > 0:
             senders = range(MU) if iteration % interval == 0 else []
         else:
-            senders = [x for x in discoverers if interval == 0 or held[x] == min(held) < before]
+            senders = [
+                x
+                for x in discoverers
+                if interval == 0 or best_so_far[x] == min(best_so_far) < before
+            ]
         accepted = []
         for receiver in range(MU):
-            sent = [(held[x], x) for x in senders if receiver in receivers[x]]
-            if sent and min(sent)[0] < held[receiver]:
+            sent = [(best_so_far[x], x) for x in senders if receiver in receivers[x]]
+            if sent and min(sent)[0] < best_so_far[receiver]:
                 accepted.append((min(sent)[1], receiver, None))
         if accepted:
             break

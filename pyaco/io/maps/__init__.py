@@ -1,0 +1,1 @@
+"""Tours as pictures: one layout for SVG, for a page and for Matplotlib."""

@@ -1,0 +1,1 @@
+"""From files and data in memory to problems. detection.py chooses among the readers in formats/."""

@@ -1,0 +1,1 @@
+"""The layouts of a problem's table: points, pairs or a matrix."""

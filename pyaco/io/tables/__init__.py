@@ -1,0 +1,1 @@
+"""Rows, cells and headings, from text, workbooks and data frames, whatever they hold."""

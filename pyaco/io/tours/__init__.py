@@ -1,0 +1,1 @@
+"""Tours as files: a module for each format, listed in formats.py."""

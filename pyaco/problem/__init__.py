@@ -1,1 +1,0 @@
-"""Problems, the files they come from, and the changes they go through."""

@@ -1,1 +1,0 @@
-"""Tables of points or costs, as spreadsheets and scripts write them."""

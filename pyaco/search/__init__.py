@@ -1,1 +1,0 @@
-"""The searches in one process (`run`, `solve`, `Tracker`), their settings and their results."""
