@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use crate::ants::{AntColony, AntEnvironment, MaxMin, MergingColony, Population, Restarting};
-use crate::colony::Colony;
-use crate::costs::Costs;
-use crate::error::Result;
-use crate::islands::{Colonies, Islands};
-use crate::parameters::{Algorithm, Parameters};
+use crate::islands::colonies::{Colonies, Islands};
+use crate::islands::colony::Colony;
+use crate::islands::parameters::{Algorithm, Parameters};
+use crate::model::costs::Costs;
 use crate::solver::{LkColony, LkEnvironment};
+use crate::support::error::Result;
 
 /// Holds no colonies at first.
 pub fn colonies(

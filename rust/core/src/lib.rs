@@ -5,24 +5,12 @@
 
 pub mod algorithms;
 pub mod ants;
-pub mod colony;
-pub mod costs;
-pub mod diversity;
-mod encoding;
-mod error;
-pub mod in_step;
-pub mod island;
 pub mod islands;
 mod local_search;
-pub mod migration;
-pub mod parameters;
-pub mod random;
-pub mod recombination;
+pub mod model;
 pub mod solver;
+pub mod support;
 #[cfg(test)]
 mod testing;
-mod threads;
-pub mod timeline;
-pub mod tour;
 
-pub use error::{Error, Result};
+pub use support::error::{Error, Result};

@@ -6,13 +6,13 @@ use std::sync::Arc;
 use proptest::test_runner::{Config, RngSeed};
 
 use crate::ants::{AntColony, AntEnvironment, MaxMin};
-use crate::colony::{Change, Colony, Environment};
-use crate::costs::{Costs, Edit, Reslotting};
-use crate::island::Island;
+use crate::islands::colony::{Change, Colony, Environment};
+use crate::islands::island::Island;
+use crate::islands::parameters::Parameters;
 use crate::local_search::Shape;
-use crate::parameters::Parameters;
-use crate::random::Stream;
-use crate::tour::arcs;
+use crate::model::costs::{Costs, Edit, Reslotting};
+use crate::model::tour::arcs;
+use crate::support::random::Stream;
 
 pub fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }

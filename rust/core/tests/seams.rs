@@ -7,17 +7,17 @@ use std::time::Duration;
 use ntest::timeout;
 use pyaco_core::Result;
 use pyaco_core::ants::{AntColony, AntEnvironment, IterationBest, PheromoneModel, Trails};
-use pyaco_core::colony::{Change, Colony, Iteration, Outcome};
-use pyaco_core::costs::{Costs, Edit};
-use pyaco_core::in_step::StepLog;
-use pyaco_core::islands::{Advance, Colonies, Islands};
-use pyaco_core::migration::{
+use pyaco_core::islands::colonies::{Advance, Colonies, Islands};
+use pyaco_core::islands::colony::{Change, Colony, Iteration, Outcome};
+use pyaco_core::islands::in_step::StepLog;
+use pyaco_core::islands::migration::{
     Acceptance, Inboxes, Migration, Policy, Round, Schedule, Strategy, Topology,
 };
-use pyaco_core::parameters::Parameters;
-use pyaco_core::random::Stream;
+use pyaco_core::islands::parameters::Parameters;
+use pyaco_core::model::costs::{Costs, Edit};
+use pyaco_core::model::tour::{Tour, arcs, check_permutation};
 use pyaco_core::solver::{LkColony, LkEnvironment};
-use pyaco_core::tour::{Tour, arcs, check_permutation};
+use pyaco_core::support::random::Stream;
 use serde::{Deserialize, Serialize};
 
 /// Swaps two cities of its tour at random, for better or worse.

@@ -1,9 +1,10 @@
-use pyaco_core::costs::Length;
-use pyaco_core::diversity::{self, ArcCounts};
-use pyaco_core::in_step::StepLog;
-use pyaco_core::parameters::Algorithm;
-use pyaco_core::tour::Tour;
-use pyaco_core::{algorithms, islands, parameters};
+use pyaco_core::algorithms;
+use pyaco_core::islands::diversity::{self, ArcCounts};
+use pyaco_core::islands::in_step::StepLog;
+use pyaco_core::islands::parameters::Algorithm;
+use pyaco_core::islands::{colonies, parameters};
+use pyaco_core::model::costs::Length;
+use pyaco_core::model::tour::Tour;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
@@ -108,7 +109,7 @@ impl Steps {
 type Advance = (u32, u64, Vec<(u64, Length)>);
 
 #[pyclass(module = "pyaco._core")]
-pub struct Colonies(Box<dyn islands::Colonies>);
+pub struct Colonies(Box<dyn colonies::Colonies>);
 
 #[pymethods]
 impl Colonies {

@@ -1,9 +1,9 @@
 use std::sync::Arc;
 
 use numpy::{PyArray1, PyArray2, PyArrayMethods, PyReadonlyArray2, PyUntypedArrayMethods};
-use pyaco_core::costs::{self as core, MAX_MATRIX_CITIES, PathSearch, Points, Reslotting};
-use pyaco_core::solver::Threads;
-use pyaco_core::tour::{Tour, check_permutation, true_length_along};
+use pyaco_core::model::costs::{self as core, MAX_MATRIX_CITIES, PathSearch, Points, Reslotting};
+use pyaco_core::model::tour::{Tour, check_permutation, true_length_along};
+use pyaco_core::support::threads::Threads;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 

@@ -26,9 +26,9 @@ mod _core {
     #[expect(non_upper_case_globals)]
     const __version__: &str = env!("CARGO_PKG_VERSION");
     #[pymodule_export]
-    const MAX_CITIES: usize = pyaco_core::costs::MAX_CITIES;
+    const MAX_CITIES: usize = pyaco_core::model::costs::MAX_CITIES;
     #[pymodule_export]
-    const MAX_MATRIX_CITIES: usize = pyaco_core::costs::MAX_MATRIX_CITIES;
+    const MAX_MATRIX_CITIES: usize = pyaco_core::model::costs::MAX_MATRIX_CITIES;
     #[pymodule_export]
-    const MAX_MAGNITUDE: f64 = pyaco_core::costs::MAX_MAGNITUDE;
+    const MAX_MAGNITUDE: f64 = pyaco_core::model::costs::MAX_MAGNITUDE;
 }

@@ -1,6 +1,6 @@
-use pyaco_core::costs::Length;
-use pyaco_core::migration::{self, Migration, Policy, Topology};
-use pyaco_core::tour::{Tour, check_permutation};
+use pyaco_core::islands::migration::{self, Migration, Policy, Topology};
+use pyaco_core::model::costs::Length;
+use pyaco_core::model::tour::{Tour, check_permutation};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;

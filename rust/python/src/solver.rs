@@ -1,4 +1,5 @@
-use pyaco_core::solver::{self, Bookmark, Delivery, Pace, Shape, Threads};
+use pyaco_core::solver::{self, Bookmark, Delivery, Pace, Shape};
+use pyaco_core::support::threads::Threads;
 use pyo3::prelude::*;
 
 use crate::convert::{OrRaise, duration, tour_from_bytes, tour_to_bytes};

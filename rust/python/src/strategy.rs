@@ -2,9 +2,9 @@
 
 use std::sync::{Arc, Mutex};
 
-use pyaco_core::costs::Length;
-use pyaco_core::migration::{self, Inboxes, Pair, Strategy};
-use pyaco_core::tour::Tour;
+use pyaco_core::islands::migration::{self, Inboxes, Pair, Strategy};
+use pyaco_core::model::costs::Length;
+use pyaco_core::model::tour::Tour;
 use pyaco_core::{Error, Result};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;

@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use super::improvement::LocalSearch;
 use super::trails::MAX_TRAIL_RATIO_BITS;
-use crate::colony::Environment;
-use crate::costs::{Costs, Edit, Length, Lengths, Point, Reslotting};
-use crate::error::Result;
-use crate::parameters::{Parameters, power};
+use crate::islands::colony::Environment;
+use crate::islands::parameters::{Parameters, power};
+use crate::model::costs::{Costs, Edit, Length, Lengths, Point, Reslotting};
+use crate::support::error::Result;
 
 /// Candidates are weighed this many at a time, whatever the processor's vectors hold.
 pub const LANES: usize = 8;

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::walk::Walk;
-use crate::costs::Costs;
 use crate::local_search::{ArrayTour, FEWEST_TO_RANK, LinKernighan, RankedGraph, Shape};
+use crate::model::costs::Costs;
 
 /// Every ant is searched in every iteration, so chains are short.
 const DEPTH: usize = 3;
@@ -49,7 +49,7 @@ impl LocalSearch {
         tour.load(space, &graph.node_tour(cities));
         lin_kernighan.descend(space, tour, || false);
         let cities = graph.city_tour(tour.order());
-        walk.length = crate::tour::length(&graph.costs, &cities);
+        walk.length = crate::model::tour::length(&graph.costs, &cities);
         walk.retrace(cities.iter().map(|&city| positions[city as usize]), graph.costs.symmetric());
     }
 }

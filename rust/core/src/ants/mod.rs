@@ -18,10 +18,10 @@ pub use merging::MergingColony;
 pub use pheromone::{IterationBest, MaxMin, PheromoneModel, Population, Restarting};
 pub use trails::{Trails, Update};
 
-use crate::colony::{Change, Colony, Iteration, Outcome};
-use crate::error::Result;
-use crate::random::Stream;
-use crate::tour::Tour;
+use crate::islands::colony::{Change, Colony, Iteration, Outcome};
+use crate::model::tour::Tour;
+use crate::support::error::Result;
+use crate::support::random::Stream;
 use branching::count_branches;
 use construction::{Kernel, nearest_neighbour_tour};
 use trails::SavedTrails;

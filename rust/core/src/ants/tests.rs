@@ -2,13 +2,13 @@ use ntest::timeout;
 use proptest::prelude::*;
 
 use super::*;
-use crate::costs::{Costs, Length, Reslotting};
-use crate::migration::Acceptance;
-use crate::parameters::Parameters;
+use crate::islands::migration::Acceptance;
+use crate::islands::parameters::Parameters;
+use crate::islands::timeline::Timeline;
+use crate::model::costs::{Costs, Length, Reslotting};
 use crate::testing::{
     MaxMinIsland, arc_set, change, environment, max_min_island, random_costs, random_points, seeded,
 };
-use crate::timeline::Timeline;
 
 /// MAX-MIN Ant System's trail rules on a full matrix.
 struct Dense {
@@ -17,7 +17,7 @@ struct Dense {
 }
 
 fn guide_length(environment: &AntEnvironment, colony: &MaxMinIsland) -> Length {
-    crate::tour::length(&environment.costs, colony.colony().trails().guide())
+    crate::model::tour::length(&environment.costs, colony.colony().trails().guide())
 }
 
 impl Dense {

@@ -6,8 +6,8 @@
 
 use serde::{Deserialize, Serialize, Serializer};
 
-use crate::error::{Result, ensure};
-use crate::tour::{NOWHERE, Sides, check_permutation, same_sides, sides};
+use crate::model::tour::{NOWHERE, Sides, check_permutation, same_sides, sides};
+use crate::support::error::{Result, ensure};
 
 /// No trail is more than 2^24 times the floor, at any size and number of candidates.
 pub const MAX_TRAIL_RATIO_BITS: f64 = 24.0;

@@ -1,8 +1,8 @@
 //! An ant's tour, as runs of consecutive positions on the guide.
 
-use crate::costs::Length;
-use crate::diversity::ArcCounts;
-use crate::tour::arcs;
+use crate::islands::diversity::ArcCounts;
+use crate::model::costs::Length;
+use crate::model::tour::arcs;
 
 /// Both ends are included, and `first > last` runs backward.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -1,8 +1,8 @@
 //! A tour of nodes that can be cut into pieces, put together anew, and taken back.
 
 use super::SearchSpace;
-use crate::costs::Length;
-use crate::tour::same_sides;
+use crate::model::costs::Length;
+use crate::model::tour::same_sides;
 
 /// Consecutive positions, which may wrap.
 #[derive(Debug, Clone, Copy)]

@@ -1,7 +1,7 @@
 //! A sparse set of promising edges between the cities' nodes.
 
 use super::graph::{FIXED, FORBIDDEN, Graph};
-use crate::costs::{Length, Points};
+use crate::model::costs::{Length, Points};
 
 /// Up to this many nodes, looking at every pair is quicker than a k-d tree.
 const FEW_NODES: usize = 100;

@@ -3,7 +3,7 @@
 use super::edges::{Edge, distinct, nearest_pairs};
 use super::graph::Graph;
 use super::union_find::UnionFind;
-use crate::costs::{Costs, Length};
+use crate::model::costs::{Costs, Length};
 
 const NO_NODE: u32 = u32::MAX;
 /// How many other loose ends each one is offered in a round of joining.

@@ -6,9 +6,11 @@
 
 use std::sync::Arc;
 
-use crate::costs::{Costs, Edit, Length, Metric, Point, Reslotting, Spread, TourScale, exact_sum};
-use crate::error::{Result, ensure};
-use crate::tour::{arcs, check_permutation, legs};
+use crate::model::costs::{
+    Costs, Edit, Length, Metric, Point, Reslotting, Spread, TourScale, exact_sum,
+};
+use crate::model::tour::{arcs, check_permutation, legs};
+use crate::support::error::{Result, ensure};
 
 /// The cost of an edge that must stay: no move gains by removing it.
 pub const FIXED: Length = -(1 << 62);

@@ -10,7 +10,7 @@ use std::collections::VecDeque;
 use super::SearchSpace;
 use super::array_tour::{ArrayTour, Piece};
 use super::segment_list::SegmentList;
-use crate::costs::Length;
+use crate::model::costs::Length;
 
 /// A move makes two more segments, and a segment list has room for 256.
 pub const MAX_DEPTH: usize = 50;

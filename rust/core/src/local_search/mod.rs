@@ -25,7 +25,7 @@ pub use neighbourhood::{Neighbourhood, Patch, WIDTH, promising_edges, with_tour}
 pub use partition_crossover::recombine;
 pub use ranked_graph::{FEWEST_TO_RANK, RankedGraph};
 
-use crate::costs::Length;
+use crate::model::costs::Length;
 
 /// What a search reads.
 #[derive(Clone, Copy)]

@@ -4,8 +4,8 @@ use super::edges::{Edge, delaunay_pairs, distinct, nearest_pairs};
 use super::graph::{FIXED, FORBIDDEN, Graph};
 use super::one_tree::{ascend, nearness};
 use super::reductions::reductions;
-use crate::costs::Length;
-use crate::tour::{NOWHERE, arcs};
+use crate::model::costs::Length;
+use crate::model::tour::{NOWHERE, arcs};
 
 const BY_NEARNESS: usize = 5;
 const BY_RELATIVE_NEARNESS: usize = 2;

@@ -6,7 +6,7 @@
 use super::edges::Edge;
 use super::graph::{FIXED, Graph};
 use super::union_find::UnionFind;
-use crate::costs::Length;
+use crate::model::costs::Length;
 
 /// An edge between two trees in the making.
 #[derive(Clone, Copy)]

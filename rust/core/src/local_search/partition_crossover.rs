@@ -8,8 +8,8 @@ use super::SearchSpace;
 use super::array_tour::{ArrayTour, Piece};
 use super::cuts::Cuts;
 use super::union_find::UnionFind;
-use crate::costs::Length;
-use crate::tour::same_sides;
+use crate::model::costs::Length;
+use crate::model::tour::same_sides;
 
 /// Regions that split the tour alone are tried in pairs, among this many of them.
 const MOST_TO_PAIR: usize = 24;

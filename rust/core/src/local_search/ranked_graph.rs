@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Graph, Neighbourhood, SearchSpace, Shape, greedy_tour, promising_edges, with_tour};
-use crate::costs::Costs;
+use crate::model::costs::Costs;
 
 /// An array tour needs three nodes, and three cities have no move to make.
 pub const FEWEST_TO_RANK: usize = 4;

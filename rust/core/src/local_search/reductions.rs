@@ -2,7 +2,7 @@
 
 use super::edges::cheapest_from;
 use super::graph::Graph;
-use crate::costs::Length;
+use crate::model::costs::Length;
 
 /// A city's charge is judged first among this many spread over the problem, then among near ones.
 const FAR_CITIES: u32 = 24;

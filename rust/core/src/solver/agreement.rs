@@ -1,9 +1,9 @@
 //! The legs that were agreed on, and what it costs to drive any other.
 
-use crate::costs::{Length, MAX_MAGNITUDE};
-use crate::error::{Result, ensure};
 use crate::local_search::{Graph, Neighbourhood};
-use crate::tour::arcs;
+use crate::model::costs::{Length, MAX_MAGNITUDE};
+use crate::model::tour::arcs;
+use crate::support::error::{Result, ensure};
 
 pub struct Agreement {
     /// Of each city, the one that was to follow it, or any number that is no city's.

@@ -9,13 +9,13 @@ use super::deadline::Deadline;
 use super::merger::Merger;
 use super::trajectory::{Round, Trajectory, is_time_to_breed};
 use super::{Shape, exact, repair};
-use crate::colony::{Change, Colony, Environment, Iteration, Outcome};
-use crate::costs::{Costs, Edit, Reslotting};
-use crate::diversity::ArcCounts;
-use crate::error::{Result, ensure};
+use crate::islands::colony::{Change, Colony, Environment, Iteration, Outcome};
+use crate::islands::diversity::ArcCounts;
 use crate::local_search::{ArrayTour, LinKernighan, MAX_DEPTH, recombine};
-use crate::random::Stream;
-use crate::tour::{Tour, arcs, check_permutation};
+use crate::model::costs::{Costs, Edit, Reslotting};
+use crate::model::tour::{Tour, arcs, check_permutation};
+use crate::support::error::{Result, ensure};
+use crate::support::random::Stream;
 
 /// An iteration's time for each city, in steps of an ant.
 const STEPS_PER_CITY: usize = 200;

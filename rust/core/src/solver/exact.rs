@@ -6,8 +6,8 @@ use std::ops::{Add, Shl};
 use num_bigint::BigUint;
 
 use super::agreement::Agreement;
-use crate::costs::Costs;
 use crate::local_search::Shape;
+use crate::model::costs::Costs;
 
 /// This many take about a millisecond.
 pub const MOST_CITIES: usize = 12;

@@ -2,12 +2,12 @@
 
 use std::hint::select_unpredictable;
 
-use crate::costs::Length;
 use crate::local_search::{
     ArrayTour, EdgeAssembly, FIXED, LinKernighan, Piece, SearchSpace, WIDTH,
 };
-use crate::random::Stream;
-use crate::tour::Sides;
+use crate::model::costs::Length;
+use crate::model::tour::Sides;
+use crate::support::random::Stream;
 
 /// The walk takes up to 16 times this many steps between two cuts.
 const MOST_LEGS: usize = 8;

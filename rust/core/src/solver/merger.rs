@@ -2,7 +2,7 @@
 
 use super::deadline::Deadline;
 use crate::local_search::{ArrayTour, EdgeAssembly, SearchSpace, links_along, recombine};
-use crate::random::Stream;
+use crate::support::random::Stream;
 
 #[derive(Default)]
 pub struct Merger {

@@ -21,15 +21,15 @@ use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 pub use crate::local_search::Shape;
-pub use crate::threads::Threads;
 pub use breeding::{Bookmark, Breeders, Breeding, Delivery, Pace};
 pub use colony::{LkColony, LkEnvironment};
 
-use crate::costs::{Costs, Edit, Length, Reslotting};
-use crate::error::{Error, Result, ensure};
 use crate::local_search::{Graph, Untouched, instant_tour};
-use crate::random::Stream;
-use crate::tour::{check_distinct, check_permutation, true_length_along};
+use crate::model::costs::{Costs, Edit, Length, Reslotting};
+use crate::model::tour::{check_distinct, check_permutation, true_length_along};
+use crate::support::error::{Error, Result, ensure};
+use crate::support::random::Stream;
+use crate::support::threads::Threads;
 use agreement::Agreement;
 use background::Background;
 use deadline::Deadline;

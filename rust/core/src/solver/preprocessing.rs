@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::background::Background;
-use crate::costs::Length;
 use crate::local_search::{Graph, Neighbourhood, greedy_tour, promising_edges, with_tour};
+use crate::model::costs::Length;
 
 pub enum Prepared {
     /// A tour of cities to start from.

@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::iter::successors;
 
-use crate::costs::{Edit, Reslotting};
 use crate::local_search::{Graph, Patch, Shape, cheapest_from};
+use crate::model::costs::{Edit, Reslotting};
 
 /// A new city is tried beside this many near ones, and offered to them as a neighbour.
 const NEAR: usize = 6;

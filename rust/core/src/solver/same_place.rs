@@ -3,8 +3,8 @@
 use std::iter::successors;
 
 use super::agreement::Agreement;
-use crate::costs::Costs;
 use crate::local_search::{Graph, Shape};
+use crate::model::costs::Costs;
 
 /// Legs along one straight line add up to the same length but for this share, which is rounding.
 const ROUNDING: f64 = 1e-13;
@@ -102,7 +102,7 @@ impl<'a> Ring<'a> {
         let (gap, links) = (cities.len() as u32, vec![0; cities.len() + 1]);
         let mut ring = Self { graph, agreement, gap, previous: links.clone(), next: links };
         let order = [cities, graph.shape.path.then_some(gap).as_slice()].concat();
-        crate::tour::arcs(&order).for_each(|(from, to)| ring.link(from, to));
+        crate::model::tour::arcs(&order).for_each(|(from, to)| ring.link(from, to));
         ring
     }
 

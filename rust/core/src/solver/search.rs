@@ -4,13 +4,13 @@ use super::agreement::Agreement;
 use super::deadline::Deadline;
 use super::merger::Merger;
 use super::trajectory::{Round, TOLERANCES, Trajectory};
-use crate::costs::Length;
 use crate::local_search::{
     ArrayTour, Graph, LinKernighan, MAX_DEPTH, Neighbourhood, Patch, SearchSpace, Untouched,
     recombine,
 };
-use crate::random::Stream;
-use crate::threads::Threads;
+use crate::model::costs::Length;
+use crate::support::random::Stream;
+use crate::support::threads::Threads;
 
 /// After a change, this many kicks start from each node that it touched.
 const KICKS_PER_TOUCHED_NODE: usize = 2;

@@ -2,10 +2,10 @@ use ntest::timeout;
 use proptest::prelude::*;
 
 use super::*;
+use crate::model::tour::arcs;
 use crate::testing::{
     random_costs, random_edit, random_matrix, random_shape, seeded, widely_spread_matrix,
 };
-use crate::tour::arcs;
 
 const FOREVER: Duration = Duration::MAX;
 

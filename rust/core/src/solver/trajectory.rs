@@ -5,9 +5,9 @@
 
 use super::deadline::Deadline;
 use super::kick::Kicker;
-use crate::costs::Length;
 use crate::local_search::{ArrayTour, SearchSpace};
-use crate::random::Stream;
+use crate::model::costs::Length;
+use crate::support::random::Stream;
 
 /// The mean lengthening that trajectories 0, 1, 2, 3, 4, … tolerate, in typical arcs.
 pub const TOLERANCES: [f64; 4] = [0.15, 0.4, 1.0, 2.5];

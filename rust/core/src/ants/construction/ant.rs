@@ -9,9 +9,9 @@ use super::tables::{Stop, Tables, as_candidate};
 use crate::ants::environment::{AntEnvironment, Block};
 use crate::ants::trails::Trails;
 use crate::ants::walk::{Run, Walk};
-use crate::costs::Length;
-use crate::random::{Chances, Stream};
-use crate::tour::NOWHERE;
+use crate::model::costs::Length;
+use crate::model::tour::NOWHERE;
+use crate::support::random::{Chances, Stream};
 
 /// What an ant reads.
 #[derive(Clone, Copy)]

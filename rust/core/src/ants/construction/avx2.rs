@@ -14,7 +14,7 @@ use super::lanes::{Lanes, MOST_ROWS};
 use super::positions::{PositionSet, Row};
 use super::spatial_index::PER_BOX;
 use crate::ants::environment::Block;
-use crate::random::WideStream;
+use crate::support::random::WideStream;
 
 #[derive(Clone, Copy)]
 pub struct Avx2(());

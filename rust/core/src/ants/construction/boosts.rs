@@ -1,7 +1,7 @@
 //! The share of the trails in an arc's weight.
 
 use crate::ants::environment::MIDDLE_TRAIL_RATIO;
-use crate::parameters::power;
+use crate::islands::parameters::power;
 
 /// τ^α, with τ in proportion to the floor, so that an arc there keeps its weight when that moves.
 #[derive(Clone, Copy, Default)]

@@ -6,7 +6,7 @@ use super::ant::{Context, Move};
 use super::lanes::Lanes;
 use super::positions::PositionSet;
 use crate::ants::environment::{Block, LANES};
-use crate::costs::Length;
+use crate::model::costs::Length;
 
 /// Taken out of the context, so that a loop keeps them in registers, and `choices` can be a constant.
 #[derive(Clone, Copy)]

@@ -13,7 +13,7 @@ use super::spatial_index::Reaches;
 use super::tables::{AHEAD, BEHIND};
 use crate::ants::environment::LEAST_FAR_HEURISTIC;
 use crate::ants::trails::Raised;
-use crate::parameters::power;
+use crate::islands::parameters::power;
 
 /// An arc's weight, and the position that it leads to, which settles ties.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]

@@ -5,7 +5,7 @@
 
 use super::lanes::Lanes;
 use super::positions::PositionSet;
-use crate::random::{Stream, WideStream};
+use crate::support::random::{Stream, WideStream};
 
 /// A hazard fires where a random `i16` is no greater than its threshold.
 pub type Threshold = i16;

@@ -6,7 +6,7 @@ use super::firings::Thresholds;
 use super::positions::PositionSet;
 use super::spatial_index::{BOX, PER_BOX, SLOT};
 use crate::ants::environment::{Block, LANES};
-use crate::random::WideStream;
+use crate::support::random::WideStream;
 
 /// The most rows of visited bits that [`Lanes::unvisited`] takes.
 pub const MOST_ROWS: usize = 8;

@@ -36,7 +36,7 @@ use crate::ants::environment::{AntEnvironment, LANES};
 use crate::ants::improvement;
 use crate::ants::trails::Trails;
 use crate::ants::walk::Walk;
-use crate::random::Stream;
+use crate::support::random::Stream;
 use ant::Context;
 use batch::{BATCH, Batch, all_ants};
 use fallback::Fallback;
@@ -211,13 +211,13 @@ fn construct(
 /// Floating-point costs do not add up as integers, so the ants' own sums mean nothing.
 fn measure_whole(environment: &AntEnvironment, guide: &[u32], walks: &mut [Walk]) {
     let costs = &environment.costs;
-    let guide_length = crate::tour::length(costs, guide);
+    let guide_length = crate::model::tour::length(costs, guide);
     let mut cities = Vec::new();
     for walk in walks {
         walk.length = guide_length;
         if walk.strays(guide.len(), costs.symmetric()).next().is_some() {
             walk.write_cities(guide, &mut cities);
-            walk.length = crate::tour::length(costs, &cities);
+            walk.length = crate::model::tour::length(costs, &cities);
         }
     }
 }

@@ -5,7 +5,7 @@
 
 use super::lanes::Lanes;
 use crate::ants::environment::{Block, LANES};
-use crate::parameters::MAX_CANDIDATES;
+use crate::islands::parameters::MAX_CANDIDATES;
 
 #[derive(Default)]
 #[repr(C, align(32))]

@@ -10,7 +10,7 @@ use bytemuck::cast;
 use super::lanes::Lanes;
 use super::positions::{PositionSet, ROW, Row};
 use crate::ants::environment::{Block, LANES};
-use crate::costs::Point;
+use crate::model::costs::Point;
 
 /// One word of a row of visited bits.
 pub const PER_BOX: usize = ROW / LANES;

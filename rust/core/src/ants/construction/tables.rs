@@ -10,9 +10,9 @@ use super::firings::{Threshold, Thresholds, threshold};
 use super::lanes::{Lanes, first_lane, heaviest};
 use crate::ants::environment::{AntEnvironment, Block, LANES};
 use crate::ants::trails::Trails;
-use crate::costs::Length;
-use crate::parameters::MAX_CANDIDATES;
-use crate::tour::{self, NOWHERE};
+use crate::islands::parameters::MAX_CANDIDATES;
+use crate::model::costs::Length;
+use crate::model::tour::{self, NOWHERE};
 
 /// The two directions along the guide.
 pub const AHEAD: usize = 0;

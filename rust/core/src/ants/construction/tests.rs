@@ -8,13 +8,13 @@ use super::spatial_index::{Reaches, SpatialIndex};
 use super::*;
 use crate::ants::trails::Update;
 use crate::ants::walk::count_arcs;
-use crate::costs::Costs;
-use crate::diversity::total_diversity;
-use crate::parameters::Parameters;
+use crate::islands::diversity::total_diversity;
+use crate::islands::parameters::Parameters;
+use crate::model::costs::Costs;
+use crate::model::tour::{Tour, arcs, check_permutation};
 use crate::testing::{
     arc_set, environment, max_min_island, random_costs, random_matrix, random_points, seeded,
 };
-use crate::tour::{Tour, arcs, check_permutation};
 
 const SAMPLERS: [Sampler; 2] = [Sampler::Skipping, Sampler::Logarithms];
 

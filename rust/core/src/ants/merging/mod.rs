@@ -12,12 +12,12 @@ use super::branching::count_branches;
 use super::walk::{self, Walk};
 use super::{AntColony, AntEnvironment, AntState, FEWEST_TO_SEARCH};
 use super::{IterationBest, PheromoneModel, Restarting};
-use crate::colony::{Change, Colony, Iteration, Outcome};
-use crate::costs::Costs;
-use crate::error::Result;
-use crate::random::Stream;
-use crate::recombination::recombine;
-use crate::tour::Tour;
+use crate::islands::colony::{Change, Colony, Iteration, Outcome};
+use crate::model::costs::Costs;
+use crate::model::recombination::recombine;
+use crate::model::tour::Tour;
+use crate::support::error::Result;
+use crate::support::random::Stream;
 
 /// The ants' tours that are merged in each iteration. More give shorter tours, and cost more time
 /// than building them did.

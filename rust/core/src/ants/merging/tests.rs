@@ -3,9 +3,9 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::ants::construction::Kernel;
-use crate::island::Island;
-use crate::migration::Acceptance;
-use crate::parameters::Parameters;
+use crate::islands::island::Island;
+use crate::islands::migration::Acceptance;
+use crate::islands::parameters::Parameters;
 use crate::testing::{environment, random_costs, seeded, widely_spread_matrix};
 
 #[test]

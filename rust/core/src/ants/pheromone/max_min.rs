@@ -5,10 +5,10 @@ use serde::{Deserialize, Serialize};
 use super::{IterationBest, PheromoneModel};
 use crate::ants::environment::AntEnvironment;
 use crate::ants::trails::{FLOOR_LIMITS, Trails, Update};
-use crate::colony::{Change, Iteration};
-use crate::costs::Length;
-use crate::error::Result;
-use crate::tour::Tour;
+use crate::islands::colony::{Change, Iteration};
+use crate::model::costs::Length;
+use crate::model::tour::Tour;
+use crate::support::error::Result;
 
 /// The elite tour is deposited in iterations 1, 26, 51, …, the iteration's best otherwise.
 const ELITE_EVERY: u64 = 25;

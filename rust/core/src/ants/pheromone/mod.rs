@@ -14,10 +14,10 @@ pub use restarting::Restarting;
 
 use super::environment::AntEnvironment;
 use super::trails::Trails;
-use crate::colony::{Change, Iteration};
-use crate::costs::Length;
-use crate::error::Result;
-use crate::tour::Tour;
+use crate::islands::colony::{Change, Iteration};
+use crate::model::costs::Length;
+use crate::model::tour::Tour;
+use crate::support::error::Result;
 
 /// The shortest of the ants' tours in one iteration.
 #[derive(Clone, Copy)]
@@ -45,7 +45,7 @@ pub trait PheromoneModel: Clone + Serialize + DeserializeOwned + Send + Sync {
         best: &Tour,
     );
 
-    /// See [`crate::colony::Colony::take_migrant`].
+    /// See [`crate::islands::colony::Colony::take_migrant`].
     fn take_migrant(
         &mut self,
         environment: &AntEnvironment,

@@ -11,11 +11,11 @@ use super::{IterationBest, PheromoneModel};
 use crate::ants::FEWEST_TO_SEARCH;
 use crate::ants::environment::AntEnvironment;
 use crate::ants::trails::Trails;
-use crate::colony::{Change, Iteration};
-use crate::error::{Result, ensure};
-use crate::parameters::Algorithm;
-use crate::random::Stream;
-use crate::tour::{Sides, Tour, check_permutation, sides};
+use crate::islands::colony::{Change, Iteration};
+use crate::islands::parameters::Algorithm;
+use crate::model::tour::{Sides, Tour, check_permutation, sides};
+use crate::support::error::{Result, ensure};
+use crate::support::random::Stream;
 
 const MEMORY: usize = 3;
 const IMMIGRANTS: usize = 2;

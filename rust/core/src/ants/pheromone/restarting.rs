@@ -6,10 +6,10 @@ use super::max_min::{MaxMin, levelled};
 use super::{IterationBest, PheromoneModel};
 use crate::ants::environment::AntEnvironment;
 use crate::ants::trails::Trails;
-use crate::colony::{Change, Iteration};
-use crate::costs::Length;
-use crate::error::Result;
-use crate::tour::Tour;
+use crate::islands::colony::{Change, Iteration};
+use crate::model::costs::Length;
+use crate::model::tour::Tour;
+use crate::support::error::Result;
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Restarting {

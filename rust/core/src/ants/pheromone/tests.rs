@@ -4,11 +4,11 @@ use proptest::prelude::*;
 use super::population::mutated;
 use super::*;
 use crate::ants::{AntColony, MergingColony};
-use crate::colony::Colony;
-use crate::island::{Island, Snapshot};
-use crate::migration::Acceptance;
-use crate::parameters::{Algorithm, Parameters};
-use crate::random::Stream;
+use crate::islands::colony::Colony;
+use crate::islands::island::{Island, Snapshot};
+use crate::islands::migration::Acceptance;
+use crate::islands::parameters::{Algorithm, Parameters};
+use crate::support::random::Stream;
 use crate::testing::{arc_set, change, environment, random_costs, seeded};
 
 type Ants<Model> = Island<AntColony<Model>>;
@@ -169,8 +169,8 @@ proptest! {
                 }
                 1 => model.take_migrant(&environment, &mut trails, &random_tour(&environment, &mut stream), &best),
                 2 => {
-                    let edit = &crate::costs::Edit { removed: Vec::new(), added: Vec::new(), arcs: Vec::new() };
-                    let reslotting = &crate::colony::Environment::apply(&mut environment, edit).unwrap();
+                    let edit = &crate::model::costs::Edit { removed: Vec::new(), added: Vec::new(), arcs: Vec::new() };
+                    let reslotting = &crate::islands::colony::Environment::apply(&mut environment, edit).unwrap();
                     trails = model.enter(&environment, &trails, &Change { edit, reslotting, unit_ratio: 1.0 }, &best);
                     (restart_best, since) = (Some(best.clone()), number);
                 }

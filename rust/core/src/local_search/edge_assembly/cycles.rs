@@ -1,8 +1,8 @@
 //! AB-cycles: closed walks along the edges in which two tours differ, taken from each in turn.
 
 use crate::local_search::ArrayTour;
-use crate::random::Stream;
-use crate::tour::{NOWHERE, Sides, same_sides};
+use crate::model::tour::{NOWHERE, Sides, same_sides};
+use crate::support::random::Stream;
 
 /// In a cycle, the edge from each even place is the tour's, and that from each odd one the donor's.
 #[derive(Default)]

@@ -7,9 +7,9 @@ mod subtours;
 mod tests;
 
 use super::{ArrayTour, SearchSpace};
-use crate::costs::Length;
-use crate::random::Stream;
-use crate::tour::Sides;
+use crate::model::costs::Length;
+use crate::model::tour::Sides;
+use crate::support::random::Stream;
 use cycles::Cycles;
 use subtours::Subtours;
 

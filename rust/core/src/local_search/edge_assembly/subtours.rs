@@ -1,8 +1,8 @@
 //! The subtours into which an exchange of edges splits a tour, and their joining.
 
-use crate::costs::Length;
 use crate::local_search::cuts::Cuts;
 use crate::local_search::{ArrayTour, FIXED, SearchSpace};
+use crate::model::costs::Length;
 
 const UNLABELLED: usize = usize::MAX;
 

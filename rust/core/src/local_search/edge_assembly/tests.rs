@@ -6,8 +6,8 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::local_search::RankedGraph;
+use crate::model::tour::{arcs, true_length_along};
 use crate::testing::{random_costs, random_shape, seeded};
-use crate::tour::{arcs, true_length_along};
 
 type Edges = BTreeSet<[u32; 2]>;
 

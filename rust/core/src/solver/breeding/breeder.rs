@@ -7,10 +7,10 @@ use serde::{Deserialize, Serialize};
 use super::founders::Founders;
 use super::population::{MOST_MEMBERS, Phase, Population, Workspace};
 use super::timetable::Timetable;
-use crate::error::{Result, ensure};
 use crate::local_search::Graph;
-use crate::random::Stream;
 use crate::solver::deadline::Deadline;
+use crate::support::error::{Result, ensure};
+use crate::support::random::Stream;
 
 const FEWEST_MEMBERS: usize = 10;
 const GROWTH: usize = 3;

@@ -6,12 +6,12 @@ use std::time::Duration;
 
 use super::breeder::{Bookmark, Breeder, BreederState};
 use super::founders::Founders;
-use crate::costs::Costs;
-use crate::error::{Result, ensure};
 use crate::local_search::{FEWEST_TO_RANK, Shape};
-use crate::random::Stream;
+use crate::model::costs::Costs;
 use crate::solver::deadline::Deadline;
-use crate::threads::Threads;
+use crate::support::error::{Result, ensure};
+use crate::support::random::Stream;
+use crate::support::threads::Threads;
 
 /// How far a colony has come.
 pub struct Delivery {

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use crate::costs::Length;
 use crate::local_search::{Pricing, exchanged_edges};
-use crate::tour::arcs;
+use crate::model::costs::Length;
+use crate::model::tour::arcs;
 
 /// Prices the growth of Σ f ln f over the edges' counts f, which is the loss of edge entropy.
 #[derive(Default)]

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use crate::costs::{Costs, Length};
 use crate::local_search::{Edge, RankedGraph, Shape, greedy_tour};
-use crate::random::Stream;
+use crate::model::costs::{Costs, Length};
+use crate::support::random::Stream;
 
 /// Each edge is made dearer by a random amount up to this, in typical arcs.
 const NOISE: f64 = 1.0;

@@ -17,7 +17,7 @@ pub use founders::Founders;
 use super::background::Background;
 use super::deadline::Deadline;
 use crate::local_search::Graph;
-use crate::threads::Threads;
+use crate::support::threads::Threads;
 
 /// At free pace, populations get this many times the time of the kicks.
 const TIME_PER_KICK_TIME: u32 = 8;

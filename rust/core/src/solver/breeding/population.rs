@@ -10,11 +10,11 @@ use serde::{Deserialize, Serialize};
 
 use super::edge_counts::EdgeCounts;
 use super::founders::Founders;
-use crate::error::{Result, ensure};
 use crate::local_search::{ArrayTour, EdgeAssembly, Graph, LinKernighan, links_along};
-use crate::random::Stream;
 use crate::solver::deadline::Deadline;
 use crate::solver::merger::Merger;
+use crate::support::error::{Result, ensure};
+use crate::support::random::Stream;
 
 pub const MOST_MEMBERS: usize = 1000;
 const FOUNDER_DEPTH: usize = 20;

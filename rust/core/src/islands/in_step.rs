@@ -3,13 +3,13 @@
 use std::sync::{Mutex, MutexGuard};
 use std::time::{Duration, Instant};
 
-use crate::colony::{Colony, Environment};
-use crate::costs::Length;
-use crate::diversity::{ArcCounts, mean_branching, total_diversity};
-use crate::error::Result;
-use crate::island::Island;
-use crate::migration::{Improvement, Migration, Policy, Round};
-use crate::threads::Threads;
+use super::colony::{Colony, Environment};
+use super::diversity::{ArcCounts, mean_branching, total_diversity};
+use super::island::Island;
+use super::migration::{Improvement, Migration, Policy, Round};
+use crate::model::costs::Length;
+use crate::support::error::Result;
+use crate::support::threads::Threads;
 
 /// The most ant steps, of all colonies together, between two looks at the clock, for each second
 /// allowed. Longer slices keep a colony's tables in the cache.

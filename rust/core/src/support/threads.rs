@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder, Yield};
 
-use crate::error::{Error, Result, ensure};
+use super::error::{Error, Result, ensure};
 
 pub const MAX_THREADS: usize = 1024;
 /// A thread that stands by goes back to sleeping between jobs once it has been idle this long.

@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::encoding::{decode, encode};
-use crate::error::{Result, ensure};
+use crate::support::encoding::{decode, encode};
+use crate::support::error::{Result, ensure};
 
 pub const MAX_ANTS: usize = 10_000;
 pub const MAX_CANDIDATES: usize = 256;

@@ -5,13 +5,13 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::encoding::{decode, encode};
-use crate::error::Result;
+use crate::support::encoding::{decode, encode};
+use crate::support::error::Result;
 
 /// An entry packs an arc's two cities above its count, so that sorting brings equal arcs together.
 const COUNT_BITS: u32 = 28;
 const CITY_BITS: u32 = 18;
-const _: () = assert!(crate::costs::MAX_CITIES <= 1 << CITY_BITS);
+const _: () = assert!(crate::model::costs::MAX_CITIES <= 1 << CITY_BITS);
 
 /// How often the ants of one colony used each arc in one iteration.
 #[derive(Default, Serialize, Deserialize)]

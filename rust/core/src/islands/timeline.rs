@@ -1,12 +1,12 @@
 //! A colony that runs ahead of the others, and goes back when a migrant turns out to be due.
 
-use crate::colony::{Colony, Environment};
-use crate::costs::Length;
-use crate::diversity::ArcCounts;
-use crate::error::{Error, Result, ensure};
-use crate::island::{Island, Snapshot};
-use crate::migration::Acceptance;
-use crate::tour::Tour;
+use super::colony::{Colony, Environment};
+use super::diversity::ArcCounts;
+use super::island::{Island, Snapshot};
+use super::migration::Acceptance;
+use crate::model::costs::Length;
+use crate::model::tour::Tour;
+use crate::support::error::{Error, Result, ensure};
 
 /// Iterations between snapshots. The gap grows with their number, which bounds their memory.
 const SNAPSHOT_GAP: u64 = 16;

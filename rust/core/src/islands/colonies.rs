@@ -3,18 +3,18 @@
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
-use crate::colony::{Change, Colony, Environment};
-use crate::costs::{Edit, Length};
-use crate::diversity::ArcCounts;
-use crate::error::{Error, Result, ensure};
-use crate::in_step::{InStep, StepLog};
-use crate::island::{Island, Snapshot};
-use crate::migration::{Acceptance, Policy};
-use crate::parameters::Parameters;
-use crate::recombination::recombine;
-use crate::threads::Threads;
-use crate::timeline::Timeline;
-use crate::tour::Tour;
+use super::colony::{Change, Colony, Environment};
+use super::diversity::ArcCounts;
+use super::in_step::{InStep, StepLog};
+use super::island::{Island, Snapshot};
+use super::migration::{Acceptance, Policy};
+use super::parameters::Parameters;
+use super::timeline::Timeline;
+use crate::model::costs::{Edit, Length};
+use crate::model::recombination::recombine;
+use crate::model::tour::Tour;
+use crate::support::error::{Error, Result, ensure};
+use crate::support::threads::Threads;
 
 /// What one colony did when it ran ahead.
 pub struct Advance {

@@ -4,9 +4,9 @@ use ntest::timeout;
 use proptest::prelude::*;
 
 use super::*;
-use crate::random::Stream;
+use crate::model::tour::{Tour, true_length_along};
+use crate::support::random::Stream;
 use crate::testing::{random_costs, random_edit, random_points, seeded};
-use crate::tour::{Tour, true_length_along};
 
 const METRICS: [&str; 9] =
     ["plane", "sphere", "EUC_2D", "EUC_3D", "CEIL_2D", "MAN_2D", "MAX_3D", "ATT", "GEO"];

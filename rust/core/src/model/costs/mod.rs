@@ -25,7 +25,7 @@ pub use scale::{Length, Scale};
 pub use spread::Spread;
 pub use tour_scale::TourScale;
 
-use crate::error::{Result, ensure};
+use crate::support::error::{Result, ensure};
 use matrix::Matrix;
 
 pub const MAX_CITIES: usize = 250_000;

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::costs::{Costs, Length, Lengths, Reslotting, exact_sum};
-use crate::error::{Result, ensure};
+use super::costs::{Costs, Length, Lengths, Reslotting, exact_sum};
+use crate::support::error::{Result, ensure};
 
 /// Cheap to clone, since colonies and their histories share tours.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]

@@ -1,15 +1,15 @@
 //! The seam that hides how tours are found.
 //!
 //! A kind of colony only searches. Its number, its iteration, its random streams and its
-//! best-so-far tour are kept for it, by [`crate::island::Island`].
+//! best-so-far tour are kept for it, by [`crate::islands::island::Island`].
 
 use serde::{Serialize, de::DeserializeOwned};
 
-use crate::costs::{Costs, Edit, Reslotting};
-use crate::diversity::ArcCounts;
-use crate::error::Result;
-use crate::random::Stream;
-use crate::tour::Tour;
+use super::diversity::ArcCounts;
+use crate::model::costs::{Costs, Edit, Reslotting};
+use crate::model::tour::Tour;
+use crate::support::error::Result;
+use crate::support::random::Stream;
 
 /// Each method must be a function of its arguments and of [`Colony::state`] alone: rewinding and
 /// recovery compute iterations again, on any number of threads, and count on the same bits.

@@ -5,8 +5,8 @@ use std::collections::BinaryHeap;
 use std::iter::successors;
 
 use super::{Costs, MAX_MAGNITUDE, MAX_MATRIX_CITIES};
-use crate::error::{Result, ensure};
-use crate::threads::Threads;
+use crate::support::error::{Result, ensure};
+use crate::support::threads::Threads;
 
 /// A path must save more than rounding can, or a leg would pass every city on its straight line.
 const SHORTER: f64 = 1.0 - 1e-13;

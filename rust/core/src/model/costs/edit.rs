@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::encoding::{decode, encode};
-use crate::error::{Result, ensure};
+use crate::support::encoding::{decode, encode};
+use crate::support::error::{Result, ensure};
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Edit {

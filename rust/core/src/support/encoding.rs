@@ -2,7 +2,7 @@
 
 use serde::{Serialize, de::DeserializeOwned};
 
-use crate::error::{Error, Result, ensure};
+use super::error::{Error, Result, ensure};
 
 const FORMAT: u8 = 1;
 

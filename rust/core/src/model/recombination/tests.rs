@@ -4,9 +4,9 @@ use ntest::timeout;
 use proptest::prelude::*;
 
 use super::*;
-use crate::random::Stream;
+use crate::model::tour::arcs;
+use crate::support::random::Stream;
 use crate::testing::{random_costs, seeded, widely_spread_matrix};
-use crate::tour::arcs;
 
 type Arcs = BTreeSet<(u32, u32)>;
 

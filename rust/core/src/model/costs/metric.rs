@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::error::{Error, Result};
+use crate::support::error::{Error, Result};
 
 /// A third coordinate of 0 makes a point of the plane.
 pub type Point = [f64; 3];

@@ -3,8 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Costs, Edit, MAX_MAGNITUDE, Source};
-use crate::encoding::{decode, encode};
-use crate::error::{Result, ensure};
+use crate::support::encoding::{decode, encode};
+use crate::support::error::{Result, ensure};
 
 #[derive(Serialize, Deserialize)]
 enum Stored {

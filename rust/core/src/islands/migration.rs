@@ -3,10 +3,10 @@
 //! A [`Strategy`] says who sends to whom in which iteration. An [`Acceptance`] says what a
 //! receiver does with the tours that reach it.
 
-use crate::costs::{Costs, Length};
-use crate::error::{Result, ensure};
-use crate::recombination::recombine;
-use crate::tour::Tour;
+use crate::model::costs::{Costs, Length};
+use crate::model::recombination::recombine;
+use crate::model::tour::Tour;
+use crate::support::error::{Result, ensure};
 
 /// (sender, receiver)
 pub type Pair = (u32, u32);

@@ -8,8 +8,8 @@ mod tests;
 
 use std::ops::Range;
 
-use crate::costs::Costs;
-use crate::tour::{NOWHERE, Sides, Tour, same_sides, sides};
+use crate::model::costs::Costs;
+use crate::model::tour::{NOWHERE, Sides, Tour, same_sides, sides};
 
 /// `held` with each region that `migrant` has shorter, wherever that leaves one tour. None unless
 /// that is shorter than `held`. Both must be tours under `costs`.

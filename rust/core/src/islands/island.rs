@@ -2,15 +2,15 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::colony::{Change, Colony, Environment, Iteration};
-use crate::costs::Length;
-use crate::diversity::ArcCounts;
-use crate::encoding::{decode, encode};
-use crate::error::{Result, ensure};
-use crate::migration::Acceptance;
-use crate::parameters::Parameters;
-use crate::random::Stream;
-use crate::tour::Tour;
+use super::colony::{Change, Colony, Environment, Iteration};
+use super::diversity::ArcCounts;
+use super::migration::Acceptance;
+use super::parameters::Parameters;
+use crate::model::costs::Length;
+use crate::model::tour::Tour;
+use crate::support::encoding::{decode, encode};
+use crate::support::error::{Result, ensure};
+use crate::support::random::Stream;
 
 pub struct Island<C> {
     parameters: Parameters,
