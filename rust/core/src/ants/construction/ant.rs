@@ -1,32 +1,18 @@
 //! An ant under way, and the moves that both samplers share.
 
+use super::batch::BATCH;
 use super::candidates::Candidates;
+use super::context::{Context, Move};
 use super::lanes::{Lanes, first_lane, heaviest};
-use super::layout::Layout;
 use super::positions::PositionSet;
 use super::roulette::Roulette;
-use super::tables::{Stop, Tables, as_candidate};
-use crate::ants::environment::{AntEnvironment, Block};
-use crate::ants::trails::Trails;
+use super::tables::{Stop, as_candidate};
+use crate::ants::environment::Block;
 use crate::ants::walk::{Run, Walk};
-use crate::model::costs::Length;
 use crate::model::tour::NOWHERE;
 use crate::support::random::{Chances, Stream};
 
-/// What an ant reads.
-#[derive(Clone, Copy)]
-pub struct Context<'a> {
-    pub environment: &'a AntEnvironment,
-    pub trails: &'a Trails,
-    pub tables: &'a Tables,
-    pub layout: &'a Layout,
-}
-
-#[derive(Clone, Copy, Default)]
-pub struct Move {
-    pub position: u32,
-    pub cost: Length,
-}
+pub type Batch = [Ant; BATCH];
 
 #[derive(Default)]
 pub struct Ant {

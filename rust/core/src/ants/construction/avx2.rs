@@ -9,10 +9,8 @@ use std::arch::x86_64::*;
 
 use bytemuck::cast;
 
-use super::firings::Thresholds;
-use super::lanes::{Lanes, MOST_ROWS};
+use super::lanes::{Lanes, MOST_ROWS, PER_BOX, Thresholds};
 use super::positions::{PositionSet, Row};
-use super::spatial_index::PER_BOX;
 use crate::ants::environment::Block;
 use crate::support::random::WideStream;
 

@@ -4,11 +4,8 @@
 //! Instead, all ants that are due for one kind of move make it in turn, and the processor overlaps
 //! their work. Each ant has its own random stream, so the order cannot change a tour.
 
-use super::ant::Ant;
-
 pub type AntSet = u32;
 pub const BATCH: usize = AntSet::BITS as usize;
-pub type Batch = [Ant; BATCH];
 
 #[inline(always)]
 pub fn all_ants(count: usize) -> AntSet {

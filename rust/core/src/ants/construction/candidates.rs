@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::ant::{Context, Move};
+use super::context::{Context, Move};
 use super::lanes::Lanes;
 use super::positions::PositionSet;
 use crate::ants::environment::{Block, LANES};

@@ -5,8 +5,9 @@
 
 use std::hint::select_unpredictable;
 
-use super::ant::{Ant, Context, Move};
-use super::batch::{AntSet, BATCH, Batch, each, only_if};
+use super::ant::{Ant, Batch};
+use super::batch::{AntSet, BATCH, each, only_if};
+use super::context::{Context, Move};
 use super::lanes::Lanes;
 use super::nearest::Remaining;
 use super::spatial_index::Reaches;

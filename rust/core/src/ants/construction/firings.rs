@@ -3,14 +3,9 @@
 //! A hazard is the chance that the ant must look around before it follows the guide on. An ant
 //! sets out from each position once, so the same bits can serve both directions.
 
-use super::lanes::Lanes;
+use super::lanes::{Lanes, Threshold, Thresholds};
 use super::positions::PositionSet;
 use crate::support::random::{Stream, WideStream};
-
-/// A hazard fires where a random `i16` is no greater than its threshold.
-pub type Threshold = i16;
-/// Those of the positions in one word of a [`PositionSet`].
-pub type Thresholds = [Threshold; 32];
 
 const STEPS: f32 = 65_536.0;
 

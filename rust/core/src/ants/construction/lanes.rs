@@ -2,14 +2,26 @@
 //! `avx2` repeats its every rounding.
 
 use super::batch::each;
-use super::firings::Thresholds;
-use super::positions::PositionSet;
-use super::spatial_index::{BOX, PER_BOX, SLOT};
+use super::positions::{PositionSet, ROW};
 use crate::ants::environment::{Block, LANES};
 use crate::support::random::WideStream;
 
+/// The default number of candidates, and the blocks that they fill. Loops over them are unrolled.
+pub const USUAL_CHOICES: usize = 20;
+pub const USUAL_BLOCKS: usize = USUAL_CHOICES.div_ceil(LANES);
 /// The most rows of visited bits that [`Lanes::unvisited`] takes.
 pub const MOST_ROWS: usize = 8;
+/// The cities in a box of the spatial index: one word of a row of visited bits.
+pub const PER_BOX: usize = ROW / LANES;
+/// The bits of a squared distance that give way to a slot.
+pub const SLOT: u64 = 0xffff;
+/// The bits of a squared distance to a box that give way to its number.
+pub const BOX: u32 = 0xffff;
+
+/// A hazard fires where a random `i16` is no greater than its threshold.
+pub type Threshold = i16;
+/// Those of the positions in one word of a [`PositionSet`].
+pub type Thresholds = [Threshold; 32];
 
 pub trait Lanes: Copy + Send + Sync {
     /// Copies `weights` to `open`, with 0 for each visited position.

@@ -2,8 +2,7 @@
 
 use std::cell::Cell;
 
-use super::USUAL_CHOICES;
-use super::lanes::MOST_ROWS;
+use super::lanes::{MOST_ROWS, USUAL_CHOICES};
 use super::positions::{PositionSet, ROW};
 use super::spatial_index::SpatialIndex;
 use crate::ants::environment::{AntEnvironment, Block, LANES};

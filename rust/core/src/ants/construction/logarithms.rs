@@ -1,8 +1,9 @@
 //! The textbook draw in logarithms (the Gumbel-max trick): slow, but right for weights of any range.
 
-use super::ant::{Ant, Context};
-use super::batch::{AntSet, Batch, each, only_if};
+use super::ant::{Ant, Batch};
+use super::batch::{AntSet, each, only_if};
 use super::candidates::Candidates;
+use super::context::Context;
 use super::fallback::Fallback;
 use super::lanes::Lanes;
 

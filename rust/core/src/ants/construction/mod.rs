@@ -10,6 +10,7 @@ mod avx2;
 mod batch;
 mod boosts;
 mod candidates;
+mod context;
 mod fallback;
 mod firings;
 mod lanes;
@@ -32,21 +33,18 @@ use rayon::prelude::*;
 
 pub use nearest::nearest_neighbour_tour;
 
-use crate::ants::environment::{AntEnvironment, LANES};
+use crate::ants::environment::AntEnvironment;
 use crate::ants::improvement;
 use crate::ants::trails::Trails;
 use crate::ants::walk::Walk;
 use crate::support::random::Stream;
-use ant::Context;
-use batch::{BATCH, Batch, all_ants};
+use ant::Batch;
+use batch::{BATCH, all_ants};
+use context::Context;
 use fallback::Fallback;
 use lanes::{Lanes, Portable};
 use layout::Layout;
 use tables::Tables;
-
-/// The default number of candidates, and the blocks that they fill. Loops over them are unrolled.
-const USUAL_CHOICES: usize = 20;
-const USUAL_BLOCKS: usize = USUAL_CHOICES.div_ceil(LANES);
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Sampler {

@@ -1,11 +1,11 @@
 //! Skipping ahead: an ant follows the guide until a hazard fires, and only there looks around.
 
-use super::USUAL_CHOICES;
-use super::ant::{Ant, Context};
-use super::batch::{AntSet, Batch, each, only_if};
+use super::ant::{Ant, Batch};
+use super::batch::{AntSet, each, only_if};
+use super::context::Context;
 use super::fallback::Fallback;
 use super::firings::draw_firings;
-use super::lanes::Lanes;
+use super::lanes::{Lanes, USUAL_CHOICES};
 use super::positions::Window;
 use super::tables::{AHEAD, BEHIND, Stop};
 use super::thinning::{Choices, Looks, look_around};

@@ -7,17 +7,11 @@ use std::hint::select_unpredictable;
 
 use bytemuck::cast;
 
-use super::lanes::Lanes;
+use super::lanes::{BOX, Lanes, PER_BOX, SLOT};
 use super::positions::{PositionSet, ROW, Row};
 use crate::ants::environment::{Block, LANES};
 use crate::model::costs::Point;
 
-/// One word of a row of visited bits.
-pub const PER_BOX: usize = ROW / LANES;
-/// The bits of a squared distance that give way to a slot.
-pub const SLOT: u64 = 0xffff;
-/// The bits of a squared distance to a box that give way to its number.
-pub const BOX: u32 = 0xffff;
 /// One box for each bit of a word.
 const ROWS_AT_ONCE: usize = 64 / LANES;
 /// Boxes are widened by more than f32 rounds off within a unit cube, so none is wrongly left shut.

@@ -4,10 +4,9 @@
 
 use bytemuck::cast;
 
-use super::USUAL_BLOCKS;
 use super::boosts::Boosts;
-use super::firings::{Threshold, Thresholds, threshold};
-use super::lanes::{Lanes, first_lane, heaviest};
+use super::firings::threshold;
+use super::lanes::{Lanes, Threshold, Thresholds, USUAL_BLOCKS, first_lane, heaviest};
 use crate::ants::environment::{AntEnvironment, Block, LANES};
 use crate::ants::trails::Trails;
 use crate::islands::parameters::MAX_CANDIDATES;

@@ -7,9 +7,10 @@
 //! With probability q0 a step is greedy. That surely follows the guide where its arc outweighs each
 //! other candidate. Elsewhere h includes q0, and that share of the ants looks for the heaviest.
 
-use super::ant::{Ant, Context};
-use super::batch::{AntSet, BATCH, Batch, each, only_if};
+use super::ant::{Ant, Batch};
+use super::batch::{AntSet, BATCH, each, only_if};
 use super::candidates::Candidates;
+use super::context::Context;
 use super::firings::hazard;
 use super::lanes::Lanes;
 use super::tables::{AHEAD, BEHIND};
