@@ -1,11 +1,14 @@
 use ntest::timeout;
 use proptest::prelude::*;
 
+use super::branching::count_branches;
 use super::*;
 use crate::islands::migration::Acceptance;
 use crate::islands::parameters::Parameters;
 use crate::islands::timeline::Timeline;
 use crate::model::costs::{Costs, Length, Reslotting};
+use crate::model::tour::Tour;
+use crate::support::random::Stream;
 use crate::testing::{
     MaxMinIsland, arc_set, change, environment, max_min_island, random_costs, random_points, seeded,
 };

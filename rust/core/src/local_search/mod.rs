@@ -12,6 +12,7 @@ mod one_tree;
 mod partition_crossover;
 mod ranked_graph;
 mod reductions;
+mod search_space;
 mod segment_list;
 mod union_find;
 
@@ -24,20 +25,4 @@ pub use lin_kernighan::{LinKernighan, MAX_DEPTH};
 pub use neighbourhood::{Neighbourhood, Patch, WIDTH, promising_edges, with_tour};
 pub use partition_crossover::recombine;
 pub use ranked_graph::{FEWEST_TO_RANK, RankedGraph};
-
-use crate::model::costs::Length;
-
-/// What a search reads.
-#[derive(Clone, Copy)]
-pub struct SearchSpace<'a> {
-    pub graph: &'a Graph,
-    pub neighbourhood: &'a Neighbourhood,
-}
-
-impl SearchSpace<'_> {
-    /// The cost of an edge with the penalties of both ends.
-    #[inline]
-    pub fn cost(self, a: u32, b: u32) -> Length {
-        self.neighbourhood.cost(self.graph, a, b)
-    }
-}
+pub use search_space::SearchSpace;

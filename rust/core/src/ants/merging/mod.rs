@@ -9,9 +9,10 @@ mod tests;
 use serde::{Deserialize, Serialize};
 
 use super::branching::count_branches;
+use super::colony::{AntColony, AntState};
+use super::environment::AntEnvironment;
+use super::pheromone::{FEWEST_TO_SEARCH, IterationBest, PheromoneModel, Restarting};
 use super::walk::{self, Walk};
-use super::{AntColony, AntEnvironment, AntState, FEWEST_TO_SEARCH};
-use super::{IterationBest, PheromoneModel, Restarting};
 use crate::islands::colony::{Change, Colony, Iteration, Outcome};
 use crate::model::costs::Costs;
 use crate::model::recombination::recombine;

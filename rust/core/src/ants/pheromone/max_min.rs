@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{IterationBest, PheromoneModel};
+use super::model::{IterationBest, PheromoneModel};
 use crate::ants::environment::AntEnvironment;
 use crate::ants::trails::{FLOOR_LIMITS, Trails, Update};
 use crate::islands::colony::{Change, Iteration};

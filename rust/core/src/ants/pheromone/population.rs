@@ -7,8 +7,7 @@ use std::sync::{Arc, OnceLock};
 
 use serde::{Deserialize, Serialize};
 
-use super::{IterationBest, PheromoneModel};
-use crate::ants::FEWEST_TO_SEARCH;
+use super::model::{FEWEST_TO_SEARCH, IterationBest, PheromoneModel};
 use crate::ants::environment::AntEnvironment;
 use crate::ants::trails::Trails;
 use crate::islands::colony::{Change, Iteration};

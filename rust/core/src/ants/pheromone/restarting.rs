@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::max_min::{MaxMin, levelled};
-use super::{IterationBest, PheromoneModel};
+use super::model::{IterationBest, PheromoneModel};
 use crate::ants::environment::AntEnvironment;
 use crate::ants::trails::Trails;
 use crate::islands::colony::{Change, Iteration};

@@ -3,11 +3,12 @@ use proptest::prelude::*;
 
 use super::population::mutated;
 use super::*;
-use crate::ants::{AntColony, MergingColony};
-use crate::islands::colony::Colony;
+use crate::ants::{AntColony, AntEnvironment, MergingColony};
+use crate::islands::colony::{Change, Colony, Iteration};
 use crate::islands::island::{Island, Snapshot};
 use crate::islands::migration::Acceptance;
 use crate::islands::parameters::{Algorithm, Parameters};
+use crate::model::tour::Tour;
 use crate::support::random::Stream;
 use crate::testing::{arc_set, change, environment, random_costs, seeded};
 
