@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::limits::MAX_CITIES;
 use crate::support::encoding::{decode, encode};
 use crate::support::error::{Result, ensure};
 
@@ -47,7 +48,7 @@ impl Reslotting {
         ensure!(sorted.is_sorted_by(|a, b| a < b), "a city is removed twice");
         let size = (old_size - removed.len()).saturating_add(added);
         ensure!(size > 0, "the change removes every city");
-        ensure!(size <= super::MAX_CITIES, "more than {} cities", super::MAX_CITIES);
+        ensure!(size <= MAX_CITIES, "more than {MAX_CITIES} cities");
 
         let heirs = removed.len().min(added);
         let mut empty = removed[heirs..].to_vec();

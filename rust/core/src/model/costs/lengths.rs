@@ -1,19 +1,12 @@
 //! How ant colonies hold costs and lengths as integers.
-//!
-//! Colonies in different processes compare their lengths, so the choice follows from the costs
-//! alone, and lasts for a whole environment.
 
 use xsum::{Xsum, XsumSmall};
 
-use super::{Costs, Length, MAX_CITIES, Scale};
+use super::limits::MAX_CITIES;
+use super::scale::{Length, Scale};
 
 /// An arc keeps so few of a float's bits that the kernel can add up a tour without overflow.
 const DROPPED_BITS: u32 = MAX_CITIES.next_power_of_two().ilog2();
-/// The cities with coordinates whose arcs are looked at.
-const SAMPLED_CITIES: usize = 16;
-/// Costs have an offset if all lie within this share of the cheapest, but for far dearer ones.
-const OFFSET_SPREAD: f64 = 1.0 / 16.0;
-pub const FAR_DEARER: f64 = 1024.0;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Lengths {
@@ -37,40 +30,7 @@ pub fn exact_sum(terms: impl Iterator<Item = f64>) -> f64 {
     sum.sum() + 0.0
 }
 
-/// The cheapest cost of a matrix, if the others differ from it so little that 1/cost is no guide.
-fn common_offset(costs: &Costs) -> Option<f64> {
-    let all = || costs.costs_from(0..costs.size() as u32);
-    let cheapest = all().fold(f64::INFINITY, f64::min);
-    let mut spread = 0.0;
-    for cost in all().filter(|&cost| cost < FAR_DEARER * cheapest) {
-        spread = f64::max(spread, cost - cheapest);
-        if spread > OFFSET_SPREAD * cheapest {
-            return None;
-        }
-    }
-    (spread > 0.0).then_some(cheapest)
-}
-
 impl Lengths {
-    pub fn of(costs: &Costs) -> Self {
-        let (size, scale) = (costs.size(), costs.scale());
-        let (held, offset) = match costs.points() {
-            Some(points) => {
-                let set = points.all_overrides().into_iter().map(|arc| arc.2);
-                let sampled = costs.costs_from(costs.evenly_spread(SAMPLED_CITIES));
-                (sampled.chain(set).all(|cost| scale.holds(cost)), None)
-            }
-            None => (
-                costs.costs_from(0..size as u32).all(|cost| scale.holds(cost)),
-                common_offset(costs),
-            ),
-        };
-        if held && offset.is_none() {
-            return Self::FixedPoint(scale);
-        }
-        Self::FloatingPoint { offset: offset.unwrap_or(0.0), closed: costs.closed_cost(), size }
-    }
-
     /// The step of a fixed-point length.
     pub fn unit(&self) -> Option<f64> {
         match self {

@@ -4,7 +4,8 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::iter::successors;
 
-use super::{Costs, MAX_MAGNITUDE, MAX_MATRIX_CITIES};
+use super::Costs;
+use super::limits::{MAX_MAGNITUDE, MAX_MATRIX_CITIES, check_size};
 use crate::support::error::{Result, ensure};
 use crate::support::threads::Threads;
 
@@ -29,7 +30,7 @@ pub struct PathSearch {
 impl PathSearch {
     pub fn new(costs: &Costs) -> Result<Self> {
         let size = costs.size();
-        super::check_size(size, MAX_MATRIX_CITIES)?;
+        check_size(size, MAX_MATRIX_CITIES)?;
         let sorted = |from| {
             let others = (0..size as City).filter(|&to| u32::from(to) != from);
             let mut arcs: Vec<_> =

@@ -1,7 +1,6 @@
 //! By how much the arcs between near cities differ. An offset on all costs leaves that as it is.
 
-use super::Costs;
-use super::lengths::FAR_DEARER;
+use super::arc_costs::{Costs, FAR_DEARER};
 
 const SAMPLED_CITIES: usize = 16;
 const NEAR: usize = 10;

@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Costs, Edit, MAX_MAGNITUDE, Source};
+use super::arc_costs::{Costs, Source};
+use super::{Edit, MAX_MAGNITUDE};
 use crate::support::encoding::{decode, encode};
 use crate::support::error::{Result, ensure};
 
