@@ -1,12 +1,14 @@
 """Imports point one way. import-linter checks the Python packages, and this what it cannot see."""
 
 import re
+from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
 import pytest
 
 ROOT = Path(__file__).parents[1]
 CORE = ROOT / "rust/core/src"
+BINDINGS = ROOT / "rust/python/src"
 # A module may use only those in earlier rows.
 RUST_LAYERS = [
     ["support/error", "support/random"],
@@ -75,6 +77,25 @@ def uses_in(crate):
     return {file: used_by(module) for module, file in files.items()}
 
 
+def circle_in(crate):
+    """Files or folders that use each other, if any do.
+
+    A use counts between the two entries of the folder in which the files' paths part. So a circle
+    of files shows as well, in the deepest folder that holds them all.
+    """
+    graph = TopologicalSorter()
+    for file, others in uses_in(crate).items():
+        for other in others:
+            ends = file.split("/"), other.split("/")
+            depth = next(at for at, (a, b) in enumerate(zip(*ends, strict=False), 1) if a != b)
+            graph.add(*("/".join(end[:depth]) for end in ends))
+    try:
+        graph.prepare()
+    except CycleError as error:
+        return set(error.args[1])
+    return set()
+
+
 def is_in(file, module):
     return f"{file}/".startswith(f"{module}/")
 
@@ -104,6 +125,43 @@ def test_rust_modules_use_only_lower_layers(core, module):
 def test_stepping_rewinding_and_snapshots_know_no_kind_of_colony(core):
     folders = {file.split("/")[0] for file in used_from_outside(core, "islands")}
     assert folders == {"support", "model"}
+
+
+@pytest.mark.parametrize("crate", [CORE, BINDINGS], ids=["core", "bindings"])
+def test_no_rust_files_or_folders_use_each_other_in_a_circle(crate):
+    assert circle_in(crate) == set()
+
+
+MADE_UP_CRATE = {
+    "lib.rs": "mod shapes; mod paint; mod units;",
+    "units.rs": "pub struct Metre;",
+    "paint.rs": "use crate::{shapes::{self, Square as Tile}, units::Metre};",
+    "shapes/mod.rs": "mod line; mod square; pub use square::Square; const SIDES: u8 = 4;",
+    "shapes/square.rs": "use super::line::Line; pub struct Square;",
+    "shapes/line.rs": "pub struct Line;",
+}
+
+
+@pytest.mark.parametrize(
+    ("file", "line", "circle"),
+    [
+        ("shapes/line.rs", "use crate::units::Metre;", set()),
+        ("shapes/line.rs", "// See super::Square.", set()),
+        ("shapes/line.rs", "#[cfg(test)]\nmod tests {\n    use crate::paint;\n}", set()),
+        ("shapes/tests.rs", "use crate::paint;", set()),
+        ("shapes/line.rs", "use super::square::Square;", {"shapes/line", "shapes/square"}),
+        ("shapes/line.rs", "use super::Square;", {"shapes/line", "shapes/square"}),
+        ("shapes/line.rs", "type A = crate::shapes::Square;", {"shapes/line", "shapes/square"}),
+        ("shapes/square.rs", "use super::SIDES;", {"shapes/mod", "shapes/square"}),
+        # No files are in a circle here, only a file and a folder.
+        ("shapes/dot.rs", "use crate::paint;", {"shapes", "paint"}),
+    ],
+)
+def test_a_circle_is_found_in_a_made_up_crate(tmp_path, file, line, circle):
+    (tmp_path / "shapes").mkdir()
+    for name, code in (MADE_UP_CRATE | {file: f"{MADE_UP_CRATE.get(file, '')}\n{line}"}).items():
+        (tmp_path / name).write_text(code, "utf-8")
+    assert circle_in(tmp_path) == circle
 
 
 def test_the_source_takes_nothing_but_the_core_from_the_top_of_the_package():
