@@ -136,13 +136,13 @@ impl Lanes for Avx2 {
     fn targets(
         self,
         uniforms: Block<f32>,
-        hazards: Block<f32>,
+        stop_chances: Block<f32>,
         totals: Block<f32>,
         rest: Block<f32>,
     ) -> Block<f32> {
         // SAFETY: AVX2 was detected, and these instructions touch no memory.
         unsafe {
-            let spans = _mm256_max_ps(_mm256_mul_ps(cast(hazards), cast(totals)), cast(rest));
+            let spans = _mm256_max_ps(_mm256_mul_ps(cast(stop_chances), cast(totals)), cast(rest));
             cast(_mm256_mul_ps(cast(uniforms), spans))
         }
     }
@@ -268,7 +268,12 @@ impl Lanes for Avx2 {
     }
 
     #[inline(always)]
-    fn reach(self, bounds: &[[Block<f32>; 2]], here: &[f32], visited: Block<u32>) -> Block<f32> {
+    fn box_distances(
+        self,
+        bounds: &[[Block<f32>; 2]],
+        here: &[f32],
+        visited: Block<u32>,
+    ) -> Block<f32> {
         // SAFETY: AVX2 was detected, and these instructions touch no memory.
         unsafe {
             let full = _mm256_cmpeq_epi32(cast(visited), _mm256_set1_epi32(-1));

@@ -10,7 +10,7 @@ use super::batch::{AntSet, BATCH, each, only_if};
 use super::context::{Context, Move};
 use super::lanes::Lanes;
 use super::nearest::Remaining;
-use super::spatial_index::Reaches;
+use super::spatial_index::BoxDistances;
 use super::tables::{AHEAD, BEHIND};
 use crate::ants::environment::LEAST_FAR_HEURISTIC;
 use crate::ants::trails::Raised;
@@ -39,13 +39,13 @@ impl Rank {
 pub struct Fallback {
     /// Of each ant's [`heaviest_known`].
     ranks: [Rank; BATCH],
-    reaches: Reaches,
+    distances: BoxDistances,
 }
 
 /// Among the open arcs that are on the guide or raised. No candidate is open.
 #[inline(always)]
-fn heaviest_known(context: Context, ant: &Ant, boost: impl Fn(f64) -> f32) -> Rank {
-    let last = context.tables.stops.len() as u32 - 1;
+fn heaviest_known(context: Context, ant: &Ant, trail_weight: impl Fn(f64) -> f32) -> Rank {
+    let last = context.tables.entries.len() as u32 - 1;
     let (mut ahead, mut behind) = (ant.here + 1, ant.here.wrapping_sub(1));
     let [mut forward, mut backward] = ant.open_sides();
     // At either end, one of them is the arc that closes the guide.
@@ -53,12 +53,12 @@ fn heaviest_known(context: Context, ant: &Ant, boost: impl Fn(f64) -> f32) -> Ra
         (ahead, behind) = (ahead % (last + 1), behind.min(last));
         let open = |position, weight| if ant.visited.contains(position) { 0.0 } else { weight };
         [forward, backward] =
-            [open(ahead, ant.stop.weights[AHEAD]), open(behind, ant.stop.weights[BEHIND])];
+            [open(ahead, ant.entry.weights[AHEAD]), open(behind, ant.entry.weights[BEHIND])];
     }
     let mut heaviest = Rank::new(forward, ahead).max(Rank::new(backward, behind));
-    for arc in context.trails.others(ant.stop.city) {
+    for arc in context.trails.others(ant.entry.city) {
         let position = context.layout.positions[arc.to as usize];
-        let rank = Rank::new(boost(arc.level) * arc.heuristic, position);
+        let rank = Rank::new(trail_weight(arc.level) * arc.heuristic, position);
         heaviest =
             heaviest.max(select_unpredictable(ant.visited.contains(position), Rank(0), rank));
     }
@@ -68,7 +68,7 @@ fn heaviest_known(context: Context, ant: &Ant, boost: impl Fn(f64) -> f32) -> Ra
 /// For weights too light for f32: each is taken relative to its rival's.
 #[cold]
 fn compare_in_pairs(context: Context, ant: &Ant, nearest: Move) -> Move {
-    let (Context { environment, trails, layout, .. }, city) = (context, ant.stop.city);
+    let (Context { environment, trails, layout, .. }, city) = (context, ant.entry.city);
     let is_open = |arc: &Raised| !ant.visited.contains(layout.positions[arc.to as usize]);
     let mut raised: Vec<_> = trails.raised(city).filter(is_open).collect();
     // Their order has no meaning, so it must not decide a tie.
@@ -77,8 +77,8 @@ fn compare_in_pairs(context: Context, ant: &Ant, nearest: Move) -> Move {
     for arc in raised {
         let (position, cost) =
             (layout.positions[arc.to as usize], environment.costs.cost(city, arc.to));
-        let boost = power(arc.level / level, environment.parameters.alpha);
-        if boost * environment.appeal(cost, strongest.cost) > 1.0 {
+        let trail_weight = power(arc.level / level, environment.parameters.alpha);
+        if trail_weight * environment.appeal(cost, strongest.cost) > 1.0 {
             (strongest, level) = (Move { position, cost }, arc.level);
         }
     }
@@ -96,22 +96,22 @@ impl Fallback {
         stuck: AntSet,
     ) {
         let Context { environment, tables, layout, .. } = context;
-        let (boosts, symmetric) = (tables.boosts, environment.costs.symmetric());
-        let lightest = Rank::new(LEAST_FAR_HEURISTIC * boosts.highest, u32::MAX);
+        let (trail_weights, symmetric) = (tables.trail_weights, environment.costs.symmetric());
+        let lightest = Rank::new(LEAST_FAR_HEURISTIC * trail_weights.highest, u32::MAX);
         // No open arc at the floor outweighs the last candidate, which often spares the search.
-        let certain = Rank::new(boosts.floor, u32::MAX).max(lightest);
+        let certain = Rank::new(trail_weights.floor, u32::MAX).max(lightest);
         // With a great α, an arc's weight can underflow to that of none.
-        let mut contested = if boosts.floor * LEAST_FAR_HEURISTIC > 0.0 { 0 } else { stuck };
+        let mut contested = if trail_weights.floor * LEAST_FAR_HEURISTIC > 0.0 { 0 } else { stuck };
         let (mut searching, mut along) = (0, 0);
         for index in each(stuck) {
-            let rank = if boosts.is_linear() {
-                heaviest_known(context, &batch[index], |level| boosts.linear(level))
+            let rank = if trail_weights.is_linear() {
+                heaviest_known(context, &batch[index], |level| trail_weights.linear(level))
             } else {
-                heaviest_known(context, &batch[index], |level| boosts.of(level))
+                heaviest_known(context, &batch[index], |level| trail_weights.of(level))
             };
             let (ant, position) = (&mut batch[index], rank.position());
             // If that is the next on the guide, this is its cost.
-            let cost = (tables.stops[position as usize].walked - ant.stop.walked).abs();
+            let cost = (tables.entries[position as usize].walked - ant.entry.walked).abs();
             (self.ranks[index], ant.next) = (rank, Move { position, cost });
             along |=
                 only_if(index, (position == ant.here + 1) | symmetric & (position + 1 == ant.here));
@@ -122,10 +122,10 @@ impl Fallback {
             let ant = &mut batch[index];
             let remaining =
                 Remaining { environment, layout, visited: &ant.visited, count: ant.remaining };
-            ant.next.position = remaining.nearest(lanes, ant.here, &mut self.reaches);
+            ant.next.position = remaining.nearest(lanes, ant.here, &mut self.distances);
         }
         let cost_to = |ant: &Ant, position: u32| {
-            environment.costs.cost(ant.stop.city, layout.cities[position as usize])
+            environment.costs.cost(ant.entry.city, layout.cities[position as usize])
         };
         for index in each(stuck & (searching | !along)) {
             let ant = &mut batch[index];
@@ -133,7 +133,8 @@ impl Fallback {
         }
         for index in each(contested & searching) {
             let (ant, known) = (&mut batch[index], self.ranks[index]);
-            let weight = boosts.floor * environment.far_heuristic(ant.stop.city, ant.next.cost);
+            let weight =
+                trail_weights.floor * environment.far_heuristic(ant.entry.city, ant.next.cost);
             if known <= lightest {
                 ant.next = compare_in_pairs(context, ant, ant.next);
             } else if known > Rank::new(weight, ant.next.position) {

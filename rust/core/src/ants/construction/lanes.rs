@@ -18,7 +18,7 @@ pub const SLOT: u64 = 0xffff;
 /// The bits of a squared distance to a box that give way to its number.
 pub const BOX: u32 = 0xffff;
 
-/// A hazard fires where a random `i16` is no greater than its threshold.
+/// An ant stops where a random `i16` is no greater than its threshold.
 pub type Threshold = i16;
 /// Those of the positions in one word of a [`PositionSet`].
 pub type Thresholds = [Threshold; 32];
@@ -44,11 +44,11 @@ pub trait Lanes: Copy + Send + Sync {
     /// The sum of each block, by pairs of neighbours, of pairs, and of halves.
     fn totals(self, blocks: &Block<Block<f32>>) -> Block<f32>;
 
-    /// uniform · max(hazard · total, rest)
+    /// uniform · max(stop chance · total, rest)
     fn targets(
         self,
         uniforms: Block<f32>,
-        hazards: Block<f32>,
+        stop_chances: Block<f32>,
         totals: Block<f32>,
         rest: Block<f32>,
     ) -> Block<f32>;
@@ -85,7 +85,12 @@ pub trait Lanes: Copy + Send + Sync {
 
     /// The squared distances from `here` to eight boxes, given their lowest and highest coordinates
     /// on each axis. Infinite for a box whose word of `visited` is full.
-    fn reach(self, bounds: &[[Block<f32>; 2]], here: &[f32], visited: Block<u32>) -> Block<f32>;
+    fn box_distances(
+        self,
+        bounds: &[[Block<f32>; 2]],
+        here: &[f32],
+        visited: Block<u32>,
+    ) -> Block<f32>;
 
     /// Runs `job` with the instructions of this path enabled.
     fn enabled<T>(self, job: impl FnOnce() -> T) -> T;
@@ -174,12 +179,12 @@ impl Lanes for Portable {
     fn targets(
         self,
         uniforms: Block<f32>,
-        hazards: Block<f32>,
+        stop_chances: Block<f32>,
         totals: Block<f32>,
         rest: Block<f32>,
     ) -> Block<f32> {
         std::array::from_fn(|lane| {
-            let span = hazards[lane] * totals[lane];
+            let span = stop_chances[lane] * totals[lane];
             uniforms[lane] * if span > rest[lane] { span } else { rest[lane] }
         })
     }
@@ -253,7 +258,12 @@ impl Lanes for Portable {
     }
 
     #[inline]
-    fn reach(self, bounds: &[[Block<f32>; 2]], here: &[f32], visited: Block<u32>) -> Block<f32> {
+    fn box_distances(
+        self,
+        bounds: &[[Block<f32>; 2]],
+        here: &[f32],
+        visited: Block<u32>,
+    ) -> Block<f32> {
         let mut squares = visited.map(|word| if word == u32::MAX { f32::INFINITY } else { 0.0 });
         for ([low, high], &here) in bounds.iter().zip(here) {
             for lane in 0..LANES {

@@ -10,7 +10,7 @@ use super::lanes::Lanes;
 /// The lane of the candidate drawn, if any is unvisited.
 fn draw(context: Context, ant: &mut Ant) -> Option<usize> {
     let Context { environment, trails, layout, .. } = context;
-    let (city, greedy) = (ant.stop.city, ant.stream.unit() < environment.parameters.q0);
+    let (city, greedy) = (ant.entry.city, ant.stream.unit() < environment.parameters.q0);
     let scores = (0..environment.choices).filter_map(|lane| {
         let (other, cost) = environment.candidate(city, lane);
         (!ant.visited.contains(layout.positions[other as usize])).then(|| {
@@ -31,19 +31,19 @@ pub fn walk(
     fallback: &mut Fallback,
     ants: AntSet,
 ) {
-    let (candidates, stops) =
-        (Candidates::new(context, context.environment.choices), &context.tables.stops);
-    for _ in 1..stops.len() {
+    let (candidates, entries) =
+        (Candidates::new(context, context.environment.choices), &context.tables.entries);
+    for _ in 1..entries.len() {
         let mut stuck = 0;
         for index in each(ants) {
             let ant = &mut batch[index];
             ant.visited.insert(ant.here);
             match draw(context, ant) {
-                Some(lane) => ant.next = candidates.move_to(ant.stop.city, lane),
+                Some(lane) => ant.next = candidates.move_to(ant.entry.city, lane),
                 None => stuck |= only_if(index, true),
             }
         }
         fallback.choose(lanes, context, batch, stuck);
-        each(ants).for_each(|index| batch[index].jump(stops));
+        each(ants).for_each(|index| batch[index].jump(entries));
     }
 }

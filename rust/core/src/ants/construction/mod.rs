@@ -8,11 +8,9 @@ mod ant;
 #[cfg(target_arch = "x86_64")]
 mod avx2;
 mod batch;
-mod boosts;
 mod candidates;
 mod context;
 mod fallback;
-mod firings;
 mod lanes;
 mod layout;
 mod logarithms;
@@ -21,10 +19,12 @@ mod positions;
 mod roulette;
 mod skipping;
 mod spatial_index;
+mod stop_draws;
 mod tables;
 #[cfg(test)]
 mod tests;
 mod thinning;
+mod trail_weights;
 
 use std::mem::swap;
 use std::sync::OnceLock;

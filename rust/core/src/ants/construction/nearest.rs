@@ -3,7 +3,7 @@
 use super::lanes::{Lanes, Portable};
 use super::layout::Layout;
 use super::positions::PositionSet;
-use super::spatial_index::Reaches;
+use super::spatial_index::BoxDistances;
 use crate::ants::environment::AntEnvironment;
 use crate::local_search::instant_tour;
 
@@ -29,9 +29,9 @@ impl Remaining<'_> {
 
     /// The position of the one nearest to that at `here`, whose candidates are all visited.
     #[inline(always)]
-    pub fn nearest(&self, lanes: impl Lanes, here: u32, reaches: &mut Reaches) -> u32 {
+    pub fn nearest(&self, lanes: impl Lanes, here: u32, distances: &mut BoxDistances) -> u32 {
         if self.environment.places.is_some() {
-            self.layout.spatial_index.nearest(lanes, here, self.visited, reaches)
+            self.layout.spatial_index.nearest(lanes, here, self.visited, distances)
         } else {
             self.cheapest(self.layout.cities[here as usize])
         }
@@ -51,7 +51,7 @@ impl Remaining<'_> {
 /// The nearest-neighbour tour from `start`.
 pub fn nearest_neighbour_tour(environment: &AntEnvironment, start: u32) -> Vec<u32> {
     let (mut visited, mut layout) = (PositionSet::empty(environment.size()), Layout::default());
-    let reaches = &mut Reaches::default();
+    let distances = &mut BoxDistances::default();
     layout.follow(environment, &instant_tour(&environment.costs));
     let mut tour = vec![start];
     for count in (1..environment.size() as u32).rev() {
@@ -60,7 +60,7 @@ pub fn nearest_neighbour_tour(environment: &AntEnvironment, start: u32) -> Vec<u
         visited.insert(here);
         let remaining = Remaining { environment, layout: &layout, visited: &visited, count };
         let listed = remaining.first_of(&environment.nearest(city)[..environment.choices]);
-        let next = listed.unwrap_or_else(|| remaining.nearest(Portable, here, reaches));
+        let next = listed.unwrap_or_else(|| remaining.nearest(Portable, here, distances));
         tour.push(layout.cities[next as usize]);
     }
     tour

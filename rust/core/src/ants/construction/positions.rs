@@ -14,9 +14,9 @@ pub struct PositionSet {
 
 /// The bits of 64 positions in a row, named by the byte of the first.
 #[derive(Clone, Copy)]
-pub struct Window(usize);
+pub struct BitWindow(usize);
 
-impl Window {
+impl BitWindow {
     /// The window that has `position` in its first byte.
     #[inline(always)]
     pub fn from(position: u32) -> Self {
@@ -79,12 +79,12 @@ impl PositionSet {
     }
 
     #[inline(always)]
-    pub fn read(&self, window: Window) -> u64 {
+    pub fn read(&self, window: BitWindow) -> u64 {
         bytemuck::pod_read_unaligned(&self.bytes[window.0..window.0 + 8])
     }
 
     #[inline(always)]
-    pub fn write(&mut self, window: Window, bits: u64) {
+    pub fn write(&mut self, window: BitWindow, bits: u64) {
         self.bytes[window.0..window.0 + 8].copy_from_slice(&bits.to_le_bytes());
     }
 
@@ -95,13 +95,13 @@ impl PositionSet {
 
     #[inline(always)]
     pub fn insert(&mut self, position: u32) {
-        self.bytes[Window::from(position).0] |= 1 << (position % 8);
+        self.bytes[BitWindow::from(position).0] |= 1 << (position % 8);
     }
 
     /// The three bits from that of the position before `position`.
     #[inline(always)]
     pub fn around(&self, position: u32) -> usize {
-        (self.read(Window(Window::from(position).0 - 1)) >> 7 >> (position % 8)) as usize % 8
+        (self.read(BitWindow(BitWindow::from(position).0 - 1)) >> 7 >> (position % 8)) as usize % 8
     }
 
     /// The first positions that it lacks in the words from that of `position` up, and down.

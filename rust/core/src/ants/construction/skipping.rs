@@ -1,53 +1,53 @@
-//! Skipping ahead: an ant follows the guide until a hazard fires, and only there looks around.
+//! Skipping ahead: an ant follows the guide until it draws a stop, and only there looks around.
 
 use super::ant::{Ant, Batch};
 use super::batch::{AntSet, each, only_if};
 use super::context::Context;
 use super::fallback::Fallback;
-use super::firings::draw_firings;
 use super::lanes::{Lanes, USUAL_CHOICES};
-use super::positions::Window;
-use super::tables::{AHEAD, BEHIND, Stop};
+use super::positions::BitWindow;
+use super::stop_draws::draw_stops;
+use super::tables::{AHEAD, BEHIND, GuideEntry};
 use super::thinning::{Choices, Looks, look_around};
 
-/// Visits positions from the ant's own up, until a hazard fires or a visited one is next.
+/// Visits positions from the ant's own up, until it has drawn a stop or a visited one is next.
 #[inline(always)]
-fn run_forward(stops: &[Stop], ant: &mut Ant) {
-    let (mut window, mut onward) = (Window::from(ant.here), u64::MAX << (ant.here % 8));
-    let mut fired = ant.firings[AHEAD].read(window) & onward << u32::from(ant.has_looked);
+fn run_forward(entries: &[GuideEntry], ant: &mut Ant) {
+    let (mut window, mut onward) = (BitWindow::from(ant.here), u64::MAX << (ant.here % 8));
+    let mut stops = ant.stop_draws[AHEAD].read(window) & onward << u32::from(ant.has_looked);
     let mut visited = ant.visited.read(window);
-    let mut barred = fired << 1 | visited & onward << 1;
+    let mut barred = stops << 1 | visited & onward << 1;
     while barred == 0 {
         ant.visited.write(window, visited | onward);
-        (window, onward, barred) = (window.next(), u64::MAX, fired >> 63);
-        (fired, visited) = (ant.firings[AHEAD].read(window), ant.visited.read(window));
-        barred |= fired << 1 | visited;
+        (window, onward, barred) = (window.next(), u64::MAX, stops >> 63);
+        (stops, visited) = (ant.stop_draws[AHEAD].read(window), ant.visited.read(window));
+        barred |= stops << 1 | visited;
     }
     ant.visited.write(window, visited | onward & !barred & (barred - 1));
     let last = window.position(barred.trailing_zeros()) - 1;
-    let stop = stops[last as usize];
-    ant.walk.length += stop.walked - ant.stop.walked;
-    (ant.remaining, ant.here, ant.stop) = (ant.remaining - (last - ant.here), last, stop);
+    let entry = entries[last as usize];
+    ant.walk.length += entry.walked - ant.entry.walked;
+    (ant.remaining, ant.here, ant.entry) = (ant.remaining - (last - ant.here), last, entry);
 }
 
 /// The mirror image of [`run_forward`].
 #[inline(always)]
-fn run_backward(stops: &[Stop], ant: &mut Ant) {
-    let (mut window, mut onward) = (Window::up_to(ant.here), u64::MAX >> (7 - ant.here % 8));
-    let mut fired = ant.firings[BEHIND].read(window) & onward >> u32::from(ant.has_looked);
+fn run_backward(entries: &[GuideEntry], ant: &mut Ant) {
+    let (mut window, mut onward) = (BitWindow::up_to(ant.here), u64::MAX >> (7 - ant.here % 8));
+    let mut stops = ant.stop_draws[BEHIND].read(window) & onward >> u32::from(ant.has_looked);
     let mut visited = ant.visited.read(window);
-    let mut barred = fired >> 1 | visited & onward >> 1;
+    let mut barred = stops >> 1 | visited & onward >> 1;
     while barred == 0 {
         ant.visited.write(window, visited | onward);
-        (window, onward, barred) = (window.previous(), u64::MAX, fired << 63);
-        (fired, visited) = (ant.firings[BEHIND].read(window), ant.visited.read(window));
-        barred |= fired >> 1 | visited;
+        (window, onward, barred) = (window.previous(), u64::MAX, stops << 63);
+        (stops, visited) = (ant.stop_draws[BEHIND].read(window), ant.visited.read(window));
+        barred |= stops >> 1 | visited;
     }
     ant.visited.write(window, visited | onward & !(u64::MAX >> barred.leading_zeros()));
     let last = window.position(64 - barred.leading_zeros());
-    let stop = stops[last as usize];
-    ant.walk.length += ant.stop.walked - stop.walked;
-    (ant.remaining, ant.here, ant.stop) = (ant.remaining - (ant.here - last), last, stop);
+    let entry = entries[last as usize];
+    ant.walk.length += ant.entry.walked - entry.walked;
+    (ant.remaining, ant.here, ant.entry) = (ant.remaining - (ant.here - last), last, entry);
 }
 
 /// After a jump: draws the direction in which the ant would follow the guide. True is forward.
@@ -56,8 +56,8 @@ fn orient<const GREEDY: bool>(ant: &mut Ant) -> bool {
     let [ahead, behind] = ant.open_guide();
     // A greedy step would not go by this draw, so the ant must look.
     if GREEDY && ahead > 0.0 && behind > 0.0 {
-        ant.firings[AHEAD].insert(ant.here);
-        ant.firings[BEHIND].insert(ant.here);
+        ant.stop_draws[AHEAD].insert(ant.here);
+        ant.stop_draws[BEHIND].insert(ant.here);
     }
     ant.chances.third() * (ahead + behind) < ahead
 }
@@ -71,20 +71,20 @@ pub fn walk<const GREEDY: bool>(
     fallback: &mut Fallback,
     mut under_way: AntSet,
 ) {
-    let (stops, choices) = (&context.tables.stops[..], context.environment.choices);
+    let (entries, choices) = (&context.tables.entries[..], context.environment.choices);
     let thresholds = context.tables.thresholds.each_ref().map(Vec::as_slice);
     let (mut forward, mut looks) = (0, Looks::default());
     for index in each(under_way) {
         let ant = &mut batch[index];
-        draw_firings(lanes, thresholds, &mut ant.stream, &mut ant.firings);
+        draw_stops(lanes, thresholds, &mut ant.stream, &mut ant.stop_draws);
         forward |= only_if(index, orient::<GREEDY>(ant));
     }
     while under_way != 0 {
         for index in each(under_way & forward) {
-            run_forward(stops, &mut batch[index]);
+            run_forward(entries, &mut batch[index]);
         }
         for index in each(under_way & !forward) {
-            run_backward(stops, &mut batch[index]);
+            run_backward(entries, &mut batch[index]);
         }
         let (ants, looks, sets) = (&mut *batch, &mut looks, [under_way, forward]);
         let Choices { leaving, stuck } = if choices == USUAL_CHOICES {
@@ -112,7 +112,7 @@ pub fn walk<const GREEDY: bool>(
         forward &= !jumping;
         for index in each(jumping) {
             let ant = &mut batch[index];
-            ant.jump(stops);
+            ant.jump(entries);
             forward |= only_if(index, orient::<GREEDY>(ant));
         }
     }

@@ -56,12 +56,12 @@ fn reduce(mut values: [f64; PER_BOX], pick: impl Fn(f64, f64) -> f64) -> f64 {
 
 /// Room for [`Measured`].
 #[derive(Default)]
-pub struct Reaches(Vec<Block<u32>>);
+pub struct BoxDistances(Vec<Block<u32>>);
 
 /// The squared distances to some rows of boxes. They order as their bits do, and the last bits give
 /// way to the box's number, so that one minimum finds both.
 struct Measured<'a> {
-    reaches: &'a mut [Block<u32>],
+    distances: &'a mut [Block<u32>],
     count: usize,
     least: Block<u32>,
 }
@@ -76,14 +76,14 @@ impl Measured<'_> {
         here: &[f32],
         visited: Row,
     ) {
-        let reaches =
-            lanes.numbered(lanes.reach(bounds, here, cast(visited)), (row * LANES) as u32);
-        self.reaches[self.count] = reaches;
-        (self.count, self.least) = (self.count + 1, lanes.lesser(self.least, reaches));
+        let distances =
+            lanes.numbered(lanes.box_distances(bounds, here, cast(visited)), (row * LANES) as u32);
+        self.distances[self.count] = distances;
+        (self.count, self.least) = (self.count + 1, lanes.lesser(self.least, distances));
     }
 }
 
-/// A box can hold a city within this squared distance only if its reach is below the limit.
+/// A box can hold a city within this squared distance only if its own is below the limit.
 #[inline(always)]
 fn limit(square: f64) -> u32 {
     ((square as f32).to_bits() | BOX) + 1
@@ -157,17 +157,17 @@ impl SpatialIndex {
         lanes: impl Lanes,
         here: u32,
         visited: &PositionSet,
-        reaches: &mut Reaches,
+        distances: &mut BoxDistances,
     ) -> u32 {
         if self.axes == 2 {
             lanes.enabled(
                 #[inline(always)]
-                move || self.search::<2>(lanes, here as usize, visited, reaches),
+                move || self.search::<2>(lanes, here as usize, visited, distances),
             )
         } else {
             lanes.enabled(
                 #[inline(always)]
-                move || self.search::<3>(lanes, here as usize, visited, reaches),
+                move || self.search::<3>(lanes, here as usize, visited, distances),
             )
         }
     }
@@ -210,7 +210,7 @@ impl SpatialIndex {
         for (first, row_bounds) in (0..).step_by(64).zip(self.row_bounds.chunks(ROWS_AT_ONCE)) {
             let mut near = 0_u64;
             for bounds in row_bounds.iter().rev() {
-                let squares = lanes.reach(&bounds[..AXES], &place, [0; LANES]);
+                let squares = lanes.box_distances(&bounds[..AXES], &place, [0; LANES]);
                 near = near << LANES | u64::from(lanes.below(cast(squares), limit));
             }
             near &= !u64::MAX.unbounded_shl((rows.len() - first) as u32);
@@ -228,27 +228,27 @@ impl SpatialIndex {
         lanes: impl Lanes,
         here: usize,
         visited: &PositionSet,
-        Reaches(reaches): &mut Reaches,
+        BoxDistances(distances): &mut BoxDistances,
     ) -> u32 {
-        reaches.resize(self.bounds.len(), [0; LANES]);
-        let mut measured = Measured { reaches, count: 0, least: [u32::MAX; LANES] };
+        distances.resize(self.bounds.len(), [0; LANES]);
+        let mut measured = Measured { distances, count: 0, least: [u32::MAX; LANES] };
         self.measure::<AXES>(lanes, here, visited, &mut measured);
-        let (Measured { reaches, count, least }, place) = (measured, self.place::<AXES>(here));
+        let (Measured { distances, count, least }, place) = (measured, self.place::<AXES>(here));
         // The closest box goes first, and mostly spares the others.
         let closest = least.into_iter().fold(u32::MAX, u32::min);
         let mut nearest = Nearest { square: u64::MAX, position: 0 };
         let (words, index) = (visited.words(), (closest & BOX) as usize);
         nearest.open(lanes, &self.boxes[index][..AXES], &place, words[index], index);
-        for reaches in reaches[..count].chunks(ROWS_AT_ONCE) {
+        for distances in distances[..count].chunks(ROWS_AT_ONCE) {
             let (limit, mut near) = (nearest.limit(), 0_u64);
-            for &row in reaches.iter().rev() {
+            for &row in distances.iter().rev() {
                 near =
                     near << LANES | u64::from(lanes.below(row, limit) ^ lanes.equal(row, closest));
             }
             while near != 0 {
-                let reach = reaches.as_flattened()[near.trailing_zeros() as usize];
-                if reach < nearest.limit() {
-                    let index = (reach & BOX) as usize;
+                let distance = distances.as_flattened()[near.trailing_zeros() as usize];
+                if distance < nearest.limit() {
+                    let index = (distance & BOX) as usize;
                     nearest.open(lanes, &self.boxes[index][..AXES], &place, words[index], index);
                 }
                 near &= near - 1;

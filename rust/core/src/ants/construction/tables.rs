@@ -4,9 +4,9 @@
 
 use bytemuck::cast;
 
-use super::boosts::Boosts;
-use super::firings::threshold;
 use super::lanes::{Lanes, Threshold, Thresholds, USUAL_BLOCKS, first_lane, heaviest};
+use super::stop_draws::threshold;
+use super::trail_weights::TrailWeights;
 use crate::ants::environment::{AntEnvironment, Block, LANES};
 use crate::ants::trails::Trails;
 use crate::islands::parameters::MAX_CANDIDATES;
@@ -22,7 +22,7 @@ const ROWS_AHEAD: usize = 4;
 
 /// One position of the guide.
 #[derive(Clone, Copy, Default)]
-pub struct Stop {
+pub struct GuideEntry {
     /// The length of the guide up to here.
     pub walked: Length,
     /// Of the guide's arcs, by direction. That of an arc that is no candidate is negative, and
@@ -32,7 +32,7 @@ pub struct Stop {
     pub city: u32,
 }
 
-/// One of [`Stop::weights`], or 0 if its arc is no candidate.
+/// One of [`GuideEntry::weights`], or 0 if its arc is no candidate.
 #[inline(always)]
 pub fn as_candidate(weight: f32) -> f32 {
     if weight > 0.0 { weight } else { 0.0 }
@@ -58,8 +58,8 @@ pub struct Tables {
     pub rest_weights: Vec<Block<f32>>,
     /// The greatest of each city's `rest_weights`. Filled only where ants are greedy at times.
     pub heaviest_rest: Vec<f32>,
-    pub boosts: Boosts,
-    pub stops: Vec<Stop>,
+    pub trail_weights: TrailWeights,
+    pub entries: Vec<GuideEntry>,
     /// By direction and position.
     pub thresholds: [Vec<Thresholds>; 2],
 }
@@ -74,8 +74,8 @@ impl Tables {
         trails: &Trails,
         cities: &[u32],
     ) {
-        let boosts = Boosts::new(trails.floor(), environment.parameters.alpha);
-        self.boosts = boosts;
+        let trail_weights = TrailWeights::new(trails.floor(), environment.parameters.alpha);
+        self.trail_weights = trail_weights;
         self.make_room(environment);
         let (guide, last) = (trails.guide(), trails.guide().len() - 1);
         let ends = [guide[0], guide[last]];
@@ -87,12 +87,12 @@ impl Tables {
             self.look_up_sides(lanes, environment, trails.sides().0[city as usize], city);
         }
         let (cities, blocks) = ([cities, ends], environment.blocks);
-        if boosts.is_linear() && blocks == USUAL_BLOCKS {
+        if trail_weights.is_linear() && blocks == USUAL_BLOCKS {
             self.weigh(lanes, environment, trails, cities, USUAL_BLOCKS, |level| {
-                boosts.linear(level)
+                trail_weights.linear(level)
             });
         } else {
-            self.weigh(lanes, environment, trails, cities, blocks, |level| boosts.of(level));
+            self.weigh(lanes, environment, trails, cities, blocks, |level| trail_weights.of(level));
         }
         if environment.is_greedy_at_times() {
             self.bound_greedy_leaving(environment.parameters.q0 as f32);
@@ -111,7 +111,7 @@ impl Tables {
         }
         self.rest_weights.resize(size * environment.blocks, [0.0; LANES]);
         self.heaviest_rest.resize(if environment.is_greedy_at_times() { size } else { 0 }, 0.0);
-        self.stops.resize(size, Stop::default());
+        self.entries.resize(size, GuideEntry::default());
         self.thresholds.iter_mut().for_each(|words| words.resize(size.div_ceil(32), [0; 32]));
     }
 
@@ -156,9 +156,9 @@ impl Tables {
         trails: &Trails,
         cities: [&[u32]; 2],
         blocks: usize,
-        boost: impl Fn(f64) -> f32 + Copy,
+        trail_weight: impl Fn(f64) -> f32 + Copy,
     ) {
-        self.weigh_sides(trails, boost);
+        self.weigh_sides(trails, trail_weight);
         for cities in cities {
             for (index, &city) in cities.iter().enumerate() {
                 if let Some(&later) = cities.get(index + ROWS_AHEAD) {
@@ -167,7 +167,7 @@ impl Tables {
                     lanes.prefetch(&environment.heuristics[row.clone()]);
                     lanes.prefetch(&self.rest_weights[row]);
                 }
-                self.weigh_rest(lanes, environment, trails, city, blocks, boost);
+                self.weigh_rest(lanes, environment, trails, city, blocks, trail_weight);
             }
         }
     }
@@ -180,33 +180,35 @@ impl Tables {
         trails: &Trails,
         city: u32,
         blocks: usize,
-        boost: impl Fn(f64) -> f32,
+        trail_weight: impl Fn(f64) -> f32,
     ) {
         let index = city as usize;
         let row = index * blocks..index * blocks + blocks;
         let candidates = &environment.candidates[row.clone()];
         let heuristics = &environment.heuristics[row.clone()];
-        let mut boosts = [[0.0; LANES]; MAX_CANDIDATES / LANES];
-        let boosts = &mut boosts[..blocks];
-        boosts.fill([self.boosts.floor; LANES]);
-        let mut set_boost = |to, boost| {
-            for (boosts, &cities) in boosts.iter_mut().zip(candidates) {
-                *boosts = lanes.replaced(*boosts, cities, to, boost);
+        let mut trail_weights = [[0.0; LANES]; MAX_CANDIDATES / LANES];
+        let trail_weights = &mut trail_weights[..blocks];
+        trail_weights.fill([self.trail_weights.floor; LANES]);
+        let mut set_weight = |to, trail_weight| {
+            for (trail_weights, &cities) in trail_weights.iter_mut().zip(candidates) {
+                *trail_weights = lanes.replaced(*trail_weights, cities, to, trail_weight);
             }
         };
         for arc in trails.others(city) {
-            set_boost(arc.to, boost(arc.level));
+            set_weight(arc.to, trail_weight(arc.level));
         }
         let (sides, levels) = trails.sides();
         for (side, to) in sides[index].into_iter().enumerate() {
-            set_boost(
+            set_weight(
                 to,
-                if self.closes_guide(city, to) { boost(levels[index][side]) } else { 0.0 },
+                if self.closes_guide(city, to) { trail_weight(levels[index][side]) } else { 0.0 },
             );
         }
         let (weights, mut columns) = (&mut self.rest_weights[row], [0.0; LANES]);
-        for ((weights, boosts), heuristics) in weights.iter_mut().zip(boosts).zip(heuristics) {
-            *weights = std::array::from_fn(|lane| boosts[lane] * heuristics[lane]);
+        for ((weights, trail_weights), heuristics) in
+            weights.iter_mut().zip(trail_weights).zip(heuristics)
+        {
+            *weights = std::array::from_fn(|lane| trail_weights[lane] * heuristics[lane]);
             columns = lanes.add(columns, *weights);
         }
         self.sides.rest[index] = [lanes.running_sums(columns)[LANES - 1]; 2];
@@ -216,11 +218,11 @@ impl Tables {
     }
 
     #[inline(always)]
-    fn weigh_sides(&mut self, trails: &Trails, boost: impl Fn(f64) -> f32) {
+    fn weigh_sides(&mut self, trails: &Trails, trail_weight: impl Fn(f64) -> f32) {
         let Sides { heuristics, weights, .. } = &mut self.sides;
         let factors = heuristics.as_flattened().iter().zip(trails.sides().1.as_flattened());
         for (weight, (heuristic, &level)) in weights.as_flattened_mut().iter_mut().zip(factors) {
-            *weight = heuristic * boost(level);
+            *weight = heuristic * trail_weight(level);
         }
     }
 
@@ -248,12 +250,13 @@ impl Tables {
 
     #[inline(always)]
     fn lay_out_guide(&mut self, trails: &Trails) {
-        let (guide, size) = (trails.guide(), self.stops.len());
+        let (guide, size) = (trails.guide(), self.entries.len());
         let Sides { costs, weights, thresholds, .. } = &self.sides;
         let (costs, weights, thresholds) = (&costs[..size], &weights[..size], &thresholds[..size]);
         let sides = &trails.sides().0[..size];
         let [ahead, behind] = self.thresholds.each_mut().map(|words| words.as_flattened_mut());
-        let (stops, ahead, behind) = (&mut self.stops[..], &mut ahead[..size], &mut behind[..size]);
+        let (entries, ahead, behind) =
+            (&mut self.entries[..], &mut ahead[..size], &mut behind[..size]);
         let (mut walked, guide) = (0, &guide[..size]);
         let mut before = guide[size - 1];
         for (position, &city) in guide.iter().enumerate() {
@@ -262,7 +265,7 @@ impl Tables {
             // A rotation puts the side that leads onward first.
             let weights: u64 = cast::<_, u64>(weights[index]).rotate_left(32 * onward);
             let thresholds = cast(cast::<_, u32>(thresholds[index]).rotate_left(16 * onward));
-            stops[position] = Stop { walked, weights: cast(weights), thresholds, city };
+            entries[position] = GuideEntry { walked, weights: cast(weights), thresholds, city };
             [ahead[position], behind[position]] = thresholds;
             (walked, before) = (walked + costs[index][onward as usize], city);
         }

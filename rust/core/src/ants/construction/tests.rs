@@ -4,7 +4,7 @@ use ntest::timeout;
 use proptest::prelude::*;
 
 use super::positions::PositionSet;
-use super::spatial_index::{Reaches, SpatialIndex};
+use super::spatial_index::{BoxDistances, SpatialIndex};
 use super::*;
 use crate::ants::trails::Update;
 use crate::ants::walk::count_arcs;
@@ -283,12 +283,12 @@ proptest! {
 
     #[test]
     #[timeout(10_000)]
-    fn a_hazard_is_just_above_its_chance(chance in prop_oneof![0.0_f32..=1.0, 0.0_f32..1e-4, Just(0.0), Just(1.0)]) {
-        let threshold = firings::threshold(chance);
-        let firing = (i16::MIN..=i16::MAX).filter(|&number| number <= threshold).count();
-        let hazard = firings::hazard(threshold);
-        prop_assert_eq!(hazard, firing as f32 / 65_536.0);
-        prop_assert!((chance..chance + 3e-5).contains(&hazard));
+    fn a_stop_chance_is_just_above_the_one_asked_for(chance in prop_oneof![0.0_f32..=1.0, 0.0_f32..1e-4, Just(0.0), Just(1.0)]) {
+        let threshold = stop_draws::threshold(chance);
+        let stopping = (i16::MIN..=i16::MAX).filter(|&number| number <= threshold).count();
+        let stop_chance = stop_draws::stop_chance(threshold);
+        prop_assert_eq!(stop_chance, stopping as f32 / 65_536.0);
+        prop_assert!((chance..chance + 3e-5).contains(&stop_chance));
     }
 
     /// Few candidates, random guides and costs of many magnitudes leave ants stuck among raised arcs.
@@ -333,11 +333,11 @@ proptest! {
             let gaps = |other: u32| places[other as usize].into_iter().zip(places[first as usize]);
             let square = |&other: &u32| gaps(other).map(|(a, b)| (a - b) * (a - b)).sum::<f64>().to_bits();
             let open = (0..size as u32).filter(|&position| !visited.contains(position));
-            let (expected, reaches) = (open.min_by_key(square).unwrap(), &mut Reaches::default());
-            prop_assert_eq!(index.nearest(Portable, first, &visited, reaches), expected);
+            let (expected, distances) = (open.min_by_key(square).unwrap(), &mut BoxDistances::default());
+            prop_assert_eq!(index.nearest(Portable, first, &visited, distances), expected);
             #[cfg(target_arch = "x86_64")]
             if let Some(vectors) = avx2::Avx2::detect() {
-                prop_assert_eq!(index.nearest(vectors, first, &visited, reaches), expected);
+                prop_assert_eq!(index.nearest(vectors, first, &visited, distances), expected);
             }
         }
     }

@@ -11,27 +11,27 @@ use super::ant::{Ant, Batch};
 use super::batch::{AntSet, BATCH, each, only_if};
 use super::candidates::Candidates;
 use super::context::Context;
-use super::firings::hazard;
 use super::lanes::Lanes;
+use super::stop_draws::stop_chance;
 use super::tables::{AHEAD, BEHIND};
 use crate::ants::environment::{Block, LANES};
 
-/// Where a run has ended, with the `hazard` there: whether the step is greedy, and the hazard
-/// among the steps that are not.
+/// Where a run has ended, with the `stop_chance` there: whether the step is greedy, and the stop
+/// chance among the steps that are not.
 #[inline(always)]
 fn split_greedy(
     context: Context,
     ant: &mut Ant,
     [onward, back]: [f32; 2],
-    hazard: f32,
+    stop_chance: f32,
 ) -> (bool, f32) {
     let q0 = context.environment.parameters.q0 as f32;
-    // `orient` makes a hazard fire where both ways are open.
+    // `orient` adds a stop where both ways are open.
     let had_to_end = (onward == 0.0) | (back > 0.0);
-    let outweighed = onward <= context.tables.heaviest_rest[ant.stop.city as usize];
-    let hazard = hazard.max(u8::from(had_to_end).into());
+    let outweighed = onward <= context.tables.heaviest_rest[ant.entry.city as usize];
+    let stop_chance = stop_chance.max(u8::from(had_to_end).into());
     let greedy = q0 * f32::from(u8::from(had_to_end | outweighed));
-    (ant.stream.chances().first() * hazard < greedy, (hazard - greedy) / (1.0 - q0))
+    (ant.stream.chances().first() * stop_chance < greedy, (stop_chance - greedy) / (1.0 - q0))
 }
 
 /// What the ants of a batch chose where their runs ended. The others stay on the guide.
@@ -50,7 +50,7 @@ pub struct Looks {
     columns: [Block<f32>; BATCH],
     /// The weight of the open guide arcs.
     guide: [f32; BATCH],
-    hazards: [f32; BATCH],
+    stop_chances: [f32; BATCH],
     uniforms: [f32; BATCH],
     /// Where the uniform falls among the weights. Those off the guide come first.
     targets: [f32; BATCH],
@@ -65,9 +65,10 @@ impl Looks {
             let block = |values: &[f32; BATCH]| values.as_chunks().0[first / LANES];
             let rest = lanes.totals(&self.columns.as_chunks().0[first / LANES]);
             let totals = lanes.add(block(&self.guide), rest);
-            // One number both thins the firing and picks among the rest. Where the guide is closed
-            // the run had to end, whatever the hazard.
-            let targets = lanes.targets(block(&self.uniforms), block(&self.hazards), totals, rest);
+            // One number both thins the stops and picks among the rest. Where the guide is closed
+            // the run had to end, whatever the stop chance.
+            let targets =
+                lanes.targets(block(&self.uniforms), block(&self.stop_chances), totals, rest);
             self.targets[first..first + LANES].copy_from_slice(&targets);
             leaving |= lanes.above(rest, targets) << first;
             open |= lanes.above(totals, [0.0; LANES]) << first;
@@ -88,7 +89,7 @@ pub fn look_around<const GREEDY: bool>(
     let candidates = Candidates::new(context, choices);
     if candidates.are_many() {
         for index in each(under_way) {
-            candidates.prefetch(lanes, batch[index].stop.city);
+            candidates.prefetch(lanes, batch[index].entry.city);
         }
     }
     // A greedy step is contested unless the arc onward outweighs all else that is open.
@@ -96,7 +97,8 @@ pub fn look_around<const GREEDY: bool>(
     for index in each(under_way) {
         let (ant, direction) = (&mut batch[index], (!forward >> index & 1) as usize);
         (ant.chances, ant.has_looked) = (ant.stream.chances(), true);
-        let (guide, mut hazard) = (ant.open_guide(), hazard(ant.stop.thresholds[direction]));
+        let (guide, mut stop_chance) =
+            (ant.open_guide(), stop_chance(ant.entry.thresholds[direction]));
         let rest = ant.open_rest(lanes, candidates);
         if GREEDY {
             let (onward, back) = (guide[direction], guide[1 - direction]);
@@ -104,10 +106,11 @@ pub fn look_around<const GREEDY: bool>(
                 rest.iter().fold(u32::MAX, |all, &block| all & lanes.above([onward; LANES], block));
             contested |= only_if(index, (lighter as u8 != u8::MAX) | (back >= onward));
             let is_greedy;
-            (is_greedy, hazard) = split_greedy(context, ant, [onward, back], hazard);
+            (is_greedy, stop_chance) = split_greedy(context, ant, [onward, back], stop_chance);
             greedy |= only_if(index, is_greedy);
         }
-        (looks.guide[index], looks.hazards[index]) = (guide[AHEAD] + guide[BEHIND], hazard);
+        (looks.guide[index], looks.stop_chances[index]) =
+            (guide[AHEAD] + guide[BEHIND], stop_chance);
         looks.uniforms[index] = ant.chances.first();
         looks.columns[index] = ant.roulette.add_up(lanes, candidates.blocks);
     }
@@ -116,12 +119,12 @@ pub fn look_around<const GREEDY: bool>(
     for index in each(drawing) {
         let (ant, target) = (&mut batch[index], looks.targets[index]);
         let lane = ant.roulette.draw(lanes, candidates.blocks, target, ant.chances.second());
-        ant.next = candidates.move_to(ant.stop.city, lane);
+        ant.next = candidates.move_to(ant.entry.city, lane);
     }
     for index in each(greedy) {
         let ant = &mut batch[index];
-        let lane = ant.heaviest(lanes, candidates, &context.tables.stops);
-        ant.next = candidates.move_to(ant.stop.city, lane);
+        let lane = ant.heaviest(lanes, candidates, &context.tables.entries);
+        ant.next = candidates.move_to(ant.entry.city, lane);
     }
     Choices { leaving: drawing | greedy, stuck: under_way & !open }
 }

@@ -5,15 +5,15 @@ use crate::islands::parameters::power;
 
 /// τ^α, with τ in proportion to the floor, so that an arc there keeps its weight when that moves.
 #[derive(Clone, Copy, Default)]
-pub struct Boosts {
+pub struct TrailWeights {
     scale: f64,
     alpha: f64,
     pub floor: f32,
-    /// No trail's is greater.
+    /// No trail weighs more.
     pub highest: f32,
 }
 
-impl Boosts {
+impl TrailWeights {
     pub fn new(floor: f64, alpha: f64) -> Self {
         let highest = power(MIDDLE_TRAIL_RATIO, alpha);
         let scale = 1.0 / (floor * MIDDLE_TRAIL_RATIO);
