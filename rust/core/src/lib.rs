@@ -1,4 +1,4 @@
-//! Multi-colony MAX-MIN Ant System for travelling-salesman problems that change.
+//! Ant colonies and a solver for travelling-salesman problems that change.
 //!
 //! A result is a function of the problem, the parameters and the seed alone: not of threads,
 //! platform or vector width. docs/developers/architecture.md is the guide to the modules.

@@ -11,7 +11,7 @@ use pyaco_core::islands::colonies::{Advance, Colonies, Islands};
 use pyaco_core::islands::colony::{Change, Colony, Iteration, Outcome};
 use pyaco_core::islands::in_step::StepLog;
 use pyaco_core::islands::migration::{
-    Acceptance, Inboxes, Migration, Policy, Round, Schedule, Strategy, Topology,
+    Acceptance, Inboxes, Migration, MigrationSchedule, Policy, Round, Strategy, Topology,
 };
 use pyaco_core::islands::parameters::Parameters;
 use pyaco_core::model::costs::{Costs, Edit};
@@ -147,19 +147,20 @@ fn run_ahead_and_rewind(
     let mut found = Vec::new();
     while done < until {
         // A colony that has just gone back stands at `done`, and may hold its migrant there.
-        let held = (0..MU).map(|colony| match colonies.best(colony).unwrap() {
+        let best_so_far = (0..MU).map(|colony| match colonies.best(colony).unwrap() {
             Some(best) if colonies.iteration(colony).unwrap() == done => best.clone(),
             Some(_) => colonies.tour_at(colony, done).unwrap().clone(),
             None => Tour { cities: [].into(), length: i64::MAX },
         });
-        let held: Vec<_> = held.collect();
+        let best_so_far: Vec<_> = best_so_far.collect();
         for Advance { colony, improvements, .. } in colonies.run_ahead(until, FOREVER) {
             let with_tour = |(at, _)| (at, colony, colonies.tour_at(colony, at).unwrap().clone());
             found.extend(improvements.into_iter().map(with_tour));
         }
         found.sort_unstable_by_key(|found| (found.0, found.1));
         let accepted;
-        (done, accepted) = policy.first_migration(costs, &held, &found, done, until).unwrap();
+        (done, accepted) =
+            policy.first_migration(costs, &best_so_far, &found, done, until).unwrap();
         found.retain(|found| found.0 > done && accepted.iter().all(|x| x.receiver != found.1));
         for Migration { receiver, tour, .. } in accepted {
             colonies.accept(receiver, done, &tour, policy.acceptance).unwrap();
@@ -180,9 +181,9 @@ fn drive<C: Colony>(
     changed.apply(&swap).unwrap();
     for &acceptance in rules {
         let strategies: [Box<dyn Strategy>; 4] = [
-            Box::new(Topology::new(ring(), Schedule::Global).unwrap()),
-            Box::new(Topology::new(ring(), Schedule::Automatic).unwrap()),
-            Box::new(Topology::new(ring(), Schedule::Every(7)).unwrap()),
+            Box::new(Topology::new(ring(), MigrationSchedule::Global).unwrap()),
+            Box::new(Topology::new(ring(), MigrationSchedule::Automatic).unwrap()),
+            Box::new(Topology::new(ring(), MigrationSchedule::Every(7)).unwrap()),
             Box::new(RoundRobin),
         ];
         for strategy in strategies {

@@ -10,18 +10,18 @@ use crate::costs::Costs;
 use crate::strategy::{Callback, Raised};
 
 #[pyclass(frozen, module = "pyaco._core")]
-pub struct Schedule(migration::Schedule);
+pub struct Schedule(migration::MigrationSchedule);
 
 #[pymethods]
 impl Schedule {
     #[new]
     fn new(interval: u64) -> Self {
-        Self(migration::Schedule::of_interval(interval))
+        Self(migration::MigrationSchedule::of_interval(interval))
     }
 
     #[staticmethod]
     fn of_records() -> Self {
-        Self(migration::Schedule::Global)
+        Self(migration::MigrationSchedule::Global)
     }
 
     fn is_due(&self, after: u64, through: u64, improved: bool) -> bool {
@@ -126,12 +126,13 @@ impl MigrationPolicy {
             check_permutation(&cities, costs.0.size()).or_raise()?;
             Ok(Tour { cities: cities.into(), length })
         };
-        let held = held.iter().map(|(length, bytes)| tour(*length, bytes));
-        let held = held.collect::<PyResult<Vec<_>>>()?;
+        let best_so_far = held.iter().map(|(length, bytes)| tour(*length, bytes));
+        let best_so_far = best_so_far.collect::<PyResult<Vec<_>>>()?;
         let found = discoveries.iter().map(|x| Ok((x.0, x.1, tour(x.2, &x.3)?)));
         let found = found.collect::<PyResult<Vec<_>>>()?;
-        let (iteration, migrations) =
-            self.consult(|policy| policy.first_migration(&costs.0, &held, &found, after, through))?;
+        let (iteration, migrations) = self.consult(|policy| {
+            policy.first_migration(&costs.0, &best_so_far, &found, after, through)
+        })?;
         let recombines = self.policy.acceptance == migration::Acceptance::Recombine;
         let accepted = migrations.into_iter().map(|Migration { sender, receiver, tour }| {
             (sender, receiver, recombines.then(|| (tour.length, tour_to_bytes(&tour.cities))))

@@ -1,4 +1,4 @@
-use pyaco_core::solver::{self, Bookmark, Delivery, Pace, Shape};
+use pyaco_core::solver::{self, BreedingProgress, Delivery, Pace, Shape};
 use pyaco_core::support::threads::Threads;
 use pyo3::prelude::*;
 
@@ -67,7 +67,7 @@ impl Solver {
 
     fn agree(&mut self, py: Python, following: &[u8], surcharge: f64) -> PyResult<()> {
         let following = tour_from_bytes(following)?;
-        py.detach(|| self.inner.agree(following, surcharge)).or_raise()
+        py.detach(|| self.inner.penalise_changes(following, surcharge)).or_raise()
     }
 
     fn plan_for(&mut self, seconds: f64) {
@@ -79,7 +79,7 @@ impl Solver {
     }
 
     fn bookmark(&self, colony: u32) -> (u32, u64) {
-        let Bookmark { finished, iteration } = self.inner.breeding.bookmark(colony);
+        let BreedingProgress { finished, iteration } = self.inner.breeding.progress(colony);
         (finished, iteration)
     }
 
@@ -141,7 +141,8 @@ impl Breeders {
     }
 
     fn hold(&mut self, colonies: Vec<(u32, u32, u64)>) {
-        let entry = |(colony, finished, iteration)| (colony, Bookmark { finished, iteration });
+        let entry =
+            |(colony, finished, iteration)| (colony, BreedingProgress { finished, iteration });
         self.0.hold(&colonies.into_iter().map(entry).collect::<Vec<_>>());
     }
 

@@ -164,14 +164,14 @@ proptest! {
             while timeline.island.iteration() < ahead {
                 timeline.advance(&environment, 1);
             }
-            let held = punctual.best().cloned().unwrap();
-            prop_assert!(timeline.accept(&environment, iteration, &held, acceptance).is_err());
+            let best_so_far = punctual.best().cloned().unwrap();
+            prop_assert!(timeline.accept(&environment, iteration, &best_so_far, acceptance).is_err());
             if let Some(migrant) = (stream.below(8) == 0).then(|| shorter_tour(&environment, &punctual)).flatten() {
                 punctual.accept(&environment, &migrant, acceptance);
                 timeline.accept(&environment, iteration, &migrant, acceptance).unwrap();
             }
             timeline.forget(iteration - stream.below(2) as u64);
-            prop_assert_eq!(timeline.tour_at(iteration).unwrap(), &held);
+            prop_assert_eq!(timeline.tour_at(iteration).unwrap(), &best_so_far);
             prop_assert_eq!(timeline.snapshot_at(&environment, iteration).unwrap().to_bytes(), state(&punctual));
         }
     }

@@ -187,7 +187,7 @@ impl<C: Colony> Colonies for Islands<C> {
     fn recombined(&self, colony: u32, migrant: &Tour) -> Result<Option<Tour>> {
         let costs = self.environment.costs();
         migrant.check(costs)?;
-        Ok(self.best(colony)?.and_then(|held| recombine(costs, held, migrant)))
+        Ok(self.best(colony)?.and_then(|best_so_far| recombine(costs, best_so_far, migrant)))
     }
 
     fn forget(&mut self, iteration: u64) {

@@ -67,8 +67,8 @@ impl<C: Colony> InStep<'_, C> {
                 .min(iteration + longest as u64)
                 .min(self.policy.strategy.next_round(iteration, next))
                 .min(next.checked_next_multiple_of(diversity_every).unwrap_or(u64::MAX));
-            let held = islands.iter().map(|island| island.best_length());
-            let shortest = held.fold(Length::MAX, Length::min);
+            let best_so_far = islands.iter().map(|island| island.best_length());
+            let shortest = best_so_far.fold(Length::MAX, Length::min);
             let slices = self.threads.map(islands, |island| self.advance(island, iteration));
             let mut steps = self.log.steps();
             let known = steps.improvements.len();

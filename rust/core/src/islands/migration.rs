@@ -23,7 +23,7 @@ pub struct Round<'a> {
     pub tours: &'a [&'a Tour],
     /// The colonies that improved theirs in this iteration.
     pub improved: &'a [u32],
-    /// The shortest length held before this iteration; `Length::MAX` before the first.
+    /// The shortest best-so-far length before this iteration; `Length::MAX` before the first.
     pub shortest_before: Length,
 }
 
@@ -55,16 +55,16 @@ pub trait Strategy: Send + Sync {
 
 /// When a colony sends.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Schedule {
+pub enum MigrationSchedule {
     /// Whenever it has improved its best-so-far tour itself.
     Automatic,
-    /// Whenever it has found a tour shorter than any held before, and none is shorter now.
+    /// Whenever it has found a tour shorter than any before it, and none is shorter now.
     Global,
     /// In each iteration that this positive number divides.
     Every(u64),
 }
 
-impl Schedule {
+impl MigrationSchedule {
     /// 0 is the automatic schedule.
     pub fn of_interval(interval: u64) -> Self {
         if interval == 0 { Self::Automatic } else { Self::Every(interval) }
@@ -91,12 +91,12 @@ impl Schedule {
 /// The paper's strategies: fixed links, used on a schedule.
 pub struct Topology {
     receivers: Vec<Vec<u32>>,
-    schedule: Schedule,
+    schedule: MigrationSchedule,
 }
 
 impl Topology {
     /// Colony i sends to `receivers[i]`.
-    pub fn new(receivers: Vec<Vec<u32>>, schedule: Schedule) -> Result<Self> {
+    pub fn new(receivers: Vec<Vec<u32>>, schedule: MigrationSchedule) -> Result<Self> {
         let known = receivers.iter().flatten().all(|&colony| (colony as usize) < receivers.len());
         ensure!(known, "a link names an unknown colony");
         Ok(Self { receivers, schedule })
@@ -124,7 +124,7 @@ impl Strategy for Topology {
         };
         if is_due(false) {
             (0..self.colonies() as u32).for_each(send);
-        } else if self.schedule == Schedule::Global {
+        } else if self.schedule == MigrationSchedule::Global {
             let length = |colony: u32| round.tours[colony as usize].length;
             let shortest = round.improved.iter().copied().map(length).min();
             let record = shortest.filter(|&shortest| shortest < round.shortest_before);
@@ -149,10 +149,10 @@ pub enum Acceptance {
 }
 
 impl Acceptance {
-    /// Whether a migrant can matter. `held` is the length of the receiver's best-so-far tour.
+    /// Whether a migrant can matter. `best_so_far` is the receiver's.
     #[inline]
-    pub fn admits(self, migrant: Length, held: Length) -> bool {
-        migrant < held || self == Self::Recombine
+    pub fn admits(self, migrant: Length, best_so_far: Length) -> bool {
+        migrant < best_so_far || self == Self::Recombine
     }
 
     pub fn replaces_best(self) -> bool {
@@ -193,12 +193,12 @@ impl Inboxes<'_> {
             }
             senders.sort_unstable();
             senders.dedup();
-            let mut held = tour_of(receiver).clone();
+            let mut best_so_far = tour_of(receiver).clone();
             for sender in senders {
                 // A guess at the future may be made before each colony has a tour.
-                let known = !(held.cities.is_empty() || tour_of(sender).cities.is_empty());
-                if known && let Some(tour) = recombine(costs, &held, tour_of(sender)) {
-                    held = tour.clone();
+                let known = !(best_so_far.cities.is_empty() || tour_of(sender).cities.is_empty());
+                if known && let Some(tour) = recombine(costs, &best_so_far, tour_of(sender)) {
+                    best_so_far = tour.clone();
                     migrations.push(Migration { sender, receiver, tour });
                 }
             }
@@ -231,18 +231,19 @@ impl Policy {
     /// `through`, and nothing. This is how far colonies that ran ahead were right to ignore each
     /// other.
     ///
-    /// `held` are the tours at `after`, and `discoveries` are the later ones, in order.
+    /// `best_so_far` are the tours at `after`, and `discoveries` are the later ones, in order.
     pub fn first_migration(
         &self,
         costs: &Costs,
-        held: &[Tour],
+        best_so_far: &[Tour],
         mut discoveries: &[Discovery],
         after: u64,
         through: u64,
     ) -> Result<(u64, Vec<Migration>)> {
-        self.check(held.len(), discoveries.iter().map(|found| found.1))?;
-        let mut tours: Vec<_> = held.iter().collect();
-        let mut shortest = held.iter().map(|tour| tour.length).fold(Length::MAX, Length::min);
+        self.check(best_so_far.len(), discoveries.iter().map(|found| found.1))?;
+        let mut tours: Vec<_> = best_so_far.iter().collect();
+        let mut shortest =
+            best_so_far.iter().map(|tour| tour.length).fold(Length::MAX, Length::min);
         // A migrant or a change may have replaced a tour at `after` itself.
         let mut iteration = self.strategy.next_round(after, after.saturating_add(1));
         let mut improved = Vec::new();
@@ -284,12 +285,12 @@ mod tests {
 
     use super::*;
 
-    fn policy(receivers: Vec<Vec<u32>>, schedule: Schedule) -> Policy {
+    fn policy(receivers: Vec<Vec<u32>>, schedule: MigrationSchedule) -> Policy {
         let strategy = Box::new(Topology::new(receivers, schedule).unwrap());
         Policy { strategy, acceptance: Acceptance::Replace }
     }
 
-    fn complete(schedule: Schedule) -> Policy {
+    fn complete(schedule: MigrationSchedule) -> Policy {
         let others = |colony| (0..4).filter(|&other| other != colony).collect();
         policy((0..4).map(others).collect(), schedule)
     }
@@ -308,7 +309,7 @@ mod tests {
     #[timeout(10_000)]
     fn the_lowest_sender_of_the_shortest_tour_wins_and_equal_tours_are_refused() {
         assert_eq!(
-            pairs(&complete(Schedule::Automatic), 1, &[9, 5, 5, 7], &[3, 2, 1]),
+            pairs(&complete(MigrationSchedule::Automatic), 1, &[9, 5, 5, 7], &[3, 2, 1]),
             [(1, 0), (1, 3)]
         );
     }
@@ -316,22 +317,25 @@ mod tests {
     #[test]
     #[timeout(10_000)]
     fn the_automatic_schedule_sends_only_discoveries() {
-        assert_eq!(pairs(&complete(Schedule::Automatic), 1, &[9, 5, 6, 7], &[3]), [(3, 0)]);
+        assert_eq!(
+            pairs(&complete(MigrationSchedule::Automatic), 1, &[9, 5, 6, 7], &[3]),
+            [(3, 0)]
+        );
     }
 
     #[test]
     #[timeout(10_000)]
     fn the_global_schedule_sends_only_the_shortest_tour_ever() {
-        let ring = policy(vec![vec![1], vec![2], vec![3], vec![0]], Schedule::Global);
+        let ring = policy(vec![vec![1], vec![2], vec![3], vec![0]], MigrationSchedule::Global);
         assert_eq!(pairs(&ring, 1, &[4, 9, 5, 9], &[0, 2]), [(0, 1)]);
         assert_eq!(pairs(&ring, 1, &[5, 9, 5, 9], &[0, 2]), [(0, 1), (2, 3)]);
-        assert_eq!(pairs(&complete(Schedule::Global), 1, &[6, 9, 6, 9], &[0]), []);
+        assert_eq!(pairs(&complete(MigrationSchedule::Global), 1, &[6, 9, 6, 9], &[0]), []);
     }
 
     #[test]
     #[timeout(10_000)]
     fn a_timed_schedule_sends_everything_on_time_only() {
-        let ring = policy(vec![vec![1], vec![2], vec![0]], Schedule::Every(10));
+        let ring = policy(vec![vec![1], vec![2], vec![0]], MigrationSchedule::Every(10));
         assert_eq!(pairs(&ring, 19, &[5, 6, 7], &[0]), []);
         assert_eq!(pairs(&ring, 20, &[5, 6, 7], &[]), [(0, 1), (1, 2)]);
         assert_eq!([19, 20].map(|after| ring.strategy.next_round(after, after + 1)), [20, 30]);

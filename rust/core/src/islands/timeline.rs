@@ -14,8 +14,7 @@ const SNAPSHOT_GAP: u64 = 16;
 const EVENTFUL_GAP: u64 = 4;
 const EVENTFUL_ITERATIONS: u64 = 48;
 
-/// A best-so-far tour.
-struct Held {
+struct BestSoFar {
     since: u64,
     tour: Tour,
     after_migrant: bool,
@@ -25,14 +24,14 @@ pub struct Timeline<C: Colony> {
     pub island: Island<C>,
     /// One follows each acceptance, so that no replay crosses one.
     snapshots: Vec<Snapshot<C>>,
-    held: Vec<Held>,
+    best_so_far: Vec<BestSoFar>,
     arc_counts: Vec<(u64, ArcCounts)>,
 }
 
 impl<C: Colony> Timeline<C> {
     pub fn new(island: Island<C>) -> Self {
         let mut timeline =
-            Self { island, snapshots: Vec::new(), held: Vec::new(), arc_counts: Vec::new() };
+            Self { island, snapshots: Vec::new(), best_so_far: Vec::new(), arc_counts: Vec::new() };
         timeline.drop_history();
         timeline
     }
@@ -41,13 +40,13 @@ impl<C: Colony> Timeline<C> {
     pub fn drop_history(&mut self) {
         self.snapshots = vec![self.island.snapshot()];
         self.arc_counts.clear();
-        self.held.clear();
+        self.best_so_far.clear();
         self.note_best(false);
     }
 
     fn note_best(&mut self, after_migrant: bool) {
         let since = self.island.iteration();
-        self.held.extend(self.island.best().map(|tour| Held {
+        self.best_so_far.extend(self.island.best().map(|tour| BestSoFar {
             since,
             tour: tour.clone(),
             after_migrant,
@@ -60,8 +59,10 @@ impl<C: Colony> Timeline<C> {
         let iteration = self.island.iteration();
         self.arc_counts.extend(arc_counts.map(|counts| (iteration, counts)));
         let latest = self.snapshots[self.snapshots.len() - 1].iteration;
-        let eventful =
-            self.held.last().is_some_and(|held| iteration - held.since < EVENTFUL_ITERATIONS);
+        let eventful = self
+            .best_so_far
+            .last()
+            .is_some_and(|best| iteration - best.since < EVENTFUL_ITERATIONS);
         let gap = if eventful { EVENTFUL_GAP } else { SNAPSHOT_GAP };
         if iteration - latest >= gap << (self.snapshots.len() / 32) {
             self.snapshots.push(self.island.snapshot());
@@ -80,14 +81,14 @@ impl<C: Colony> Timeline<C> {
         Ok(count)
     }
 
-    /// The tour held at `iteration`, before any migrant accepted there.
+    /// The best-so-far tour at `iteration`, before any migrant accepted there.
     pub fn tour_at(&self, iteration: u64) -> Result<&Tour> {
         self.snapshots_through(iteration)?;
-        let before = |held: &&Held| {
-            held.since < iteration || (held.since == iteration && !held.after_migrant)
+        let before = |best: &&BestSoFar| {
+            best.since < iteration || (best.since == iteration && !best.after_migrant)
         };
-        let held = self.held.iter().rfind(before);
-        held.map(|held| &held.tour)
+        let best = self.best_so_far.iter().rfind(before);
+        best.map(|best| &best.tour)
             .ok_or_else(|| Error(format!("no tour at iteration {iteration}")))
     }
 
@@ -112,11 +113,11 @@ impl<C: Colony> Timeline<C> {
     ) -> Result<()> {
         let count = self.snapshots_through(iteration)?;
         migrant.check(environment.costs())?;
-        let held = self.held.partition_point(|held| held.since <= iteration);
-        let own = self.held[..held].last().map_or(Length::MAX, |held| held.tour.length);
+        let kept = self.best_so_far.partition_point(|best| best.since <= iteration);
+        let own = self.best_so_far[..kept].last().map_or(Length::MAX, |best| best.tour.length);
         ensure!(migrant.length < own, "the migrant is no shorter than the colony's own tour");
 
-        self.held.truncate(held);
+        self.best_so_far.truncate(kept);
         self.snapshots.truncate(count);
         self.arc_counts.retain(|counts| counts.0 <= iteration);
         if iteration < self.island.iteration() {
@@ -133,8 +134,8 @@ impl<C: Colony> Timeline<C> {
     pub fn forget(&mut self, iteration: u64) {
         let old = self.snapshots.partition_point(|snapshot| snapshot.iteration <= iteration);
         self.snapshots.drain(..old.saturating_sub(1));
-        let old = self.held.partition_point(|held| held.since < self.snapshots[0].iteration);
-        self.held.drain(..old.saturating_sub(1));
+        let old = self.best_so_far.partition_point(|best| best.since < self.snapshots[0].iteration);
+        self.best_so_far.drain(..old.saturating_sub(1));
     }
 
     pub fn take_arc_counts(&mut self, through: u64) -> impl Iterator<Item = (u64, ArcCounts)> {

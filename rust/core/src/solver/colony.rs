@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::breeding::{Bookmark, Breeder, BreederState, Founders};
+use super::breeding::{Breeder, BreederState, BreedingProgress, Founders};
 use super::deadline::Deadline;
 use super::merger::Merger;
 use super::trajectory::{Round, Trajectory, is_time_to_breed};
@@ -103,7 +103,8 @@ impl LkColony {
             lin_kernighan.descend(space, best, || false);
         }
         if is_time_to_breed(state.kicks_done, graph.costs.size()) {
-            let first = || Breeder::new(BreederState::new(graph, Bookmark::default()), None);
+            let first =
+                || Breeder::new(BreederState::new(graph, BreedingProgress::default()), None);
             let breeder = breeder.get_or_insert_with(first);
             let (until, stream) = (breeder.iteration() + 1, stream.branch(u64::MAX));
             if let Some(champion) = breeder.advance(founders, stream, until, Deadline::NEVER) {

@@ -5,7 +5,7 @@ use std::ops::{Add, Shl};
 
 use num_bigint::BigUint;
 
-use super::agreement::Agreement;
+use super::stability_penalty::StabilityPenalty;
 use crate::local_search::Shape;
 use crate::model::costs::Costs;
 
@@ -22,11 +22,17 @@ fn odd_times_power(cost: f64) -> (u64, i32) {
 }
 
 /// No cost is rounded, so the tour is shortest in the problem's own numbers, surcharges included.
-pub fn shortest_tour(costs: &Costs, shape: Shape, agreement: Option<&Agreement>) -> Vec<u32> {
-    let (size, surcharge) = (costs.size() as u32, agreement.map_or(0.0, |agreed| agreed.surcharge));
+pub fn shortest_tour(
+    costs: &Costs,
+    shape: Shape,
+    stability: Option<&StabilityPenalty>,
+) -> Vec<u32> {
+    let (size, surcharge) =
+        (costs.size() as u32, stability.map_or(0.0, |stability| stability.surcharge));
     let closed = costs.closed_cost() + 2.0 * f64::from(size) * surcharge;
     let cell = |from, to| {
-        let agreed = agreement.is_none_or(|agreed| agreed.holds(from, to, costs.symmetric()));
+        let agreed =
+            stability.is_none_or(|stability| stability.is_agreed(from, to, costs.symmetric()));
         let cost = || [costs.true_cost(from, to).min(closed), if agreed { 0.0 } else { surcharge }];
         let parts = if from == to { [0.0; 2] } else { cost() };
         parts.map(|part| (part > 0.0).then(|| odd_times_power(part)))

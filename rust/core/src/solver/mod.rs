@@ -1,6 +1,5 @@
 //! The shortest tour of one problem, kept current while the problem changes.
 
-mod agreement;
 mod background;
 mod breeding;
 mod colony;
@@ -12,6 +11,7 @@ mod preprocessing;
 mod repair;
 mod same_place;
 mod search;
+mod stability_penalty;
 #[cfg(test)]
 mod tests;
 mod trajectory;
@@ -21,7 +21,7 @@ use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 pub use crate::local_search::Shape;
-pub use breeding::{Bookmark, Breeders, Breeding, Delivery, Pace};
+pub use breeding::{Breeders, Breeding, BreedingProgress, Delivery, Pace};
 pub use colony::{LkColony, LkEnvironment};
 
 use crate::local_search::{Graph, Untouched, instant_tour};
@@ -30,12 +30,12 @@ use crate::model::tour::{check_distinct, check_permutation, true_length_along};
 use crate::support::error::{Error, Result, ensure};
 use crate::support::random::Stream;
 use crate::support::threads::Threads;
-use agreement::Agreement;
 use background::Background;
 use deadline::Deadline;
 use preprocessing::{Prepared, preprocess};
 use same_place::SharedPlaces;
 use search::Search;
+use stability_penalty::StabilityPenalty;
 use trajectory::is_time_to_breed;
 
 pub const MAX_TRAJECTORIES: usize = 1024;
@@ -56,7 +56,7 @@ pub struct Solver {
     graph: Arc<Graph>,
     stage: Stage,
     pub breeding: Breeding,
-    agreement: Option<Agreement>,
+    stability: Option<StabilityPenalty>,
     shared_places: OnceLock<SharedPlaces>,
     trajectories: usize,
     threads: Threads,
@@ -90,7 +90,7 @@ impl Solver {
             graph: Arc::new(Graph::new(costs, shape)),
             stage: Stage::Solved(Vec::new()),
             breeding: Breeding::new(seed, pace, colonies, threads),
-            agreement: None,
+            stability: None,
             shared_places: OnceLock::new(),
             trajectories: colonies,
             threads: Threads::new(threads)?,
@@ -114,7 +114,7 @@ impl Solver {
     ) {
         let graph = &self.graph;
         if graph.costs.size() <= exact::MOST_CITIES {
-            let cities = exact::shortest_tour(&graph.costs, graph.shape, self.agreement.as_ref());
+            let cities = exact::shortest_tour(&graph.costs, graph.shape, self.stability.as_ref());
             self.stage = Stage::Solved(cities);
             return;
         }
@@ -160,7 +160,7 @@ impl Solver {
     /// The best tour, with the cities at one place side by side wherever that costs nothing.
     pub fn answer(&self) -> Vec<u32> {
         let places = self.shared_places.get_or_init(|| SharedPlaces::of(self.costs()));
-        places.gathered(&self.graph, self.agreement.as_ref(), self.tour())
+        places.gathered(&self.graph, self.stability.as_ref(), self.tour())
     }
 
     /// The length of one of its tours in the problem's own terms.
@@ -238,7 +238,7 @@ impl Solver {
             match preprocessing.next(deadline) {
                 None => return,
                 // It was judged by its length alone.
-                Some(Prepared::Tour(_)) if self.agreement.is_some() => {}
+                Some(Prepared::Tour(_)) if self.stability.is_some() => {}
                 Some(Prepared::Tour(found)) => *cities = self.graph.fitted(found),
                 Some(Prepared::Neighbourhood(neighbourhood)) => {
                     let (cities, unsettled) = (std::mem::take(cities), unsettled.take());
@@ -248,7 +248,9 @@ impl Solver {
                     let (graph, count) = (&self.graph, self.trajectories);
                     let unsettled = unsettled.unwrap_or_else(|| graph.node_tour(&cities));
                     let mut search = Search::new(graph, neighbourhood, &cities, &unsettled, count);
-                    self.agreement.iter().for_each(|agreement| search.agree(graph, agreement));
+                    self.stability
+                        .iter()
+                        .for_each(|stability| search.penalise_changes(graph, stability));
                     self.stage = Stage::Searching(Box::new(search));
                     (self.patches, self.scale_checked_at) = (0, None);
                 }
@@ -258,12 +260,12 @@ impl Solver {
 
     /// Until the next edit, each leg counts `surcharge` more in the search, unless it leads from a
     /// city to the one `following` it.
-    pub fn agree(&mut self, following: Vec<u32>, surcharge: f64) -> Result<()> {
-        let agreement = Agreement::new(following, surcharge, self.costs().size())?;
-        let agreement = self.agreement.insert(agreement);
+    pub fn penalise_changes(&mut self, following: Vec<u32>, surcharge: f64) -> Result<()> {
+        let stability = StabilityPenalty::new(following, surcharge, self.costs().size())?;
+        let stability = self.stability.insert(stability);
         match &mut self.stage {
             Stage::Preprocessing(..) => {}
-            Stage::Searching(search) => search.agree(&self.graph, agreement),
+            Stage::Searching(search) => search.penalise_changes(&self.graph, stability),
             Stage::Solved(_) => self.preprocess(None, None, None),
         }
         Ok(())
@@ -303,7 +305,7 @@ impl Solver {
         shape.check(reslotting.size)?;
         self.await_preprocessing(Deadline::NEVER);
         self.breeding.reset();
-        (self.agreement, self.in_iteration, self.scale_checked_at) = (None, false, None);
+        (self.stability, self.in_iteration, self.scale_checked_at) = (None, false, None);
         self.shared_places.take();
         let old_tour = self.tour();
         let graph = Arc::get_mut(&mut self.graph).expect("no preprocessing is running");

@@ -2,7 +2,7 @@
 
 use std::iter::successors;
 
-use super::agreement::Agreement;
+use super::stability_penalty::StabilityPenalty;
 use crate::local_search::{Graph, Shape};
 use crate::model::costs::Costs;
 
@@ -50,14 +50,14 @@ impl SharedPlaces {
     pub fn gathered(
         &self,
         graph: &Graph,
-        agreement: Option<&Agreement>,
+        stability: Option<&StabilityPenalty>,
         cities: Vec<u32>,
     ) -> Vec<u32> {
         if self.0.is_empty() {
             return cities;
         }
         let Shape { start, end, .. } = graph.shape;
-        let mut ring = Ring::new(graph, agreement, &cities);
+        let mut ring = Ring::new(graph, stability, &cities);
         let mut turns = vec![0; cities.len()];
         (0..).zip(&cities).for_each(|(turn, &city)| turns[city as usize] = turn);
         let mut is_gathered = vec![false; cities.len() + 1];
@@ -91,16 +91,16 @@ impl SharedPlaces {
 /// A tour as links. A path's ends are joined through one more city, at no cost.
 struct Ring<'a> {
     graph: &'a Graph,
-    agreement: Option<&'a Agreement>,
+    stability: Option<&'a StabilityPenalty>,
     gap: u32,
     previous: Vec<u32>,
     next: Vec<u32>,
 }
 
 impl<'a> Ring<'a> {
-    fn new(graph: &'a Graph, agreement: Option<&'a Agreement>, cities: &[u32]) -> Self {
+    fn new(graph: &'a Graph, stability: Option<&'a StabilityPenalty>, cities: &[u32]) -> Self {
         let (gap, links) = (cities.len() as u32, vec![0; cities.len() + 1]);
-        let mut ring = Self { graph, agreement, gap, previous: links.clone(), next: links };
+        let mut ring = Self { graph, stability, gap, previous: links.clone(), next: links };
         let order = [cities, graph.shape.path.then_some(gap).as_slice()].concat();
         crate::model::tour::arcs(&order).for_each(|(from, to)| ring.link(from, to));
         ring
@@ -119,7 +119,7 @@ impl<'a> Ring<'a> {
             return 0.0;
         }
         let costs = &self.graph.costs;
-        let changed = self.agreement.filter(|each| !each.holds(from, to, costs.symmetric()));
+        let changed = self.stability.filter(|each| !each.is_agreed(from, to, costs.symmetric()));
         costs.true_cost(from, to) + changed.map_or(0.0, |each| each.surcharge)
     }
 

@@ -1,8 +1,8 @@
 //! The best tour of one environment, and what it takes from trajectories and champions.
 
-use super::agreement::Agreement;
 use super::deadline::Deadline;
 use super::merger::Merger;
+use super::stability_penalty::StabilityPenalty;
 use super::trajectory::{Round, TOLERANCES, Trajectory};
 use crate::local_search::{
     ArrayTour, Graph, LinKernighan, MAX_DEPTH, Neighbourhood, Patch, SearchSpace, Untouched,
@@ -99,11 +99,11 @@ impl Search {
     }
 
     /// From now on, each leg that is not agreed counts extra.
-    pub fn agree(&mut self, graph: &Graph, agreement: &Agreement) {
+    pub fn penalise_changes(&mut self, graph: &Graph, stability: &StabilityPenalty) {
         let (order, before) = (self.best().to_vec(), self.unsettled().collect::<Vec<_>>());
-        agreement.impose(graph, &mut self.neighbourhood);
+        stability.impose(graph, &mut self.neighbourhood);
         self.best.load(SearchSpace { graph, neighbourhood: &self.neighbourhood }, &order);
-        let changed = agreement.changed_legs(graph, &graph.city_tour(&order));
+        let changed = stability.changed_legs(graph, &graph.city_tour(&order));
         self.restart(&[before, changed.concat()].concat());
     }
 

@@ -5,23 +5,23 @@ use crate::model::costs::{Length, MAX_MAGNITUDE};
 use crate::model::tour::arcs;
 use crate::support::error::{Result, ensure};
 
-pub struct Agreement {
+pub struct StabilityPenalty {
     /// Of each city, the one that was to follow it, or any number that is no city's.
     following: Vec<u32>,
     /// For each leg that is not agreed.
     pub surcharge: f64,
 }
 
-impl Agreement {
+impl StabilityPenalty {
     pub fn new(following: Vec<u32>, surcharge: f64, size: usize) -> Result<Self> {
         ensure!((0.0..=MAX_MAGNITUDE).contains(&surcharge), "the surcharge is out of range");
-        let agreement = Self { following, surcharge };
+        let penalty = Self { following, surcharge };
         let mut entered = vec![false; size];
         let mut enter =
             |(from, to)| from != to && !std::mem::replace(&mut entered[to as usize], true);
-        let sound = agreement.following.len() == size && agreement.legs().all(&mut enter);
+        let sound = penalty.following.len() == size && penalty.legs().all(&mut enter);
         ensure!(sound, "the agreed legs are not those of a tour");
-        Ok(agreement)
+        Ok(penalty)
     }
 
     fn legs(&self) -> impl Iterator<Item = (u32, u32)> {
@@ -31,14 +31,14 @@ impl Agreement {
     }
 
     /// Where costs are symmetric, a leg may be driven either way.
-    pub fn holds(&self, from: u32, to: u32, symmetric: bool) -> bool {
+    pub fn is_agreed(&self, from: u32, to: u32, symmetric: bool) -> bool {
         self.following[from as usize] == to || (symmetric && self.following[to as usize] == from)
     }
 
     /// The edges of a tour of `cities` whose legs are not agreed.
     pub fn changed_legs(&self, graph: &Graph, cities: &[u32]) -> Vec<[u32; 2]> {
         let changed =
-            arcs(cities).filter(|&(from, to)| !self.holds(from, to, graph.costs.symmetric()));
+            arcs(cities).filter(|&(from, to)| !self.is_agreed(from, to, graph.costs.symmetric()));
         changed.map(|(from, to)| graph.edge_of(from, to)).collect()
     }
 

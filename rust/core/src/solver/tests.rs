@@ -63,17 +63,17 @@ proptest! {
         let mut following = vec![u32::MAX; size];
         arcs(&stream.permutation(size)).skip(stream.below(4)).for_each(|(from, to)| following[from as usize] = to);
         let surcharge = libm::exp10(power);
-        let agreement = Agreement::new(following.clone(), surcharge, size).unwrap();
+        let stability = StabilityPenalty::new(following.clone(), surcharge, size).unwrap();
         let mut solver = Solver::new(costs.clone(), shape, None, (4, Pace::Exact), seed, 1).unwrap();
         solver.search(FOREVER, Some(stream.below(2) as u64), None);
-        solver.agree(following, surcharge).unwrap();
+        solver.penalise_changes(following, surcharge).unwrap();
         solver.search(FOREVER, Some(30), None);
         assert_fits(&solver);
         let weighed = |tour: &[u32]| {
             let legs = arcs(tour).take(size - usize::from(shape.path));
-            solver.length(tour) + surcharge * legs.filter(|&(from, to)| !agreement.holds(from, to, costs.symmetric())).count() as f64
+            solver.length(tour) + surcharge * legs.filter(|&(from, to)| !stability.is_agreed(from, to, costs.symmetric())).count() as f64
         };
-        let best = weighed(&exact::shortest_tour(&costs, shape, Some(&agreement)));
+        let best = weighed(&exact::shortest_tour(&costs, shape, Some(&stability)));
         prop_assert!(weighed(&solver.tour()) <= best * (1.0 + 1e-9));
     }
 
@@ -130,8 +130,8 @@ fn exact_solver(threads: usize) -> Solver {
 
 /// The tour, and where each colony's populations stand.
 fn outcome(solver: &Solver) -> (Vec<u32>, [(u32, u64); 3]) {
-    let bookmarks = [0, 1, 2].map(|colony| solver.breeding.bookmark(colony));
-    (solver.tour(), bookmarks.map(|bookmark| (bookmark.finished, bookmark.iteration)))
+    let progress = [0, 1, 2].map(|colony| solver.breeding.progress(colony));
+    (solver.tour(), progress.map(|progress| (progress.finished, progress.iteration)))
 }
 
 #[test]
@@ -156,7 +156,7 @@ fn colonies_bred_elsewhere_and_taken_back_give_the_same_tour() {
     for lost_at in [20, 50, ITERATIONS] {
         let mut solver = exact_solver(1);
         let mut elsewhere = Breeders::new(hard_problem(), Shape::default(), 9, None).unwrap();
-        elsewhere.hold(&[(0, Bookmark::default()), (2, Bookmark::default())]);
+        elsewhere.hold(&[(0, BreedingProgress::default()), (2, BreedingProgress::default())]);
         solver.breeding.delegate(&[0, 2]);
         let (threads, mut until) = (Threads::new(1).unwrap(), 0);
         while !solver.search(FOREVER, Some(lost_at), None) {

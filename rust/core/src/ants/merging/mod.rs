@@ -28,21 +28,21 @@ pub struct MergingColony {
     ants: AntColony<Restarting>,
     /// The best-so-far tour at the end of the last iteration, and the migrants accepted since.
     /// Whichever of them is the best-so-far now, the others may have shorter parts.
-    held: Vec<Tour>,
+    donors: Vec<Tour>,
 }
 
 #[derive(Serialize, Deserialize)]
 pub struct MergingState {
     ants: AntState<Restarting>,
-    held: Vec<Tour>,
+    donors: Vec<Tour>,
 }
 
 /// The shorter of the two, with the shorter regions of the other.
-fn merged(costs: &Costs, held: Tour, donor: &Tour) -> Tour {
-    if donor.length < held.length {
-        recombine(costs, donor, &held).unwrap_or_else(|| donor.clone())
+fn merged(costs: &Costs, base: Tour, donor: &Tour) -> Tour {
+    if donor.length < base.length {
+        recombine(costs, donor, &base).unwrap_or_else(|| donor.clone())
     } else {
-        recombine(costs, &held, donor).unwrap_or(held)
+        recombine(costs, &base, donor).unwrap_or(base)
     }
 }
 
@@ -63,7 +63,7 @@ impl Colony for MergingColony {
     type State = MergingState;
 
     fn new(environment: &AntEnvironment, stream: Stream) -> Self {
-        Self { ants: AntColony::new(environment, stream), held: Vec::new() }
+        Self { ants: AntColony::new(environment, stream), donors: Vec::new() }
     }
 
     fn iterate(&mut self, environment: &AntEnvironment, iteration: Iteration) -> Outcome {
@@ -77,14 +77,14 @@ impl Colony for MergingColony {
             .measures_diversity
             .then(|| walk::count_arcs(walks, trails.guide(), costs.symmetric()));
         let tours = shortest_tours(walks, trails.guide(), cities);
-        let merge = |held, donor| merged(costs, held, donor);
+        let merge = |base, donor| merged(costs, base, donor);
 
         let restart_best = model.restart_best().unwrap_or(&tours[0]).clone();
         let restart_best = tours.iter().fold(restart_best, merge);
         let progress = model.offer(&restart_best).then_some(&restart_best);
         let best = iteration.best.unwrap_or(&restart_best).clone();
-        let best = self.held.iter().chain(progress).chain(&tours).fold(best, merge);
-        self.held = vec![best.clone()];
+        let best = self.donors.iter().chain(progress).chain(&tours).fold(best, merge);
+        self.donors = vec![best.clone()];
 
         let found = IterationBest { cities: Some(&tours[0].cities), length: tours[0].length };
         model.update(environment, trails, iteration, found, &best);
@@ -97,7 +97,7 @@ impl Colony for MergingColony {
     fn take_migrant(&mut self, environment: &AntEnvironment, migrant: &Tour, best: &Tour) {
         if environment.size() >= FEWEST_TO_SEARCH {
             self.ants.model.deposit(environment, &mut self.ants.trails, migrant, best);
-            self.held.push(migrant.clone());
+            self.donors.push(migrant.clone());
         }
     }
 
@@ -107,25 +107,25 @@ impl Colony for MergingColony {
         change: &Change,
         best: Option<&Tour>,
     ) -> Option<Tour> {
-        self.held.clear();
+        self.donors.clear();
         self.ants.enter(environment, change, best)
     }
 
     fn state(&self) -> MergingState {
-        MergingState { ants: self.ants.state(), held: self.held.clone() }
+        MergingState { ants: self.ants.state(), donors: self.donors.clone() }
     }
 
     fn check(environment: &AntEnvironment, state: &MergingState) -> Result<()> {
-        state.held.iter().try_for_each(|tour| tour.check(&environment.costs))?;
+        state.donors.iter().try_for_each(|tour| tour.check(&environment.costs))?;
         AntColony::check(environment, &state.ants)
     }
 
     fn restored(environment: &AntEnvironment, state: &MergingState) -> Self {
-        Self { ants: AntColony::restored(environment, &state.ants), held: state.held.clone() }
+        Self { ants: AntColony::restored(environment, &state.ants), donors: state.donors.clone() }
     }
 
     fn rewind(&mut self, environment: &AntEnvironment, state: &MergingState) {
         self.ants.rewind(environment, &state.ants);
-        self.held.clone_from(&state.held);
+        self.donors.clone_from(&state.donors);
     }
 }

@@ -11,13 +11,13 @@ use std::ops::Range;
 use crate::model::costs::Costs;
 use crate::model::tour::{NOWHERE, Sides, Tour, same_sides, sides};
 
-/// `held` with each region that `migrant` has shorter, wherever that leaves one tour. None unless
-/// that is shorter than `held`. Both must be tours under `costs`.
-pub fn recombine(costs: &Costs, held: &Tour, migrant: &Tour) -> Option<Tour> {
-    if held.cities == migrant.cities {
+/// `base` with each region that `migrant` has shorter, wherever that leaves one tour. None unless
+/// that is shorter than `base`. Both must be tours under `costs`.
+pub fn recombine(costs: &Costs, base: &Tour, migrant: &Tour) -> Option<Tour> {
+    if base.cities == migrant.cities {
         return None;
     }
-    let [mut child, mut donor] = [held, migrant].map(|tour| sides(&tour.cities, true));
+    let [mut child, mut donor] = [base, migrant].map(|tour| sides(&tour.cities, true));
     let (members, regions) = regions(&child, &donor, costs.symmetric());
     if !costs.symmetric() {
         child.iter_mut().chain(&mut donor).for_each(|sides| sides[1] = NOWHERE);
@@ -32,7 +32,7 @@ pub fn recombine(costs: &Costs, held: &Tour, migrant: &Tour) -> Option<Tour> {
     let (mut cities, mut trial) = (Vec::new(), Vec::new());
     let mut take = |region: &[u32]| {
         exchange(region, &mut child, &mut donor);
-        let whole = trace(&child, held.cities[0], &mut trial);
+        let whole = trace(&child, base.cities[0], &mut trial);
         if whole {
             std::mem::swap(&mut cities, &mut trial);
         } else {
@@ -49,7 +49,7 @@ pub fn recombine(costs: &Costs, held: &Tour, migrant: &Tour) -> Option<Tour> {
         }
     }
     let child = (!cities.is_empty()).then(|| Tour::measured(costs, &cities));
-    child.filter(|child| child.length < held.length)
+    child.filter(|child| child.length < base.length)
 }
 
 /// The cities whose arcs differ, region by region, and where each region lies among them.
@@ -91,7 +91,7 @@ fn regions(first: &[Sides], second: &[Sides], symmetric: bool) -> (Vec<u32>, Vec
 fn gain(
     costs: &Costs,
     region: &[u32],
-    held: &[Sides],
+    base: &[Sides],
     donor: &[Sides],
     legs: &mut Vec<(u32, u32)>,
 ) -> Option<f64> {
@@ -108,7 +108,7 @@ fn gain(
         }
         lengths.of_legs(legs[..count].iter().map(|&(from, to)| costs.true_cost(from, to)))
     };
-    let (before, after) = (length(held, donor), length(donor, held));
+    let (before, after) = (length(base, donor), length(donor, base));
     (after < before).then(|| lengths.tour_magnitude(before) - lengths.tour_magnitude(after))
 }
 

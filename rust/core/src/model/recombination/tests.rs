@@ -37,7 +37,7 @@ proptest! {
         let mut stream = Stream::new(seed);
         let costs = if seed % 4 == 0 { widely_spread_matrix(size, &mut stream) } else { random_costs(size, &mut stream) };
         let mut cities = stream.permutation(size);
-        let held = Tour::measured(&costs, &cities);
+        let base = Tour::measured(&costs, &cities);
         for _ in 0..stream.below(7) {
             let first = stream.below(size);
             let part = &mut cities[first..=first + stream.below(size - first)];
@@ -46,11 +46,11 @@ proptest! {
         cities.rotate_left(stream.below(size));
         let migrant = Tour::measured(&costs, &cities);
 
-        let found = recombine(&costs, &held, &migrant);
-        prop_assert!(found.iter().all(|child| child.length < held.length));
-        let child = found.unwrap_or(held.clone());
+        let found = recombine(&costs, &base, &migrant);
+        prop_assert!(found.iter().all(|child| child.length < base.length));
+        let child = found.unwrap_or(base.clone());
         child.check(&costs).unwrap();
-        let [own, other, taken] = [&held, &migrant, &child].map(|tour| arc_set(&costs, tour));
+        let [own, other, taken] = [&base, &migrant, &child].map(|tour| arc_set(&costs, tour));
         prop_assert!((&own & &other).is_subset(&taken));
         let length = |arcs: &Arcs| costs.lengths().of_legs(arcs.iter().map(|arc| costs.true_cost(arc.0, arc.1)));
         for region in components((&own ^ &other).into_iter()) {
@@ -61,7 +61,7 @@ proptest! {
                 prop_assert_eq!(&region & &taken, &region & &own);
                 let exchanged = &taken ^ &region;
                 // In floating point, a gain can be too small to show in a whole tour's length.
-                let gains = is_shorter && length(&exchanged) < child.length && (costs.lengths().unit().is_some() || child != held);
+                let gains = is_shorter && length(&exchanged) < child.length && (costs.lengths().unit().is_some() || child != base);
                 prop_assert!(!gains || components(exchanged.into_iter()).len() > 1);
             }
         }

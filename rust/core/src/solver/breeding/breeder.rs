@@ -19,9 +19,9 @@ const MOST_NODES_HELD: usize = 1 << 23;
 /// An iteration founds one member, or gives this many a turn.
 const TURNS_PER_ITERATION: u64 = 32;
 
-/// Where a colony's present population began.
+/// How far a colony had come when its present population began.
 #[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
-pub struct Bookmark {
+pub struct BreedingProgress {
     /// The populations before it.
     pub finished: u32,
     /// The iterations that they took.
@@ -30,8 +30,8 @@ pub struct Bookmark {
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct BreederState {
-    bookmark: Bookmark,
-    /// In [`TURNS_PER_ITERATION`]ths of an iteration, since the bookmark.
+    progress: BreedingProgress,
+    /// In [`TURNS_PER_ITERATION`]ths of an iteration, since the present population began.
     turns: u64,
     pub population: Population,
 }
@@ -47,13 +47,13 @@ fn most_members(graph: &Graph) -> usize {
 }
 
 impl BreederState {
-    pub fn new(graph: &Graph, bookmark: Bookmark) -> Self {
-        let size = GROWTH.saturating_pow(bookmark.finished).saturating_mul(FEWEST_MEMBERS);
-        Self { bookmark, turns: 0, population: Population::new(size.min(most_members(graph))) }
+    pub fn new(graph: &Graph, progress: BreedingProgress) -> Self {
+        let size = GROWTH.saturating_pow(progress.finished).saturating_mul(FEWEST_MEMBERS);
+        Self { progress, turns: 0, population: Population::new(size.min(most_members(graph))) }
     }
 
     pub fn check(&self, graph: &Graph) -> Result<()> {
-        ensure!(self.turns.max(self.bookmark.iteration) < 1 << 60, "damaged population");
+        ensure!(self.turns.max(self.progress.iteration) < 1 << 60, "damaged population");
         self.population.check(graph)
     }
 }
@@ -66,7 +66,7 @@ impl Breeder {
 
     /// The iterations done.
     pub fn iteration(&self) -> u64 {
-        self.state.bookmark.iteration + self.state.turns / TURNS_PER_ITERATION
+        self.state.progress.iteration + self.state.turns / TURNS_PER_ITERATION
     }
 
     /// Goes on until iteration `until` is done, the deadline has come, or a population has ended.
@@ -80,25 +80,25 @@ impl Breeder {
     ) -> Option<Vec<u32>> {
         let graph = &founders.ranked.graph;
         while self.iteration() < until && !deadline.passed() {
-            let Self { state: BreederState { bookmark, turns, population }, workspace, timetable } =
+            let Self { state: BreederState { progress, turns, population }, workspace, timetable } =
                 self;
             if let Some(timetable) = timetable.as_mut().filter(|_| !workspace.in_turn()) {
                 timetable.steer(population, GROWTH, most_members(graph));
             }
             let weight =
                 if population.phase() == Phase::Founding { TURNS_PER_ITERATION } else { 1 };
-            let stream = stream.branch(bookmark.finished.into()).branch(*turns);
+            let stream = stream.branch(progress.finished.into()).branch(*turns);
             if !population.take_turn(founders, workspace, stream, deadline) {
                 break;
             }
             *turns += weight;
             if let Some(champion) = population.champion().map(|nodes| graph.city_tour(nodes)) {
-                let bookmark = Bookmark {
-                    finished: bookmark.finished.saturating_add(1),
-                    iteration: bookmark.iteration + turns.div_ceil(TURNS_PER_ITERATION),
+                let progress = BreedingProgress {
+                    finished: progress.finished.saturating_add(1),
+                    iteration: progress.iteration + turns.div_ceil(TURNS_PER_ITERATION),
                 };
                 let horizon = timetable.as_ref().map(|timetable| timetable.horizon);
-                *self = Self::new(BreederState::new(graph, bookmark), horizon);
+                *self = Self::new(BreederState::new(graph, progress), horizon);
                 return Some(champion);
             }
         }

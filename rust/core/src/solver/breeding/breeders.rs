@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::breeder::{Bookmark, Breeder, BreederState};
+use super::breeder::{Breeder, BreederState, BreedingProgress};
 use super::founders::Founders;
 use crate::local_search::{FEWEST_TO_RANK, Shape};
 use crate::model::costs::Costs;
@@ -53,10 +53,10 @@ impl Breeders {
     }
 
     /// Holds these colonies and no others. Those that it holds already go on as they are.
-    pub fn hold(&mut self, colonies: &[(u32, Bookmark)]) {
+    pub fn hold(&mut self, colonies: &[(u32, BreedingProgress)]) {
         self.held.retain(|colony, _| colonies.iter().any(|entry| entry.0 == *colony));
-        for &(colony, bookmark) in colonies {
-            let state = || BreederState::new(&self.founders.ranked.graph, bookmark);
+        for &(colony, progress) in colonies {
+            let state = || BreederState::new(&self.founders.ranked.graph, progress);
             self.held.entry(colony).or_insert_with(|| Breeder::new(state(), self.horizon));
         }
     }

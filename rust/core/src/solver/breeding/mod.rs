@@ -10,7 +10,7 @@ mod timetable;
 use std::collections::{BTreeMap, VecDeque};
 use std::time::{Duration, Instant};
 
-pub use breeder::{Bookmark, Breeder, BreederState};
+pub use breeder::{Breeder, BreederState, BreedingProgress};
 pub use breeders::{Breeders, Delivery};
 pub use founders::Founders;
 
@@ -41,7 +41,7 @@ enum Local {
 /// What a colony has delivered.
 #[derive(Clone, Copy, Default)]
 struct Record {
-    bookmark: Bookmark,
+    progress: BreedingProgress,
     iteration: u64,
     remote: bool,
 }
@@ -115,8 +115,8 @@ impl Breeding {
     }
 
     /// Where another process would have to take up a colony.
-    pub fn bookmark(&self, colony: u32) -> Bookmark {
-        self.records.get(colony as usize).map(|record| record.bookmark).unwrap_or_default()
+    pub fn progress(&self, colony: u32) -> BreedingProgress {
+        self.records.get(colony as usize).map(|record| record.progress).unwrap_or_default()
     }
 
     /// At free pace, populations that begin from now on will end within `time`.
@@ -130,7 +130,8 @@ impl Breeding {
             self.due.extend(champion);
         } else if let Some(record) = self.records.get_mut(colony as usize) {
             if let Some(champion) = champion.filter(|_| iteration > record.iteration) {
-                record.bookmark = Bookmark { finished: record.bookmark.finished + 1, iteration };
+                record.progress =
+                    BreedingProgress { finished: record.progress.finished + 1, iteration };
                 self.early.insert((iteration, colony), champion);
             }
             record.iteration = record.iteration.max(iteration);
@@ -146,7 +147,7 @@ impl Breeding {
     pub(super) fn advance(&mut self, graph: &Graph, threads: &Threads, deadline: Deadline) -> bool {
         let Some(iteration) = self.iteration else { return true };
         let own = (0..).zip(&self.records).filter(|entry| !entry.1.remote);
-        let own: Vec<_> = own.map(|(colony, record)| (colony, record.bookmark)).collect();
+        let own: Vec<_> = own.map(|(colony, record)| (colony, record.progress)).collect();
         let (until, time) =
             if self.exact { (iteration, Duration::MAX) } else { (u64::MAX, self.owed) };
         if !own.is_empty() || matches!(self.local, Local::Breeding(_)) {
