@@ -25,8 +25,8 @@ def test_every_row_is_read(name):
 
 
 def test_the_manuals_tables_follow_from_the_rows(tmp_path):
-    command = [sys.executable, "-X", "utf8", ROOT / "benchmarks/study.py", "--figures", tmp_path]
-    printed = subprocess.check_output(command, encoding="utf-8")
+    command = [sys.executable, "-X", "utf8", "-m", "benchmarks.colonies.reproduction"]
+    printed = subprocess.check_output([*command, "--figures", tmp_path], cwd=ROOT, encoding="utf-8")
     tables = [part.strip() for part in printed.split("\n\n") if part.startswith("|")]
     page = (ROOT / "docs/researchers/reproduction.md").read_text("utf-8")
     assert [table in page for table in tables] == [True, True]

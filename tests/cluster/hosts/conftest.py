@@ -1,6 +1,6 @@
 import pytest
 
-from benchmarks.machines.hosts import lan, obstacle
+from tests.cluster.hosts.network import lan, obstacle
 
 
 @pytest.fixture(scope="session")

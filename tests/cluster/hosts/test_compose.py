@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 import yaml
 
-from benchmarks.machines.cluster import PYACO, substance
+from tests.cluster.hosts.commands import PYACO, substance
 
 ROOT = Path(__file__).resolve().parents[3]
 OPTIONS = "--seed 7 --environments 4"

@@ -6,10 +6,10 @@ import threading
 import numpy as np
 import pytest
 
-from benchmarks.rewritten import Rewritten
 from pyaco import InputError, Result, RunError, Settings, Strategy, run
 from pyaco.colonies.job import Job
 from tests.colonies.strategies.examples import Wanderer
+from tests.colonies.strategies.rewritten import Rewritten
 
 SMALL = Settings(mu=4, frequency=60, environments=3, magnitude=0.25, ants=5)
 

@@ -1,6 +1,6 @@
 """The wall time of both paces between near hosts and between distant ones.
 
-    python -m benchmarks.machines.delay kroA200 --mu 16
+    python -m benchmarks.cluster.distant_hosts kroA200 --mu 16
 
 Unknown options go to pyaco.
 """
@@ -12,8 +12,8 @@ import time
 from collections.abc import Sequence
 from pathlib import Path
 
-from .cluster import Cluster, run_alone, substance
-from .hosts import Host, lan, obstacle
+from tests.cluster.hosts.commands import Cluster, run_alone, substance
+from tests.cluster.hosts.network import Host, lan, obstacle
 
 # A connection to a closed port is refused after one round trip.
 _ROUND_TRIP = """

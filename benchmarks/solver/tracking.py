@@ -1,6 +1,6 @@
 """Gaps to the best known tours of a changing problem: `Tracker` beside linkern.
 
-    python benchmarks/tracking.py DATA_FOLDER --linkern PROGRAM
+    python -m benchmarks.solver.tracking DATA_FOLDER --linkern PROGRAM
 
 The folder holds scenarios/NAME/start.tsp and changes.jsonl, and best-known.csv with the columns
 scenario, environment and length. Every environment gets the same time, the first too. pyaco's
@@ -17,11 +17,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-import other_solvers
-import peers
-from peers import Trial
 
 import pyaco
+from benchmarks import harness
+from benchmarks.harness import Trial
+from benchmarks.solver import other_solvers
 from pyaco.problem.problem import CityId
 
 
@@ -60,7 +60,7 @@ def track(case: Case, seconds: float, seed: int, options: Namespace) -> list[Tri
             answers.append((tour, now - began))
             began = now
     return [
-        Trial(peers.gap(problem.length(tour), best), taken)
+        Trial(harness.gap(problem.length(tour), best), taken)
         for (tour, taken), problem, best in zip(
             answers, case.problems, case.best_known, strict=True
         )
@@ -95,7 +95,7 @@ def track_by_linkern(case: Case, seconds: float, seed: int, program: Path) -> li
             answer = other_solvers.linkern(program, task, seconds, seed, start)
             assert answer
             tour = answer.tour or []
-            trials.append(Trial(peers.gap(problem.length(tour), best), answer.seconds))
+            trials.append(Trial(harness.gap(problem.length(tour), best), answer.seconds))
     return trials
 
 
@@ -114,14 +114,14 @@ def compare(case: Case, seconds: float, options: Namespace) -> None:
 
 def print_trials(case: Case, solver: str, seconds: float, trials: Sequence[Trial]) -> None:
     count = len(case.problems)
-    by_environment = " ".join(f"{peers.mean(trials[at::count]).gap:.2f}" for at in range(count))
+    by_environment = " ".join(f"{harness.mean(trials[at::count]).gap:.2f}" for at in range(count))
     longest = f"{max(trial.seconds for trial in trials):.4f}"
-    row = (f"{seconds:g}", len(trials) // count, *peers.cells(trials), longest, by_environment)
-    peers.print_row(case.name, solver, *row)
+    row = (f"{seconds:g}", len(trials) // count, *harness.cells(trials), longest, by_environment)
+    harness.print_row(case.name, solver, *row)
 
 
 def main() -> None:
-    parser = peers.arguments(__doc__)
+    parser = harness.arguments(__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--scenarios", nargs="+", default=["u1060-m0.1"])
     parser.add_argument("--seconds", nargs="+", type=float, default=[0.013, 0.05])
@@ -134,7 +134,7 @@ def main() -> None:
     options = parser.parse_args()
     print(f"Means over environments and runs; pyaco on {options.threads} thread(s)\n")
     measures = ("% over", "took, s", "longest, s", "% over, by environment")
-    peers.print_head("scenario", "solver", "limit, s", "runs", *measures)
+    harness.print_head("scenario", "solver", "limit, s", "runs", *measures)
     for name in options.scenarios:
         case = load(options.folder, name)
         for seconds in options.seconds:

@@ -1,6 +1,6 @@
 """How much of unequal workers' summed speed each pace reaches.
 
-    python -m benchmarks.machines.unequal rd400
+    python -m benchmarks.cluster.unequal_workers rd400
 
 A speed is iterations of one colony in a second of search. There are two sums to compare with:
 each worker alone under a controller of its own, and `pyaco run` under each cap, which pays for no
@@ -21,8 +21,8 @@ from pathlib import Path
 from statistics import median
 from typing import Any
 
-from .cluster import Cluster, run_alone
-from .hosts import lan, obstacle
+from tests.cluster.hosts.commands import Cluster, run_alone
+from tests.cluster.hosts.network import lan, obstacle
 
 _PERIOD_MICROSECONDS = 100_000  # As with `docker run --cpus`.
 _CGROUPS = Path("/sys/fs/cgroup")

@@ -1,6 +1,6 @@
 """The time and memory of reading each format, at a usual size and at ten times that.
 
-    python benchmarks/reading.py
+    python -m benchmarks.solver.reading
 
 A file is read in a process of its own, after a small one of its format has loaded the modules.
 Added memory is the growth of the peak. Linux only.
@@ -17,10 +17,10 @@ from statistics import median
 
 import numpy as np
 import openpyxl
-import peers
-from scaling import apart, peak_mib
 
 import pyaco
+from benchmarks import harness
+from benchmarks.solver.large_problems import apart, peak_mib
 
 Writer = Callable[[Path, int], object]
 
@@ -104,7 +104,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=3, help="the median is of this many")
     runs = parser.parse_args().runs
-    peers.print_head("format", "usual, s", "tenfold, s", "usual, MiB", "tenfold, MiB", "file, MiB")
+    harness.print_head(
+        "format", "usual, s", "tenfold, s", "usual, MiB", "tenfold, MiB", "file, MiB"
+    )
     with tempfile.TemporaryDirectory() as folder:
         small, path = Path(folder, "small"), Path(folder, "measured")
         for name, (usual, write) in FORMATS.items():
@@ -116,7 +118,7 @@ def main() -> None:
                 figures.append([median(each) for each in zip(*measured, strict=True)])
             seconds, memory = zip(*figures, strict=True)
             sizes = (f"{mib:.0f}" for mib in (*memory, path.stat().st_size / 2**20))
-            peers.print_row(name, *(f"{each:.2f}" for each in seconds), *sizes)
+            harness.print_row(name, *(f"{each:.2f}" for each in seconds), *sizes)
 
 
 if __name__ == "__main__":

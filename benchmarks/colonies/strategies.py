@@ -1,18 +1,17 @@
 """What it costs to write a rule in Python: the time of each built-in one, rewritten as a Strategy,
 over its own. The two must give the same result.
 
-    python benchmarks/strategies.py kroA200.tsp
+    python -m benchmarks.colonies.strategies kroA200.tsp
 """
 
 import argparse
 import asyncio
 from statistics import median
 
-from peers import print_head, print_row
-from rewritten import Rewritten
-
 import pyaco
+from benchmarks.harness import print_head, print_row
 from pyaco.search.topology import TOPOLOGIES
+from tests.search.strategies.rewritten import Rewritten
 
 SCHEDULES = ("automatic", "global", "short", "long")
 

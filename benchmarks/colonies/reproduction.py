@@ -1,7 +1,7 @@
 """The tables and figures of docs/researchers/reproduction.md, from the rows saved beside it.
 
-    python benchmarks/study.py
-    python benchmarks/study.py my-study --figures my-study
+    python -m benchmarks.colonies.reproduction
+    python -m benchmarks.colonies.reproduction my-study --figures my-study
 
 It searches nothing, except for the best known tours that the folder `merge` lacks. The plans
 `open-rules` and `merge` state the rules by which it judges.
@@ -20,9 +20,9 @@ from typing import NamedTuple, Self
 import scipy
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from peers import print_head, print_row
 
 import pyaco
+from benchmarks.harness import print_head, print_row
 from pyaco.report.drawing import COLOURS, FAINT, INK, render_figure
 from pyaco.search.topology import TOPOLOGIES
 from pyaco.study import best_known
@@ -30,7 +30,7 @@ from pyaco.study.comparison import CellResults, cells_of, grouped
 from pyaco.study.published import published_performance
 from pyaco.study.rows import Row
 
-STUDY = Path(__file__).parents[1] / "docs/researchers/study"
+STUDY = Path(__file__).parents[2] / "docs/researchers/study"
 LINKED = ("ring", "cube", "compl")
 MU = 8
 

@@ -1,6 +1,6 @@
 """How the memory and the time for each ant step of `pyaco.run` grow with the number of cities.
 
-    python benchmarks/growth.py
+    python -m benchmarks.colonies.large_problems
 
 Each measurement has a process of its own, with 4 colonies on one thread and two environments.
 Added memory is the growth of the peak from before the cities were made. Linux only.
@@ -9,10 +9,9 @@ Added memory is the growth of the peak from before the cities were made. Linux o
 import argparse
 from statistics import median
 
-from peers import print_head, print_row
-from scaling import apart, peak_mib, random_cities
-
 import pyaco
+from benchmarks.harness import print_head, print_row
+from benchmarks.solver.large_problems import apart, peak_mib, random_cities
 
 FREQUENCY = 500
 

@@ -1,6 +1,6 @@
 """What a second thread gains, and what measuring diversity costs, in `pyaco.run`.
 
-    python benchmarks/threads.py kroA200.tsp pr2392.tsp
+    python -m benchmarks.colonies.threads kroA200.tsp pr2392.tsp
 
 The two sides of a ratio take turns. The ceiling is what this machine gives to two runs that share
 nothing, which is less than 2 where its cores share a processor or are lent to others.
@@ -14,9 +14,8 @@ from pathlib import Path
 from statistics import median
 from typing import Any
 
-from peers import print_head, print_row
-
 import pyaco
+from benchmarks.harness import print_head, print_row
 
 Measure = Callable[[], float]
 

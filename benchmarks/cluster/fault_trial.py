@@ -12,8 +12,8 @@ from pathlib import Path
 
 import psutil
 
-from .cluster import Cluster, run_alone, substance
-from .hosts import Host, lan
+from tests.cluster.hosts.commands import Cluster, run_alone, substance
+from tests.cluster.hosts.network import Host, lan
 
 KILL, FREEZE, PARTITION, LOSS, RESUME = FAULTS = (
     "SIGKILL of a worker",

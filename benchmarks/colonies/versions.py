@@ -1,21 +1,17 @@
 """How many times as fast this version's ant colonies are as another's.
 
-    python benchmarks/versions.py PYTHON kroA200.tsp rd400.tsp u1060.tsp
+    python -m benchmarks.colonies.versions PYTHON kroA200.tsp rd400.tsp u1060.tsp
 
 PYTHON is an interpreter with the other version. The two take turns, each repeat with another seed.
-The cases are those of kernel.py, and the random cities those of growth.py.
+The cases are those of ant_steps.py, and the random cities those of large_problems.py.
 """
 
-import subprocess
-import sys
-import tempfile
 from pathlib import Path
 from statistics import median
 
-import ant_colonies
-import growth
-import peers
-from kernel import REGIMES
+from benchmarks import harness
+from benchmarks.colonies import large_problems, mmas_programs
+from benchmarks.colonies.ant_steps import REGIMES
 
 RANDOM = "random"
 
@@ -23,25 +19,21 @@ RANDOM = "random"
 def measure(regime: str, instance: str, seed: int) -> float:
     """A figure in proportion to the time of the search."""
     if regime == RANDOM:
-        return growth.measure(int(instance), growth.FREQUENCY, seed)[0]
-    return ant_colonies.ours(REGIMES[regime].case(Path(instance), seed)).seconds
+        return large_problems.measure(int(instance), large_problems.FREQUENCY, seed)[0]
+    return mmas_programs.ours(REGIMES[regime].case(Path(instance), seed)).seconds
 
 
 def compare(other: str, regime: str, instance: str, repeats: int) -> str:
-    def measure_with(python: str, seed: int) -> float:
-        command = [python, __file__, python, "--one", regime, instance, str(seed)]
-        with tempfile.TemporaryDirectory() as away:
-            return float(subprocess.check_output(command, cwd=away))
+    def measure_with(python: str | None, seed: int) -> float:
+        return harness.rerun(python, __spec__.name, other, "--one", regime, instance, seed)
 
-    ratios = [
-        measure_with(other, seed) / measure_with(sys.executable, seed) for seed in range(repeats)
-    ]
+    ratios = [measure_with(other, seed) / measure_with(None, seed) for seed in range(repeats)]
     return f"{median(ratios):.2f} ({min(ratios):.2f} to {max(ratios):.2f})"
 
 
 def main() -> None:
-    parser = peers.bare_arguments(__doc__)
-    parser.add_argument("python", type=Path)
+    parser = harness.bare_arguments(__doc__)
+    parser.add_argument("python", type=harness.interpreter)
     parser.add_argument("files", nargs="*", type=Path, help="TSPLIB files")
     parser.add_argument("--regimes", nargs="*", choices=REGIMES, default=["whole", "straying"])
     parser.add_argument("--sizes", nargs="*", default=["10000"], help="of random problems")
@@ -52,14 +44,14 @@ def main() -> None:
         regime, instance, seed = options.one
         print(measure(regime, instance, int(seed)))
         return
-    other = str(options.python.absolute())
-    peers.print_head("case", "instance", f"times as fast, median of {options.repeats} (range)")
+    other = options.python
+    harness.print_head("case", "instance", f"times as fast, median of {options.repeats} (range)")
     for regime in options.regimes:
         for file in options.files:
             ratio = compare(other, regime, str(file.resolve()), options.repeats)
-            peers.print_row(REGIMES[regime].title, file.stem, ratio)
+            harness.print_row(REGIMES[regime].title, file.stem, ratio)
     for size in options.sizes:
-        peers.print_row("Random cities", size, compare(other, RANDOM, size, options.repeats))
+        harness.print_row("Random cities", size, compare(other, RANDOM, size, options.repeats))
 
 
 if __name__ == "__main__":

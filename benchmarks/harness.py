@@ -2,10 +2,17 @@
 
 import argparse
 import csv
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 from statistics import fmean
 from typing import NamedTuple
+
+ROOT = Path(__file__).resolve().parents[1]
 
 
 class Trial(NamedTuple):
@@ -33,6 +40,25 @@ def cells(trials: Sequence[Trial]) -> list[str]:
 def optima(folder: Path) -> dict[str, float]:
     with (folder / "optima.csv").open(newline="") as file:
         return {row["instance"]: float(row["optimum"]) for row in csv.DictReader(file)}
+
+
+def rerun(python: str | None, module: str, *arguments: object) -> float:
+    """The figure that a benchmark prints with the pyaco of `python`, or with the checkout's."""
+    command = [python or sys.executable, "-m", module, *map(str, arguments)]
+    if python is None:
+        return float(subprocess.check_output(command, cwd=ROOT))
+    # The checkout's pyaco, in the working folder or on $PYTHONPATH, would hide the other's own.
+    with tempfile.TemporaryDirectory() as away:
+        shutil.copytree(ROOT / "benchmarks", Path(away, "benchmarks"))
+        environment = os.environ | {"PYTHONPATH": away}
+        return float(subprocess.check_output(command, cwd=away, env=environment))
+
+
+def interpreter(name: str) -> str:
+    """For `rerun`. Links are not followed, since that would leave a virtual environment."""
+    if not (found := shutil.which(name)):
+        raise argparse.ArgumentTypeError(f"{name} is not a program")
+    return str(Path(found).absolute())
 
 
 def bare_arguments(description: str | None) -> argparse.ArgumentParser:

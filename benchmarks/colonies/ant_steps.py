@@ -1,6 +1,6 @@
 """Nanoseconds for each ant step: one colony on one thread, beside its peers in the same run.
 
-    python benchmarks/kernel.py kroA200.tsp rd400.tsp u1060.tsp --faco path/to/faco
+    python -m benchmarks.colonies.ant_steps kroA200.tsp rd400.tsp u1060.tsp --faco path/to/faco
 
 Each repeat takes another seed, and the programs take turns, so that a change in the machine's
 speed falls on all. A ratio is the median of the repeats' ratios. ACOTSP and colonyx are slow, so
@@ -14,11 +14,10 @@ from pathlib import Path
 from statistics import median
 from typing import NamedTuple
 
-import ant_colonies
-from ant_colonies import ANTS, Case, Timing
-from peers import print_head, print_row
-
 import pyaco
+from benchmarks.colonies import mmas_programs
+from benchmarks.colonies.mmas_programs import ANTS, Case, Timing
+from benchmarks.harness import print_head, print_row
 
 Programs = dict[str, Callable[[Case], Timing]]
 Nanoseconds = dict[str, dict[str, float]]
@@ -97,13 +96,13 @@ def main() -> None:
     options = parser.parse_args()
     panels = {}
     for regime in (REGIMES[name] for name in options.regimes):
-        programs: Programs = {"pyaco": ant_colonies.ours}
+        programs: Programs = {"pyaco": mmas_programs.ours}
         if options.faco:
-            programs["FocusedACO"] = partial(ant_colonies.focused_aco, options.faco)
+            programs["FocusedACO"] = partial(mmas_programs.focused_aco, options.faco)
         if options.acotsp and regime.iterations:
-            programs["ACOTSP"] = partial(ant_colonies.acotsp, options.acotsp)
+            programs["ACOTSP"] = partial(mmas_programs.acotsp, options.acotsp)
         if options.colonyx and regime.iterations:
-            programs["colonyx"] = ant_colonies.colonyx
+            programs["colonyx"] = mmas_programs.colonyx
         print(f"\n{regime.title}; medians of {options.repeats}\n")
         print_head("instance", "program", "ns", "times as slow as pyaco (range)", "best length")
         panels[regime.title] = {

@@ -1,21 +1,19 @@
 """The time of `Tracker.apply` for a change that swaps one stop, in several installations.
 
-    python benchmarks/swapping.py [PYTHON ...]
+    python -m benchmarks.solver.swapping [PYTHON ...]
 
 Each PYTHON is an interpreter with another version of pyaco. They take turns with this one. The time
 includes the wait for the search in the background to let go.
 """
 
-import subprocess
 import sys
-import tempfile
 import time
 from statistics import median
 
 import numpy as np
-import peers
 
 import pyaco
+from benchmarks import harness
 
 
 def median_swap(size: int, swaps: int) -> float:
@@ -36,8 +34,8 @@ def median_swap(size: int, swaps: int) -> float:
 
 
 def main() -> None:
-    parser = peers.bare_arguments(__doc__)
-    parser.add_argument("pythons", nargs="*")
+    parser = harness.bare_arguments(__doc__)
+    parser.add_argument("pythons", nargs="*", type=harness.interpreter)
     parser.add_argument("--sizes", nargs="+", type=int, default=[1_000, 100_000])
     parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument("--one", type=int, metavar="SIZE", help="print one median, in seconds")
@@ -45,16 +43,14 @@ def main() -> None:
     if options.one:
         print(median_swap(options.one, 30))
         return
-    pythons = [sys.executable, *options.pythons]
-    peers.print_head("cities", *(f"{python}, ms" for python in pythons))
+    pythons = [None, *options.pythons]
+    harness.print_head("cities", *(f"{python or sys.executable}, ms" for python in pythons))
     for size in options.sizes:
-        commands = [[python, __file__, "--one", str(size)] for python in pythons]
-        with tempfile.TemporaryDirectory() as away:
-            rounds = [
-                [float(subprocess.check_output(command, cwd=away)) for command in commands]
-                for _ in range(options.rounds)
-            ]
-        peers.print_row(size, *(f"{1000 * median(own):.2f}" for own in zip(*rounds, strict=True)))
+        rounds = [
+            [harness.rerun(python, __spec__.name, "--one", size) for python in pythons]
+            for _ in range(options.rounds)
+        ]
+        harness.print_row(size, *(f"{1000 * median(own):.2f}" for own in zip(*rounds, strict=True)))
 
 
 if __name__ == "__main__":

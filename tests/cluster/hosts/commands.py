@@ -12,7 +12,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, Self
 
-from .hosts import Host
+from tests.cluster.hosts.network import Host
 
 PYACO = [sys.executable, "-m", "pyaco"]
 _PROGRESS = re.compile(rb"iteration ([\d,]+)/([\d,]+) ")

@@ -1,6 +1,6 @@
 """P-ACO and EIACO beside ACODTSP, their first author's program: one colony on one thread.
 
-    python benchmarks/algorithms.py kroA200.tsp rd400.tsp --acodtsp path/to/main
+    python -m benchmarks.colonies.paco_and_eiaco kroA200.tsp rd400.tsp --acodtsp path/to/main
 
 Each does ten runs of ten environments of 100 iterations, with a tenth of the cities swapped at each
 change. They draw their own environments. The times include reading the file and the changes.
@@ -15,10 +15,9 @@ import time
 from pathlib import Path
 from statistics import fmean, median
 
-from ant_colonies import Timing
-from peers import print_head, print_row
-
 import pyaco
+from benchmarks.colonies.mmas_programs import Timing
+from benchmarks.harness import print_head, print_row
 
 RUNS, ENVIRONMENTS, FREQUENCY, MAGNITUDE = 10, 10, 100, 0.1
 MODES = {"paco": 2, "eiaco": 3}

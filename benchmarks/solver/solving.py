@@ -1,7 +1,7 @@
 """Gaps to the optimum in equal time: `pyaco.solve` beside LKH, linkern and fast-tsp.
 
-    python benchmarks/solving.py TSPLIB_FOLDER --lkh PROGRAM --linkern PROGRAM
-    python benchmarks/solving.py TSPLIB_FOLDER --instances small --seconds 0.1 --seeds 10 --fast-tsp
+    python -m benchmarks.solver.solving TSPLIB_FOLDER --lkh PROGRAM --linkern PROGRAM
+    python -m benchmarks.solver.solving TSPLIB_FOLDER --instances small --seconds 0.1 --fast-tsp
 
 The folder holds the problems, and optima.csv with the columns instance and optimum. All of pyaco's
 set-up is timed, but not reading the file. pyaco and LKH stop at the optimum.
@@ -16,12 +16,11 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 
-import other_solvers
-import peers
-from other_solvers import Answer, Task
-from peers import Trial
-
 import pyaco
+from benchmarks import harness
+from benchmarks.harness import Trial
+from benchmarks.solver import other_solvers
+from benchmarks.solver.other_solvers import Answer, Task
 
 GROUPS = {
     "large": "fl1400 d2103 u2152 pcb3038 fl3795 rl5915 usa13509",
@@ -52,7 +51,7 @@ def trial(solver: Solver, task: Task, seconds: float, seed: int) -> Trial | None
     if (answer := solver(task, seconds, seed)) is None:
         return None
     length = math.inf if answer.tour is None else task.problem.length(answer.tour)
-    return Trial(peers.gap(length, task.shortest), answer.seconds)
+    return Trial(harness.gap(length, task.shortest), answer.seconds)
 
 
 def chosen_solvers(options: Namespace) -> dict[str, Solver]:
@@ -67,7 +66,7 @@ def chosen_solvers(options: Namespace) -> dict[str, Solver]:
 
 
 def main() -> None:
-    parser = peers.arguments(__doc__)
+    parser = harness.arguments(__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--instances", nargs="+", default=["large"], help=", ".join(GROUPS))
     parser.add_argument("--seconds", nargs="+", type=float, default=[1.0, 10.0, 60.0])
@@ -78,7 +77,7 @@ def main() -> None:
     parser.add_argument("--fast-tsp", action="store_true")
     parser.add_argument("--jobs", type=int, default=1, help="trials at a time")
     options = parser.parse_args()
-    optima, solvers = peers.optima(options.folder), chosen_solvers(options)
+    optima, solvers = harness.optima(options.folder), chosen_solvers(options)
     names = [name for given in options.instances for name in GROUPS.get(given, given).split()]
     files = {name: next(options.folder.glob(f"{name}.*tsp")) for name in names}
     tasks = {name: Task(pyaco.read(file), file, optima[name]) for name, file in files.items()}
@@ -86,7 +85,7 @@ def main() -> None:
 
     print(f"Means of {options.seeds} runs; pyaco on {options.threads} thread(s)\n")
     columns = [column for solver in solvers for column in (f"{solver}, % over", "took, s")]
-    peers.print_head("instance", "limit, s", *columns)
+    harness.print_head("instance", "limit, s", *columns)
     with ProcessPoolExecutor(options.jobs) as pool:
         # In turns, so that a change in the machine's speed falls on all.
         rows = {
@@ -99,8 +98,10 @@ def main() -> None:
         }
         for (name, seconds), runs in rows.items():
             by_solver = [[run.result() for run in column] for column in zip(*runs, strict=True)]
-            cells = [cell for trials in by_solver for cell in peers.cells([*filter(None, trials)])]
-            peers.print_row(name, f"{seconds:g}", *cells)
+            cells = [
+                cell for trials in by_solver for cell in harness.cells([*filter(None, trials)])
+            ]
+            harness.print_row(name, f"{seconds:g}", *cells)
 
 
 if __name__ == "__main__":

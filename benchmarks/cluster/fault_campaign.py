@@ -1,6 +1,6 @@
 """Seeded runs across hosts, each with random faults. Every one must give the result of `run`.
 
-python -m benchmarks.machines.campaign --runs 120
+python -m benchmarks.cluster.fault_campaign --runs 120
 """
 
 import argparse
@@ -9,8 +9,8 @@ import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 
-from .hosts import obstacle
-from .trial import FAULTS, PROBLEMS, Outcome, trial, undisturbed
+from benchmarks.cluster.fault_trial import FAULTS, PROBLEMS, Outcome, trial, undisturbed
+from tests.cluster.hosts.network import obstacle
 
 
 def reported_trial(seed: int) -> Outcome:

@@ -1,6 +1,6 @@
 """The cost of worker processes: `pyaco orchestrate` against `pyaco run`, as whole commands.
 
-    python benchmarks/orchestration.py --repeats 5 --large-repeats 3
+    python -m benchmarks.cluster.worker_processes --repeats 5 --large-repeats 3
 
 Instances are found as pyaco finds them, so $PYACO_INSTANCES may name their folder. Options that
 it does not know go to both commands.

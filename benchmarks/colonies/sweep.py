@@ -1,8 +1,8 @@
 """The share of the cores that a sweep keeps busy, from the command's start to its end.
 
-    python benchmarks/sweep.py
-    python benchmarks/sweep.py demo
-    python benchmarks/sweep.py figures-4-6 --instance kroA200 --runs 1
+    python -m benchmarks.colonies.sweep
+    python -m benchmarks.colonies.sweep demo
+    python -m benchmarks.colonies.sweep figures-4-6 --instance kroA200 --runs 1
 
 Any arguments go to `pyaco experiment`. Busy is the CPU time of the command and its workers, over
 the wall time of all usable cores. Searching counts only the rows' `search_seconds`, which are wall

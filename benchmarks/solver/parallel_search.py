@@ -1,6 +1,6 @@
 """What more threads, machines and colonies buy the solver.
 
-    python benchmarks/spreading.py TSPLIB_FOLDER
+    python -m benchmarks.solver.parallel_search TSPLIB_FOLDER
 
 The folder is that of solving.py. First, one thread gets `--longer` seconds, and two threads or two
 remote workers of one thread get `--seconds`. The workers' controller searches too, on one thread,
@@ -18,10 +18,9 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-import peers
-from peers import Trial
-
 import pyaco
+from benchmarks import harness
+from benchmarks.harness import Trial
 from pyaco.cluster.transport.secret import VARIABLE
 
 
@@ -42,11 +41,11 @@ def trial(problem: pyaco.Problem, optimum: float, workers: int = 0, **options: A
                 stack.callback(worker.kill)
         began = time.perf_counter()
         best = pyaco.solve(problem, **options)
-        return Trial(peers.gap(best.length, optimum), time.perf_counter() - began)
+        return Trial(harness.gap(best.length, optimum), time.perf_counter() - began)
 
 
 def main() -> None:
-    parser = peers.bare_arguments(__doc__)
+    parser = harness.bare_arguments(__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--instance", default="rl5915")
     parser.add_argument("--seconds", type=float, default=30)
@@ -57,7 +56,7 @@ def main() -> None:
     options = parser.parse_args()
     os.environ[VARIABLE] = secrets.token_hex()
     problem = pyaco.read(options.folder / f"{options.instance}.tsp")
-    optimum, seconds = peers.optima(options.folder)[options.instance], options.seconds
+    optimum, seconds = harness.optima(options.folder)[options.instance], options.seconds
     searches: dict[str, dict[str, Any]] = {
         f"1 thread, {options.longer:g} s": {"threads": 1, "seconds": options.longer},
         f"2 threads, {seconds:g} s": {"threads": 2, "seconds": seconds},
@@ -70,9 +69,9 @@ def main() -> None:
     for seed in range(options.seeds):
         for name, search in searches.items():
             trials[name].append(trial(problem, optimum, seed=seed, **search))
-    peers.print_head("search", "% over", "took, s", "% over, by seed")
+    harness.print_head("search", "% over", "took, s", "% over, by seed")
     for name, runs in trials.items():
-        peers.print_row(name, *peers.cells(runs), " ".join(f"{run.gap:.3f}" for run in runs))
+        harness.print_row(name, *harness.cells(runs), " ".join(f"{run.gap:.3f}" for run in runs))
 
 
 if __name__ == "__main__":

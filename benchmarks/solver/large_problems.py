@@ -1,7 +1,7 @@
 """Large problems: how memory and set-up time grow, how time limits hold, and one long solve.
 
-    python benchmarks/scaling.py
-    python benchmarks/scaling.py --sizes --file pla85900.tsp --optimum 142382641 --seconds 60
+    python -m benchmarks.solver.large_problems
+    python -m benchmarks.solver.large_problems --sizes --file pla85900.tsp --optimum 142382641
 
 Each measurement has a process of its own. Set-up is the time that `solve` takes to the end of its
 first iteration: neighbour lists, the first tour and its local search. Added memory is the growth
@@ -18,9 +18,9 @@ from statistics import median
 from typing import Any
 
 import numpy as np
-import peers
 
 import pyaco
+from benchmarks import harness
 
 Options = dict[str, Any]
 
@@ -66,29 +66,29 @@ def apart(measure: Callable[..., tuple[float, ...]], *arguments: object) -> tupl
 
 
 def print_growth(sizes: list[int], seeds: range, options: Options) -> None:
-    peers.print_head("cities", "set-up, s", "growth", "added memory, MiB", "growth", "peak, MiB")
+    harness.print_head("cities", "set-up, s", "growth", "added memory, MiB", "growth", "peak, MiB")
     first = None
     for size in sizes:
         runs = [apart(set_up, size, seed, options) for seed in seeds]
         seconds, added, peak = map(median, zip(*runs, strict=True))
         first = first or (seconds, added)
         memory = (f"{added:.1f}", f"{added / first[1]:.1f}" if first[1] else "-", f"{peak:.0f}")
-        peers.print_row(f"{size:,}", f"{seconds:.3f}", f"{seconds / first[0]:.1f}", *memory)
+        harness.print_row(f"{size:,}", f"{seconds:.3f}", f"{seconds / first[0]:.1f}", *memory)
     print()
 
 
 def print_overruns(sizes: list[int], limits: list[float], seeds: range, options: Options) -> None:
-    peers.print_head("cities", "limit, s", "worst overrun, ms", "allowed, ms")
+    harness.print_head("cities", "limit, s", "worst overrun, ms", "allowed, ms")
     for size in sizes:
         for limit in limits:
             taken = max(apart(limited, size, limit, seed, options)[0] for seed in seeds)
             overrun = (f"{1000 * (taken - limit):.1f}", f"{max(100 * limit, 20):.0f}")
-            peers.print_row(f"{size:,}", f"{limit:g}", *overrun)
+            harness.print_row(f"{size:,}", f"{limit:g}", *overrun)
     print()
 
 
 def main() -> None:
-    parser = peers.arguments(__doc__)
+    parser = harness.arguments(__doc__)
     parser.add_argument("--sizes", nargs="*", type=int, default=[10_000, 100_000])
     parser.add_argument("--limits", nargs="*", type=float, default=[0.01, 0.1, 1.0])
     parser.add_argument("--seeds", type=int, default=3, help="how many")
@@ -104,10 +104,10 @@ def main() -> None:
         print_overruns(given.sizes, given.limits, seeds, options)
     if given.file:
         length, reading, seconds, peak = apart(long_solve, given.file, given.seconds, options)
-        over = f"{peers.gap(length, given.optimum):.2f}" if given.optimum else "-"
-        peers.print_head("instance", "length", "% over", "reading, s", "solving, s", "peak, MiB")
+        over = f"{harness.gap(length, given.optimum):.2f}" if given.optimum else "-"
+        harness.print_head("instance", "length", "% over", "reading, s", "solving, s", "peak, MiB")
         times = (f"{reading:.2f}", f"{seconds:.2f}")
-        peers.print_row(given.file.stem, f"{length:,.0f}", over, *times, f"{peak:.0f}")
+        harness.print_row(given.file.stem, f"{length:,.0f}", over, *times, f"{peak:.0f}")
 
 
 if __name__ == "__main__":

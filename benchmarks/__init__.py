@@ -1,0 +1,1 @@
+"""Each benchmark runs from the checkout, as `python -m benchmarks.FOLDER.NAME`."""

@@ -1,0 +1,1 @@
+"""Workers in processes, and on hosts. Those are network namespaces, which need root."""

@@ -1,0 +1,1 @@
+"""The ant colonies of `run`, and the study that is made with them."""

@@ -1,1 +1,0 @@
-"""Runs across several hosts, which are network namespaces of this machine. They need root."""

@@ -1,0 +1,1 @@
+"""`solve` and `Tracker`, and the reading of their inputs."""
