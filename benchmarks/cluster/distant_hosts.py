@@ -5,13 +5,14 @@
 Unknown options go to pyaco.
 """
 
-import argparse
 import sys
 import tempfile
 import time
 from collections.abc import Sequence
 from pathlib import Path
 
+from benchmarks import harness
+from benchmarks.harness import print_head, print_row
 from tests.cluster.hosts.commands import Cluster, run_alone, substance
 from tests.cluster.hosts.network import Host, lan, obstacle
 
@@ -25,7 +26,7 @@ print(1000 * statistics.median(timeit.repeat(knock, number=1, repeat=9)))
 """
 
 
-def measure(hosts: Sequence[Host], arguments: list[str], pace: str, expected: object) -> str:
+def measure(hosts: Sequence[Host], arguments: list[str], pace: str, expected: object) -> list[str]:
     with (
         tempfile.TemporaryDirectory() as folder,
         Cluster(hosts, Path(folder), arguments) as cluster,
@@ -38,16 +39,12 @@ def measure(hosts: Sequence[Host], arguments: list[str], pace: str, expected: ob
         wall = time.perf_counter() - start
     if pace == "exact" and substance(result) != expected:
         sys.exit("the result at exact pace is not that of `run`")
-    return (
-        f"{wall:.1f} | {result['search_seconds']:.1f} | {len(result['migrations']):,} "
-        f"| {result['offline_performance']:,.0f}"
-    )
+    counts = (len(result["migrations"]), result["offline_performance"])
+    return [f"{wall:.1f}", f"{result['search_seconds']:.1f}", *(f"{x:,.0f}" for x in counts)]
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawTextHelpFormatter, allow_abbrev=False
-    )
+    parser = harness.parser(__doc__, passes_on=True)
     parser.add_argument("instance")
     parser.add_argument("--remote-workers", type=int, default=2)
     parser.add_argument("--delays", type=float, nargs="+", default=[0, 20], help="one way, in ms")
@@ -56,14 +53,13 @@ def main() -> None:
         sys.exit(reason)
     arguments = [options.instance, *passed_on]
     expected = substance(run_alone(arguments))
-    print("| round trip, ms | pace | wall, s | search, s | migrations | offline performance |")
-    print("| --- " * 6 + "|")
+    measures = ("wall, s", "search, s", "migrations", "offline performance")
+    print_head("round trip, ms", "pace", *measures)
     for delay in options.delays:
         with lan(options.remote_workers + 1, delay) as hosts:
             trip = float(hosts[1].call(sys.executable, "-c", _ROUND_TRIP, hosts[0].address))
             for pace in ("exact", "free"):
-                figures = measure(hosts, arguments, pace, expected)
-                print(f"| {trip:.1f} | {pace} | {figures} |", flush=True)
+                print_row(f"{trip:.1f}", pace, *measure(hosts, arguments, pace, expected))
 
 
 if __name__ == "__main__":

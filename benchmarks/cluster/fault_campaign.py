@@ -3,13 +3,14 @@
 python -m benchmarks.cluster.fault_campaign --runs 120
 """
 
-import argparse
 import sys
 import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 
+from benchmarks import harness
 from benchmarks.cluster.fault_trial import FAULTS, PROBLEMS, Outcome, trial, undisturbed
+from benchmarks.harness import print_head, print_row
 from tests.cluster.hosts.network import obstacle
 
 
@@ -21,10 +22,10 @@ def reported_trial(seed: int) -> Outcome:
 
 
 def summarize(outcomes: list[Outcome]) -> None:
-    print("| fault | times it struck | in runs |\n| --- | --- | --- |")
+    print_head("fault", "times it struck", "in runs")
     for fault in FAULTS:
         times = [outcome.struck.count(fault) for outcome in outcomes]
-        print(f"| {fault} | {sum(times)} | {sum(map(bool, times))} |")
+        print_row(fault, sum(times), sum(map(bool, times)))
     print(f"\nRuns: {len(outcomes)}")
     print(f"With a fault that struck: {sum(bool(outcome.struck) for outcome in outcomes)}")
     print(f"Resumed past iteration 0: {sum(outcome.resumed_from > 0 for outcome in outcomes)}")
@@ -33,9 +34,7 @@ def summarize(outcomes: list[Outcome]) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
-    )
+    parser = harness.parser(__doc__)
     parser.add_argument("--runs", type=int, default=120)
     parser.add_argument("--first-seed", type=int, default=0)
     parser.add_argument("--at-once", type=int, default=6)

@@ -8,7 +8,6 @@ message and no rollback. Either way each has its share of the colonies, and all 
 time, so that they meet the same load as together. Unknown options go to pyaco.
 """
 
-import argparse
 import os
 import secrets
 import sys
@@ -18,9 +17,10 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
-from statistics import median
 from typing import Any
 
+from benchmarks import harness
+from benchmarks.harness import medians, print_head, print_row
 from tests.cluster.hosts.commands import Cluster, run_alone
 from tests.cluster.hosts.network import lan, obstacle
 
@@ -74,13 +74,11 @@ def together(arguments: list[str], caps: list[float], pace: str) -> dict[str, An
 
 
 def show(label: str, pace: str, reached: float, of_workers: float, of_run: float) -> None:
-    print(f"| {label} | {pace} | {reached:,.0f} | {of_workers:.0%} | {of_run:.0%} |", flush=True)
+    print_row(label, pace, f"{reached:,.0f}", f"{of_workers:.0%}", f"{of_run:.0%}")
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawTextHelpFormatter, allow_abbrev=False
-    )
+    parser = harness.parser(__doc__, passes_on=True)
     parser.add_argument("instance")
     parser.add_argument("--mu", type=int, default=26)
     parser.add_argument("--caps", type=float, nargs="+", default=[0.4, 0.4, 0.4, 0.1])
@@ -91,8 +89,7 @@ def main() -> None:
         sys.exit(reason)
     arguments, caps = [options.instance, *passed_on], options.caps
     shares = [max(1, round(options.mu * cores / sum(caps))) for cores in caps]
-    print("| repeat | pace | speed | of the workers alone | of `run` alone |")
-    print("| --- " * 5 + "|")
+    print_head("repeat", "pace", "speed", "of the workers alone", "of `run` alone")
     rows: dict[str, list[tuple[float, float, float]]] = {pace: [] for pace in options.paces}
     with ThreadPoolExecutor(len(caps)) as pool:
         for repeat in range(options.repeats):
@@ -103,7 +100,7 @@ def main() -> None:
                 own.append((reached, reached / apart, reached / in_process))
                 show(str(repeat + 1), pace, *own[-1])
     for pace, own in rows.items():
-        show("median", pace, *map(median, zip(*own, strict=True)))
+        show("median", pace, *medians(own))
 
 
 if __name__ == "__main__":

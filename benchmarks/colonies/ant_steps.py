@@ -7,17 +7,16 @@ speed falls on all. A ratio is the median of the repeats' ratios. ACOTSP and col
 they run the first 100 iterations only.
 """
 
-import argparse
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from statistics import median
 from typing import NamedTuple
 
 import pyaco
+from benchmarks import harness
 from benchmarks.colonies import mmas_programs
 from benchmarks.colonies.mmas_programs import ANTS, Case, Timing
-from benchmarks.harness import print_head, print_row
+from benchmarks.harness import in_turns, medians, print_head, print_row, ratio
 
 Programs = dict[str, Callable[[Case], Timing]]
 Nanoseconds = dict[str, dict[str, float]]
@@ -47,14 +46,12 @@ REGIMES = {
 def compare(file: Path, regime: Regime, programs: Programs, repeats: int) -> dict[str, float]:
     cases = [regime.case(file, seed) for seed in range(repeats)]
     steps = cases[0].iterations * ANTS * pyaco.read(file).size
-    rounds = [{name: program(case) for name, program in programs.items()} for case in cases]
-    found = {}
-    for name in programs:
-        seconds, length = map(median, zip(*(timings[name] for timings in rounds), strict=True))
-        ratios = [timings[name].seconds / timings["pyaco"].seconds for timings in rounds]
+    timings = in_turns(programs, cases)
+    own, found = [timing.seconds for timing in timings["pyaco"]], {}
+    for name, runs in timings.items():
+        seconds, length = medians(runs)
         found[name] = seconds / steps * 1e9
-        spread = f"{median(ratios):.1f} ({min(ratios):.1f} to {max(ratios):.1f})"
-        slower = "" if name == "pyaco" else spread
+        slower = "" if name == "pyaco" else ratio((run.seconds for run in runs), own, 1)
         print_row(file.stem, name, f"{found[name]:.1f}", slower, f"{length:,.0f}")
     return found
 
@@ -83,9 +80,7 @@ def draw(panels: dict[str, Nanoseconds], file: Path) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
-    )
+    parser = harness.parser(__doc__)
     parser.add_argument("files", nargs="+", type=Path, help="TSPLIB files")
     parser.add_argument("--faco", type=Path, help="the binary of RSkinderowicz/FocusedACO")
     parser.add_argument("--acotsp", type=Path, help="the binary of mastqe/acotsp")

@@ -6,12 +6,9 @@ Each measurement has a process of its own, with 4 colonies on one thread and two
 Added memory is the growth of the peak from before the cities were made. Linux only.
 """
 
-import argparse
-from statistics import median
-
 import pyaco
-from benchmarks.harness import print_head, print_row
-from benchmarks.solver.large_problems import apart, peak_mib, random_cities
+from benchmarks import harness
+from benchmarks.harness import apart, medians, peak_mib, print_head, print_row, random_cities
 
 FREQUENCY = 500
 
@@ -27,9 +24,7 @@ def measure(size: int, frequency: int, seed: int) -> tuple[float, ...]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
-    )
+    parser = harness.parser(__doc__)
     parser.add_argument("--sizes", nargs="+", type=int, default=[1_000, 10_000])
     parser.add_argument("--frequency", type=int, default=FREQUENCY)
     parser.add_argument("--repeats", type=int, default=3)
@@ -39,7 +34,7 @@ def main() -> None:
     first = 0.0
     for size in options.sizes:
         runs = [apart(measure, size, options.frequency, seed) for seed in range(options.repeats)]
-        nanoseconds, added, peak = map(median, zip(*runs, strict=True))
+        nanoseconds, added, peak = medians(runs)
         first = first or added
         growth = f"{added / first:.1f}" if first else "-"
         print_row(f"{size:,}", f"{nanoseconds:.1f}", f"{added:.1f}", growth, f"{peak:.0f}")

@@ -6,7 +6,6 @@ Each times its search alone, without reading the file.
 import re
 import subprocess
 import tempfile
-import time
 from importlib import import_module
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -14,6 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import pyaco
+from benchmarks.harness import timed, timed_command
 
 ANTS = 25
 
@@ -79,14 +79,13 @@ def colonyx(case: Case) -> Timing:
         variant="mmas",
         random_state=case.seed,
     )
-    began = time.perf_counter()
-    colony.fit(matrix)
-    return Timing(time.perf_counter() - began, colony.score())
+    _, seconds = timed(colony.fit, matrix)
+    return Timing(seconds, colony.score())
 
 
 def _reported(binary: Path, options: str, case: Case, *patterns: str) -> Timing:
     """The last option takes the file. The patterns find the seconds and the length."""
-    command = [str(binary.resolve()), *options.split(), str(case.file.resolve())]
+    command = [binary.resolve(), *options.split(), case.file.resolve()]
     with tempfile.TemporaryDirectory() as scratch:
-        output = subprocess.run(command, cwd=scratch, capture_output=True, text=True, check=True)
-    return Timing(*(float(re.findall(pattern, output.stdout)[-1]) for pattern in patterns))
+        output = timed_command(command, cwd=scratch, stderr=subprocess.PIPE).output
+    return Timing(*(float(re.findall(pattern, output)[-1]) for pattern in patterns))

@@ -6,25 +6,23 @@ Each does ten runs of ten environments of 100 iterations, with a tenth of the ci
 change. They draw their own environments. The times include reading the file and the changes.
 """
 
-import argparse
 import re
 import shutil
 import subprocess
 import tempfile
-import time
 from pathlib import Path
 from statistics import fmean, median
 
 import pyaco
+from benchmarks import harness
 from benchmarks.colonies.mmas_programs import Timing
-from benchmarks.harness import print_head, print_row
+from benchmarks.harness import alternate, print_head, print_row, ratio, timed, timed_command
 
 RUNS, ENVIRONMENTS, FREQUENCY, MAGNITUDE = 10, 10, 100, 0.1
 MODES = {"paco": 2, "eiaco": 3}
 
 
-def ours(file: Path, algorithm: str) -> Timing:
-    began = time.perf_counter()
+def performance(file: Path, algorithm: str) -> float:
     settings = pyaco.Settings(
         mu=1,
         algorithm=algorithm,
@@ -33,8 +31,12 @@ def ours(file: Path, algorithm: str) -> Timing:
         environments=ENVIRONMENTS,
     )
     results = [pyaco.run(file, settings, seed=seed, threads=1) for seed in range(RUNS)]
-    mean = fmean(result.offline_performance or 0 for result in results)
-    return Timing(time.perf_counter() - began, mean)
+    return fmean(result.offline_performance or 0 for result in results)
+
+
+def ours(file: Path, algorithm: str) -> Timing:
+    mean, seconds = timed(performance, file, algorithm)
+    return Timing(seconds, mean)
 
 
 def theirs(binary: Path, file: Path, algorithm: str) -> Timing:
@@ -42,17 +44,21 @@ def theirs(binary: Path, file: Path, algorithm: str) -> Timing:
     options = [file.name, 1, MAGNITUDE, FREQUENCY, ENVIRONMENTS, MODES[algorithm]]
     with tempfile.TemporaryDirectory() as scratch:
         shutil.copy(file, scratch)
-        began = time.perf_counter()
-        command = [str(binary.resolve()), *map(str, options)]
-        output = subprocess.run(command, cwd=scratch, capture_output=True, text=True, check=True)
-        seconds = time.perf_counter() - began
-    return Timing(seconds, float(re.findall(r"performance: << mean (\S+)", output.stdout)[-1]))
+        done = timed_command([binary.resolve(), *options], cwd=scratch, stderr=subprocess.PIPE)
+    return Timing(done.seconds, float(re.findall(r"performance: << mean (\S+)", done.output)[-1]))
+
+
+def compare(binary: Path, file: Path, algorithm: str, repeats: int) -> None:
+    sides = alternate(
+        lambda: ours(file, algorithm), lambda: theirs(binary, file, algorithm), repeats
+    )
+    own, peer = ([timing.seconds for timing in side] for side in sides)
+    times = (f"{median(own):.2f} s", f"{median(peer):.2f} s", ratio(peer, own, 1))
+    print_row(file.stem, algorithm, *times, " and ".join(f"{x[0].length:,.0f}" for x in sides))
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
-    )
+    parser = harness.parser(__doc__)
     parser.add_argument("files", nargs="+", type=Path, help="TSPLIB files")
     parser.add_argument("--acodtsp", type=Path, required=True, help="its binary")
     parser.add_argument("--repeats", type=int, default=3)
@@ -60,18 +66,7 @@ def main() -> None:
     print_head("instance", "algorithm", "pyaco", "ACODTSP", "ratio (range)", "offline performance")
     for file in options.files:
         for algorithm in MODES:
-            rounds = [
-                (ours(file, algorithm), theirs(options.acodtsp, file, algorithm))
-                for _ in range(options.repeats)
-            ]
-            ratios = [peer.seconds / own.seconds for own, peer in rounds]
-            print_row(
-                file.stem,
-                algorithm,
-                *(f"{median(x.seconds for x in side):.2f} s" for side in zip(*rounds, strict=True)),
-                f"{median(ratios):.1f} ({min(ratios):.1f} to {max(ratios):.1f})",
-                " and ".join(f"{each.length:,.0f}" for each in rounds[0]),
-            )
+            compare(options.acodtsp, file, algorithm, options.repeats)
 
 
 if __name__ == "__main__":

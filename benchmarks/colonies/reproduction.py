@@ -7,7 +7,6 @@ It searches nothing, except for the best known tours that the folder `merge` lac
 `open-rules` and `merge` state the rules by which it judges.
 """
 
-import argparse
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
@@ -22,6 +21,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 import pyaco
+from benchmarks import harness
 from benchmarks.harness import print_head, print_row
 from pyaco.report.drawing import COLOURS, FAINT, INK, render_figure
 from pyaco.search.topology import TOPOLOGIES
@@ -238,7 +238,7 @@ def draw_bars(
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser = harness.parser(__doc__)
     parser.add_argument("study", nargs="?", type=Path, default=STUDY, help="holds the folders")
     parser.add_argument("--figures", type=Path, help="the folder to draw them into")
     arguments = parser.parse_args()

@@ -4,12 +4,11 @@ over its own. The two must give the same result.
     python -m benchmarks.colonies.strategies kroA200.tsp
 """
 
-import argparse
 import asyncio
-from statistics import median
 
 import pyaco
-from benchmarks.harness import print_head, print_row
+from benchmarks import harness
+from benchmarks.harness import median_and_range, print_head, print_row
 from pyaco.search.topology import TOPOLOGIES
 from tests.search.strategies.rewritten import Rewritten
 
@@ -17,9 +16,7 @@ SCHEDULES = ("automatic", "global", "short", "long")
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
-    )
+    parser = harness.parser(__doc__)
     parser.add_argument("instance")
     parser.add_argument("--mu", type=int, default=16)
     parser.add_argument("--repeats", type=int, default=3)
@@ -32,7 +29,7 @@ def main() -> None:
             return asyncio.run(pyaco.orchestrate(options.instance, settings))
         return pyaco.run(options.instance, settings)
 
-    def ratio(topology: str, schedule: str) -> float:
+    def slowdown(topology: str, schedule: str) -> float:
         built_in = search(pyaco.Settings(mu=options.mu, topology=topology, schedule=schedule))
         strategy = Rewritten(topology, schedule, frequency)
         own = search(pyaco.Settings(mu=options.mu, strategy=strategy))
@@ -42,11 +39,8 @@ def main() -> None:
 
     print_head("topology", *SCHEDULES)
     for topology in TOPOLOGIES:
-        cells = []
-        for schedule in SCHEDULES:
-            ratios = [ratio(topology, schedule) for _ in range(options.repeats)]
-            cells.append(f"{median(ratios):.2f} ({min(ratios):.2f}–{max(ratios):.2f})")
-        print_row(topology, *cells)
+        columns = ([slowdown(topology, each) for _ in range(options.repeats)] for each in SCHEDULES)
+        print_row(topology, *map(median_and_range, columns))
 
 
 if __name__ == "__main__":

@@ -9,30 +9,27 @@ the wall time of all usable cores. Searching counts only the rows' `search_secon
 time, so it means something only on an idle machine.
 """
 
-import resource
-import subprocess
 import sys
 import tempfile
-import time
 
 import pyaco
+from benchmarks import harness
+from benchmarks.harness import timed_command
 from pyaco.search.resources import usable_cores
 
 DEFAULT = ["table-2", "--instance", "random:200", "--runs", "1"]
 
 
 def main() -> None:
+    _, passed_on = harness.parser(__doc__, passes_on=True).parse_known_args()
     with tempfile.TemporaryDirectory() as folder:
-        command = [sys.executable, "-m", "pyaco", "experiment", *(sys.argv[1:] or DEFAULT)]
-        began = time.perf_counter()
-        subprocess.run([*command, "--out", folder], check=True, stdout=subprocess.DEVNULL)
-        seconds = time.perf_counter() - began
+        command = [sys.executable, "-m", "pyaco", "experiment", *(passed_on or DEFAULT)]
+        # The command waits for its workers, so their time is in its own.
+        _, seconds, cpu_seconds = timed_command([*command, "--out", folder])
         rows = pyaco.load_experiment(folder).rows
-    # The command waits for its workers, so their time is in its own.
-    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
     available = seconds * usable_cores()
     print(f"{len(rows):,} runs in {seconds:.1f} s on {usable_cores()} cores")
-    print(f"busy       {(usage.ru_utime + usage.ru_stime) / available:.1%}")
+    print(f"busy       {cpu_seconds / available:.1%}")
     print(f"searching  {sum(row.search_seconds for row in rows) / available:.1%}")
 
 

@@ -6,7 +6,6 @@ The two sides of a ratio take turns. The ceiling is what this machine gives to t
 nothing, which is less than 2 where its cores share a processor or are lent to others.
 """
 
-import argparse
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -15,7 +14,8 @@ from statistics import median
 from typing import Any
 
 import pyaco
-from benchmarks.harness import print_head, print_row
+from benchmarks import harness
+from benchmarks.harness import alternate, print_head, print_row, ratio
 
 Measure = Callable[[], float]
 
@@ -30,17 +30,8 @@ def side_by_side(measure: Measure) -> float:
         return 1 / sum(1 / taken for taken in pool.map(lambda _: measure(), range(2)))
 
 
-def compare(label: str, first: Measure, second: Measure, repeats: int) -> None:
-    pairs = [(first(), second()) for _ in range(repeats)]
-    ratios = [one / other for one, other in pairs]
-    times = (f"{median(side):.2f}" for side in zip(*pairs, strict=True))
-    print_row(label, *times, f"{median(ratios):.2f} ({min(ratios):.2f} to {max(ratios):.2f})")
-
-
 def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
-    )
+    parser = harness.parser(__doc__)
     parser.add_argument("small", type=Path, help="for many colonies")
     parser.add_argument("large", type=Path, help="for one colony")
     parser.add_argument("--repeats", type=int, default=7)
@@ -55,7 +46,8 @@ def main() -> None:
         ("1 colony, 1 thread against 2", partial(one, threads=1), partial(one, threads=2)),
         ("Diversity in every 10th iteration against none", partial(many, diversity_every=10), many),
     ]:
-        compare(label, first, second, options.repeats)
+        a, b = alternate(first, second, options.repeats)
+        print_row(label, f"{median(a):.2f}", f"{median(b):.2f}", ratio(a, b))
 
 
 if __name__ == "__main__":

@@ -6,12 +6,13 @@ PYTHON is an interpreter with the other version. The two take turns, each repeat
 The cases are those of ant_steps.py, and the random cities those of large_problems.py.
 """
 
+from functools import partial
 from pathlib import Path
-from statistics import median
 
 from benchmarks import harness
 from benchmarks.colonies import large_problems, mmas_programs
 from benchmarks.colonies.ant_steps import REGIMES
+from benchmarks.harness import in_turns, print_head, print_row, ratio
 
 RANDOM = "random"
 
@@ -27,12 +28,13 @@ def compare(other: str, regime: str, instance: str, repeats: int) -> str:
     def measure_with(python: str | None, seed: int) -> float:
         return harness.rerun(python, __spec__.name, other, "--one", regime, instance, seed)
 
-    ratios = [measure_with(other, seed) / measure_with(None, seed) for seed in range(repeats)]
-    return f"{median(ratios):.2f} ({min(ratios):.2f} to {max(ratios):.2f})"
+    sides = {python: partial(measure_with, python) for python in (other, None)}
+    figures = in_turns(sides, range(repeats))
+    return ratio(figures[other], figures[None])
 
 
 def main() -> None:
-    parser = harness.bare_arguments(__doc__)
+    parser = harness.parser(__doc__)
     parser.add_argument("python", type=harness.interpreter)
     parser.add_argument("files", nargs="*", type=Path, help="TSPLIB files")
     parser.add_argument("--regimes", nargs="*", choices=REGIMES, default=["whole", "straying"])
@@ -45,13 +47,13 @@ def main() -> None:
         print(measure(regime, instance, int(seed)))
         return
     other = options.python
-    harness.print_head("case", "instance", f"times as fast, median of {options.repeats} (range)")
+    print_head("case", "instance", f"times as fast, median of {options.repeats} (range)")
     for regime in options.regimes:
         for file in options.files:
-            ratio = compare(other, regime, str(file.resolve()), options.repeats)
-            harness.print_row(REGIMES[regime].title, file.stem, ratio)
+            speed = compare(other, regime, str(file.resolve()), options.repeats)
+            print_row(REGIMES[regime].title, file.stem, speed)
     for size in options.sizes:
-        harness.print_row("Random cities", size, compare(other, RANDOM, size, options.repeats))
+        print_row("Random cities", size, compare(other, RANDOM, size, options.repeats))
 
 
 if __name__ == "__main__":

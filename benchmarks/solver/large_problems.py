@@ -8,87 +8,67 @@ first iteration: neighbour lists, the first tour and its local search. Added mem
 of the peak from before the cities were made. Linux only.
 """
 
-import multiprocessing
-import re
-import time
-from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
-from statistics import median
 from typing import Any
-
-import numpy as np
 
 import pyaco
 from benchmarks import harness
+from benchmarks.harness import (
+    apart,
+    gap,
+    medians,
+    peak_mib,
+    print_head,
+    print_row,
+    random_cities,
+    timed,
+)
 
 Options = dict[str, Any]
-
-
-def peak_mib() -> float:
-    """Not getrusage, whose peak a process inherits from its parent."""
-    return int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]) / 1024
-
-
-def random_cities(size: int, seed: int) -> pyaco.Problem:
-    return pyaco.Problem.from_coordinates(np.random.default_rng(seed).random((size, 2)) * 1e6)
-
-
-def timed_solve(problem: pyaco.Problem, **options: Any) -> tuple[pyaco.Solution, float]:
-    solve = pyaco.solve
-    began = time.perf_counter()
-    return solve(problem, **options), time.perf_counter() - began
 
 
 def set_up(size: int, seed: int, options: Options) -> tuple[float, ...]:
     # Loads every module, so that none counts as growth.
     pyaco.solve(random_cities(50, seed), iterations=1)
     before = peak_mib()
-    _, seconds = timed_solve(random_cities(size, seed), iterations=1, seed=seed, **options)
+    _, seconds = timed(pyaco.solve, random_cities(size, seed), iterations=1, seed=seed, **options)
     return seconds, peak_mib() - before, peak_mib()
 
 
-def limited(size: int, limit: float, seed: int, options: Options) -> tuple[float, ...]:
-    return (timed_solve(random_cities(size, seed), seconds=limit, seed=seed, **options)[1],)
+def limited(size: int, limit: float, seed: int, options: Options) -> float:
+    return timed(pyaco.solve, random_cities(size, seed), seconds=limit, seed=seed, **options)[1]
 
 
 def long_solve(file: Path, limit: float, options: Options) -> tuple[float, ...]:
-    began = time.perf_counter()
-    problem = pyaco.read(file)
-    reading = time.perf_counter() - began
-    best, seconds = timed_solve(problem, seconds=limit, **options)
+    problem, reading = timed(lambda: pyaco.read(file))  # With the loading of the reader.
+    best, seconds = timed(pyaco.solve, problem, seconds=limit, **options)
     return problem.length(best.tour), reading, seconds, peak_mib()
 
 
-def apart(measure: Callable[..., tuple[float, ...]], *arguments: object) -> tuple[float, ...]:
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
-        return process.submit(measure, *arguments).result()
-
-
 def print_growth(sizes: list[int], seeds: range, options: Options) -> None:
-    harness.print_head("cities", "set-up, s", "growth", "added memory, MiB", "growth", "peak, MiB")
+    print_head("cities", "set-up, s", "growth", "added memory, MiB", "growth", "peak, MiB")
     first = None
     for size in sizes:
         runs = [apart(set_up, size, seed, options) for seed in seeds]
-        seconds, added, peak = map(median, zip(*runs, strict=True))
+        seconds, added, peak = medians(runs)
         first = first or (seconds, added)
         memory = (f"{added:.1f}", f"{added / first[1]:.1f}" if first[1] else "-", f"{peak:.0f}")
-        harness.print_row(f"{size:,}", f"{seconds:.3f}", f"{seconds / first[0]:.1f}", *memory)
+        print_row(f"{size:,}", f"{seconds:.3f}", f"{seconds / first[0]:.1f}", *memory)
     print()
 
 
 def print_overruns(sizes: list[int], limits: list[float], seeds: range, options: Options) -> None:
-    harness.print_head("cities", "limit, s", "worst overrun, ms", "allowed, ms")
+    print_head("cities", "limit, s", "worst overrun, ms", "allowed, ms")
     for size in sizes:
         for limit in limits:
-            taken = max(apart(limited, size, limit, seed, options)[0] for seed in seeds)
+            taken = max(apart(limited, size, limit, seed, options) for seed in seeds)
             overrun = (f"{1000 * (taken - limit):.1f}", f"{max(100 * limit, 20):.0f}")
-            harness.print_row(f"{size:,}", f"{limit:g}", *overrun)
+            print_row(f"{size:,}", f"{limit:g}", *overrun)
     print()
 
 
 def main() -> None:
-    parser = harness.arguments(__doc__)
+    parser = harness.solver_parser(__doc__)
     parser.add_argument("--sizes", nargs="*", type=int, default=[10_000, 100_000])
     parser.add_argument("--limits", nargs="*", type=float, default=[0.01, 0.1, 1.0])
     parser.add_argument("--seeds", type=int, default=3, help="how many")
@@ -104,10 +84,10 @@ def main() -> None:
         print_overruns(given.sizes, given.limits, seeds, options)
     if given.file:
         length, reading, seconds, peak = apart(long_solve, given.file, given.seconds, options)
-        over = f"{harness.gap(length, given.optimum):.2f}" if given.optimum else "-"
-        harness.print_head("instance", "length", "% over", "reading, s", "solving, s", "peak, MiB")
+        over = f"{gap(length, given.optimum):.2f}" if given.optimum else "-"
+        print_head("instance", "length", "% over", "reading, s", "solving, s", "peak, MiB")
         times = (f"{reading:.2f}", f"{seconds:.2f}")
-        harness.print_row(given.file.stem, f"{length:,.0f}", over, *times, f"{peak:.0f}")
+        print_row(given.file.stem, f"{length:,.0f}", over, *times, f"{peak:.0f}")
 
 
 if __name__ == "__main__":

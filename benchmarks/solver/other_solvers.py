@@ -6,9 +6,7 @@ fast-tsp is used where it is installed: pip install fast-tsp==0.2.2
 
 import subprocess
 import tempfile
-import time
 from collections.abc import Sequence
-from contextlib import suppress
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
@@ -17,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 import pyaco
+from benchmarks.harness import timed, timed_command
 from pyaco.problem.problem import CityId
 
 # Past this a full matrix, which fast-tsp needs, takes gigabytes.
@@ -49,9 +48,8 @@ def fast_tsp(task: Task, seconds: float, seed: int) -> Answer | None:
     if costs.max() > np.iinfo(np.uint16).max or (costs != costs.round()).any():
         return None
     matrix, find_tour = costs.astype(np.uint16), import_module("fast_tsp").find_tour
-    began = time.perf_counter()
-    tour = find_tour(matrix, seconds, 1)
-    return Answer([problem.ids[city] for city in tour], time.perf_counter() - began)
+    tour, taken = timed(find_tour, matrix, seconds, 1)
+    return Answer([problem.ids[city] for city in tour], taken)
 
 
 def lkh(program: Path, task: Task, seconds: float, seed: int) -> Answer:
@@ -96,7 +94,4 @@ def linkern(
 
 
 def _run(command: Sequence[object], patience: float) -> float:
-    began = time.perf_counter()
-    with suppress(subprocess.TimeoutExpired):
-        subprocess.run(list(map(str, command)), capture_output=True, check=True, timeout=patience)
-    return time.perf_counter() - began
+    return timed_command(command, timeout=patience, stderr=subprocess.PIPE).seconds

@@ -13,14 +13,14 @@ import secrets
 import socket
 import subprocess
 import sys
-import time
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import pyaco
 from benchmarks import harness
-from benchmarks.harness import Trial
+from benchmarks.harness import Trial, gap, in_turns, mean_cells, print_head, print_row, timed
 from pyaco.cluster.transport.secret import VARIABLE
 
 
@@ -30,7 +30,9 @@ def free_address() -> str:
         return f"tcp://127.0.0.1:{holder.getsockname()[1]}"
 
 
-def trial(problem: pyaco.Problem, optimum: float, workers: int = 0, **options: Any) -> Trial:
+def trial(
+    problem: pyaco.Problem, optimum: float, seed: int, workers: int = 0, **options: Any
+) -> Trial:
     with ExitStack() as stack:
         if workers:
             options |= {"listen": free_address(), "remote_workers": workers}
@@ -39,13 +41,12 @@ def trial(problem: pyaco.Problem, optimum: float, workers: int = 0, **options: A
                 worker = subprocess.Popen([*command, options["listen"]], stderr=subprocess.DEVNULL)
                 stack.enter_context(worker)
                 stack.callback(worker.kill)
-        began = time.perf_counter()
-        best = pyaco.solve(problem, **options)
-        return Trial(harness.gap(best.length, optimum), time.perf_counter() - began)
+        best, taken = timed(pyaco.solve, problem, seed=seed, **options)
+        return Trial(gap(best.length, optimum), taken)
 
 
 def main() -> None:
-    parser = harness.bare_arguments(__doc__)
+    parser = harness.parser(__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--instance", default="rl5915")
     parser.add_argument("--seconds", type=float, default=30)
@@ -64,14 +65,11 @@ def main() -> None:
     }
     for mu in options.colonies:
         searches[f"μ = {mu}"] = {"mu": mu, "iterations": options.iterations}
-    trials: dict[str, list[Trial]] = {name: [] for name in searches}
-    # In turns, so that a change in the machine's speed falls on all.
-    for seed in range(options.seeds):
-        for name, search in searches.items():
-            trials[name].append(trial(problem, optimum, seed=seed, **search))
-    harness.print_head("search", "% over", "took, s", "% over, by seed")
+    contenders = {name: partial(trial, problem, optimum, **each) for name, each in searches.items()}
+    trials = in_turns(contenders, range(options.seeds))
+    print_head("search", "% over", "took, s", "% over, by seed")
     for name, runs in trials.items():
-        harness.print_row(name, *harness.cells(runs), " ".join(f"{run.gap:.3f}" for run in runs))
+        print_row(name, *mean_cells(runs), " ".join(f"{run.gap:.3f}" for run in runs))
 
 
 if __name__ == "__main__":

@@ -6,21 +6,18 @@ A file is read in a process of its own, after a small one of its format has load
 Added memory is the growth of the peak. Linux only.
 """
 
-import argparse
 import json
 import math
 import tempfile
-import time
 from collections.abc import Callable, Iterable
 from pathlib import Path
-from statistics import median
 
 import numpy as np
 import openpyxl
 
 import pyaco
 from benchmarks import harness
-from benchmarks.solver.large_problems import apart, peak_mib
+from benchmarks.harness import apart, medians, peak_mib, print_head, print_row, timed
 
 Writer = Callable[[Path, int], object]
 
@@ -95,18 +92,16 @@ FORMATS: dict[str, tuple[int, Writer]] = {
 
 def read(small: Path, path: Path) -> tuple[float, ...]:
     pyaco.read(small)
-    before, began = peak_mib(), time.perf_counter()
-    pyaco.read(path)
-    return time.perf_counter() - began, peak_mib() - before
+    before = peak_mib()
+    _, seconds = timed(pyaco.read, path)
+    return seconds, peak_mib() - before
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = harness.parser(__doc__)
     parser.add_argument("--runs", type=int, default=3, help="the median is of this many")
     runs = parser.parse_args().runs
-    harness.print_head(
-        "format", "usual, s", "tenfold, s", "usual, MiB", "tenfold, MiB", "file, MiB"
-    )
+    print_head("format", "usual, s", "tenfold, s", "usual, MiB", "tenfold, MiB", "file, MiB")
     with tempfile.TemporaryDirectory() as folder:
         small, path = Path(folder, "small"), Path(folder, "measured")
         for name, (usual, write) in FORMATS.items():
@@ -114,11 +109,10 @@ def main() -> None:
             figures = []
             for count in (usual, 10 * usual):
                 write(path, count)
-                measured = [apart(read, small, path) for _ in range(runs)]
-                figures.append([median(each) for each in zip(*measured, strict=True)])
+                figures.append(medians(apart(read, small, path) for _ in range(runs)))
             seconds, memory = zip(*figures, strict=True)
             sizes = (f"{mib:.0f}" for mib in (*memory, path.stat().st_size / 2**20))
-            harness.print_row(name, *(f"{each:.2f}" for each in seconds), *sizes)
+            print_row(name, *(f"{each:.2f}" for each in seconds), *sizes)
 
 
 if __name__ == "__main__":

@@ -9,16 +9,15 @@ set-up is timed, but not reading the file. pyaco and LKH stop at the optimum.
 
 import math
 import threading
-import time
 from argparse import Namespace
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import Future, ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 
 import pyaco
 from benchmarks import harness
-from benchmarks.harness import Trial
+from benchmarks.harness import Trial, gap, in_turns, mean_cells, print_head, print_row, timed
 from benchmarks.solver import other_solvers
 from benchmarks.solver.other_solvers import Answer, Task
 
@@ -33,9 +32,9 @@ Solver = Callable[[Task, float, int], Answer | None]
 
 def ours(options: Namespace, task: Task, seconds: float, seed: int) -> Answer:
     """With no `target`, which would set the exact pace."""
-    solve, stop = pyaco.solve, threading.Event()
-    began = time.perf_counter()
-    best = solve(
+    stop = threading.Event()
+    best, taken = timed(
+        pyaco.solve,
         task.problem,
         seconds=seconds,
         seed=seed,
@@ -44,14 +43,14 @@ def ours(options: Namespace, task: Task, seconds: float, seed: int) -> Answer:
         on_progress=lambda best: stop.set() if best.length <= task.shortest else None,
         stop=stop,
     )
-    return Answer(best.tour, time.perf_counter() - began)
+    return Answer(best.tour, taken)
 
 
 def trial(solver: Solver, task: Task, seconds: float, seed: int) -> Trial | None:
     if (answer := solver(task, seconds, seed)) is None:
         return None
     length = math.inf if answer.tour is None else task.problem.length(answer.tour)
-    return Trial(harness.gap(length, task.shortest), answer.seconds)
+    return Trial(gap(length, task.shortest), answer.seconds)
 
 
 def chosen_solvers(options: Namespace) -> dict[str, Solver]:
@@ -66,12 +65,11 @@ def chosen_solvers(options: Namespace) -> dict[str, Solver]:
 
 
 def main() -> None:
-    parser = harness.arguments(__doc__)
+    parser = harness.solver_parser(__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--instances", nargs="+", default=["large"], help=", ".join(GROUPS))
     parser.add_argument("--seconds", nargs="+", type=float, default=[1.0, 10.0, 60.0])
-    parser.add_argument("--seeds", type=int, default=3, help="how many")
-    parser.add_argument("--first-seed", type=int, default=0)
+    harness.add_seeds(parser, 3)
     parser.add_argument("--lkh", type=Path, metavar="PROGRAM")
     parser.add_argument("--linkern", type=Path, metavar="PROGRAM")
     parser.add_argument("--fast-tsp", action="store_true")
@@ -81,27 +79,26 @@ def main() -> None:
     names = [name for given in options.instances for name in GROUPS.get(given, given).split()]
     files = {name: next(options.folder.glob(f"{name}.*tsp")) for name in names}
     tasks = {name: Task(pyaco.read(file), file, optima[name]) for name, file in files.items()}
-    seeds = range(options.first_seed, options.first_seed + options.seeds)
 
     print(f"Means of {options.seeds} runs; pyaco on {options.threads} thread(s)\n")
     columns = [column for solver in solvers for column in (f"{solver}, % over", "took, s")]
-    harness.print_head("instance", "limit, s", *columns)
+    print_head("instance", "limit, s", *columns)
     with ProcessPoolExecutor(options.jobs) as pool:
-        # In turns, so that a change in the machine's speed falls on all.
+
+        def submit(task: Task, seconds: float, solver: Solver, seed: int) -> Future[Trial | None]:
+            return pool.submit(trial, solver, task, seconds, seed)
+
         rows = {
-            (name, seconds): [
-                [pool.submit(trial, solver, task, seconds, seed) for solver in solvers.values()]
-                for seed in seeds
-            ]
+            (name, seconds): in_turns(
+                {label: partial(submit, task, seconds, each) for label, each in solvers.items()},
+                harness.seeds(options),
+            )
             for seconds in options.seconds
             for name, task in tasks.items()
         }
         for (name, seconds), runs in rows.items():
-            by_solver = [[run.result() for run in column] for column in zip(*runs, strict=True)]
-            cells = [
-                cell for trials in by_solver for cell in harness.cells([*filter(None, trials)])
-            ]
-            harness.print_row(name, f"{seconds:g}", *cells)
+            by_solver = [[*filter(None, map(Future.result, column))] for column in runs.values()]
+            print_row(name, f"{seconds:g}", *(cell for x in by_solver for cell in mean_cells(x)))
 
 
 if __name__ == "__main__":

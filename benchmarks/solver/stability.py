@@ -11,6 +11,7 @@ import numpy as np
 
 import pyaco
 from benchmarks import harness
+from benchmarks.harness import print_head, print_row
 
 
 def day(stops: int, changes: int, seed: int) -> tuple[pyaco.Problem, list[pyaco.Change]]:
@@ -35,7 +36,7 @@ def answers(
 
 
 def main() -> None:
-    parser = harness.bare_arguments(__doc__)
+    parser = harness.parser(__doc__)
     parser.add_argument("--stops", type=int, default=200)
     parser.add_argument("--changes", type=int, default=100)
     parser.add_argument("--days", type=int, default=3)
@@ -43,12 +44,12 @@ def main() -> None:
     parser.add_argument("--stability", nargs="+", type=float, default=[0, 0.1, 0.5, 2, 1000])
     options = parser.parse_args()
     days = [day(options.stops, options.changes, seed) for seed in range(options.days)]
-    harness.print_head("stability", "mean length", "changed legs, mean", "most")
+    print_head("stability", "mean length", "changed legs, mean", "most")
     for stability in options.stability:
         found = [best for each in days for best in answers(*each, stability, options.seconds)]
         legs = [best.changed_legs or 0 for best in found]
         length = fmean(best.length for best in found)
-        harness.print_row(f"{stability:g}", f"{length:.1f}", f"{fmean(legs):.2f}", max(legs))
+        print_row(f"{stability:g}", f"{length:.1f}", f"{fmean(legs):.2f}", max(legs))
 
 
 if __name__ == "__main__":

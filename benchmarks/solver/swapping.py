@@ -8,12 +8,14 @@ includes the wait for the search in the background to let go.
 
 import sys
 import time
+from functools import partial
 from statistics import median
 
 import numpy as np
 
 import pyaco
 from benchmarks import harness
+from benchmarks.harness import in_turns, print_head, print_row, timed
 
 
 def median_swap(size: int, swaps: int) -> float:
@@ -26,15 +28,13 @@ def median_swap(size: int, swaps: int) -> float:
             pass
         for city, (x, y) in enumerate(random.uniform(0, 1e6, (swaps, 2)).tolist()):
             change = pyaco.Change([city], [{"id": size + city, "x": x, "y": y}])
-            began = time.perf_counter()
-            tracker.apply(change)
-            seconds.append(time.perf_counter() - began)
+            seconds.append(timed(tracker.apply, change)[1])
             time.sleep(0.002)
     return median(seconds)
 
 
 def main() -> None:
-    parser = harness.bare_arguments(__doc__)
+    parser = harness.parser(__doc__)
     parser.add_argument("pythons", nargs="*", type=harness.interpreter)
     parser.add_argument("--sizes", nargs="+", type=int, default=[1_000, 100_000])
     parser.add_argument("--rounds", type=int, default=3)
@@ -44,13 +44,14 @@ def main() -> None:
         print(median_swap(options.one, 30))
         return
     pythons = [None, *options.pythons]
-    harness.print_head("cities", *(f"{python or sys.executable}, ms" for python in pythons))
+    contenders = {
+        column: partial(harness.rerun, python, __spec__.name, "--one")
+        for column, python in enumerate(pythons)
+    }
+    print_head("cities", *(f"{python or sys.executable}, ms" for python in pythons))
     for size in options.sizes:
-        rounds = [
-            [harness.rerun(python, __spec__.name, "--one", size) for python in pythons]
-            for _ in range(options.rounds)
-        ]
-        harness.print_row(size, *(f"{1000 * median(own):.2f}" for own in zip(*rounds, strict=True)))
+        rounds = in_turns(contenders, [size] * options.rounds)
+        print_row(size, *(f"{1000 * median(own):.2f}" for own in rounds.values()))
 
 
 if __name__ == "__main__":

@@ -13,6 +13,7 @@ import tempfile
 import time
 from argparse import Namespace
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -20,7 +21,7 @@ import numpy as np
 
 import pyaco
 from benchmarks import harness
-from benchmarks.harness import Trial
+from benchmarks.harness import Trial, gap, in_turns, mean_cells, print_head, print_row
 from benchmarks.solver import other_solvers
 from pyaco.problem.problem import CityId
 
@@ -46,7 +47,7 @@ def load(folder: Path, name: str) -> Case:
     )
 
 
-def track(case: Case, seconds: float, seed: int, options: Namespace) -> list[Trial]:
+def track(options: Namespace, case: Case, seconds: float, seed: int) -> list[Trial]:
     """The tours are checked afterwards, since the colonies would search on in the meantime."""
     answers = []
     start = pyaco.Tracker
@@ -60,7 +61,7 @@ def track(case: Case, seconds: float, seed: int, options: Namespace) -> list[Tri
             answers.append((tour, now - began))
             began = now
     return [
-        Trial(harness.gap(problem.length(tour), best), taken)
+        Trial(gap(problem.length(tour), best), taken)
         for (tour, taken), problem, best in zip(
             answers, case.problems, case.best_known, strict=True
         )
@@ -85,7 +86,7 @@ def write_tsplib(problem: pyaco.Problem, file: Path) -> None:
     file.write_text(f"{head}NODE_COORD_SECTION\n{''.join(rows)}EOF\n")
 
 
-def track_by_linkern(case: Case, seconds: float, seed: int, program: Path) -> list[Trial]:
+def track_by_linkern(program: Path, case: Case, seconds: float, seed: int) -> list[Trial]:
     trials: list[Trial] = []
     tour: list[CityId] = []
     with tempfile.TemporaryDirectory() as folder:
@@ -95,38 +96,33 @@ def track_by_linkern(case: Case, seconds: float, seed: int, program: Path) -> li
             answer = other_solvers.linkern(program, task, seconds, seed, start)
             assert answer
             tour = answer.tour or []
-            trials.append(Trial(harness.gap(problem.length(tour), best), answer.seconds))
+            trials.append(Trial(gap(problem.length(tour), best), answer.seconds))
     return trials
 
 
 def compare(case: Case, seconds: float, options: Namespace) -> None:
-    own: list[Trial] = []
-    theirs: dict[float, list[Trial]] = {times: [] for times in options.times if options.linkern}
-    # In turns, so that a change in the machine's speed falls on both.
-    for seed in range(options.first_seed, options.first_seed + options.seeds):
-        own += track(case, seconds, seed, options)
-        for times, trials in theirs.items():
-            trials += track_by_linkern(case, times * seconds, seed, options.linkern)
-    print_trials(case, "pyaco", seconds, own)
-    for times, trials in theirs.items():
-        print_trials(case, f"linkern, {times:g} times as long", times * seconds, trials)
+    limits, contenders = {"pyaco": seconds}, {"pyaco": partial(track, options, case, seconds)}
+    for times in options.times if options.linkern else ():
+        limits[name := f"linkern, {times:g} times as long"] = times * seconds
+        contenders[name] = partial(track_by_linkern, options.linkern, case, times * seconds)
+    for name, runs in in_turns(contenders, harness.seeds(options)).items():
+        print_trials(case, name, limits[name], [trial for run in runs for trial in run])
 
 
 def print_trials(case: Case, solver: str, seconds: float, trials: Sequence[Trial]) -> None:
     count = len(case.problems)
     by_environment = " ".join(f"{harness.mean(trials[at::count]).gap:.2f}" for at in range(count))
     longest = f"{max(trial.seconds for trial in trials):.4f}"
-    row = (f"{seconds:g}", len(trials) // count, *harness.cells(trials), longest, by_environment)
-    harness.print_row(case.name, solver, *row)
+    row = (f"{seconds:g}", len(trials) // count, *mean_cells(trials), longest, by_environment)
+    print_row(case.name, solver, *row)
 
 
 def main() -> None:
-    parser = harness.arguments(__doc__)
+    parser = harness.solver_parser(__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--scenarios", nargs="+", default=["u1060-m0.1"])
     parser.add_argument("--seconds", nargs="+", type=float, default=[0.013, 0.05])
-    parser.add_argument("--seeds", type=int, default=10, help="how many")
-    parser.add_argument("--first-seed", type=int, default=0)
+    harness.add_seeds(parser, 10)
     parser.add_argument("--linkern", type=Path, metavar="PROGRAM")
     parser.add_argument(
         "--times", nargs="+", type=float, default=[1, 10], help="linkern's multiples of the time"
@@ -134,7 +130,7 @@ def main() -> None:
     options = parser.parse_args()
     print(f"Means over environments and runs; pyaco on {options.threads} thread(s)\n")
     measures = ("% over", "took, s", "longest, s", "% over, by environment")
-    harness.print_head("scenario", "solver", "limit, s", "runs", *measures)
+    print_head("scenario", "solver", "limit, s", "runs", *measures)
     for name in options.scenarios:
         case = load(options.folder, name)
         for seconds in options.seconds:
