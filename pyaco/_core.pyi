@@ -23,10 +23,10 @@ __all__ = [
     "Edit",
     "Lengths",
     "MigrationPolicy",
+    "MigrationSchedule",
     "Parameters",
     "Paths",
     "Round",
-    "Schedule",
     "Solver",
     "Steps",
     "__version__",
@@ -159,13 +159,13 @@ class Parameters:
     def from_bytes(data: bytes) -> Parameters: ...
 
 @final
-class Schedule:
+class MigrationSchedule:
     """When a colony sends."""
 
     def __new__(cls, interval: int) -> Self:
         """Whenever `interval` divides the iteration; with 0, whenever it has improved its tour."""
     @staticmethod
-    def of_records() -> Schedule:
+    def of_records() -> MigrationSchedule:
         """Whenever it has found a tour shorter than any held before, and none is shorter now."""
     def is_due(self, after: int, through: int, improved: bool) -> bool:
         """Whether it sends in some iteration after `after`, up to `through`."""
@@ -178,8 +178,8 @@ class Acceptance:
 
     def __new__(cls, name: str) -> Self:
         """One of "replace", "deposit" and "recombine"."""
-    def admits(self, migrant: int, held: int) -> bool:
-        """Whether a migrant can matter. `held` is the length of the receiver's best-so-far tour."""
+    def admits(self, migrant: int, best_so_far: int) -> bool:
+        """Whether a migrant can matter. `best_so_far` is the length of the receiver's tour."""
     @property
     def replaces_best(self) -> bool:
         """Whether an accepted migrant also becomes the best-so-far tour."""
@@ -207,7 +207,7 @@ class MigrationPolicy:
     """Who sends to whom and when, and what the receiver does."""
 
     def __new__(
-        cls, receivers: Sequence[Sequence[int]], schedule: Schedule, acceptance: Acceptance
+        cls, receivers: Sequence[Sequence[int]], schedule: MigrationSchedule, acceptance: Acceptance
     ) -> Self:
         """Colony i sends to `receivers[i]`."""
     @staticmethod
@@ -223,14 +223,14 @@ class MigrationPolicy:
     def first_migration(
         self,
         costs: Costs,
-        held: Sequence[tuple[int, bytes]],
+        best_so_far: Sequence[tuple[int, bytes]],
         discoveries: Sequence[tuple[int, int, int, bytes]],
         after: int,
         through: int,
     ) -> tuple[int, list[tuple[int, int, tuple[int, bytes] | None]]]:
         """The first iteration after `after` in which something is accepted; or else `through`.
 
-        `held` has each colony's length and tour at `after`, where an empty tour is none yet, and
+        `best_so_far` has each colony's length and tour at `after`, where an empty tour is none yet.
         `discoveries` are the later (iteration, colony, length, tour), in order. Also gives each
         (sender, receiver, child) accepted there, ordered by receiver. A child is the length and
         tour that a recombination gave, and None where the sender's own tour is accepted.
@@ -311,8 +311,10 @@ class Colonies:
         """
     def skip_to(self, colony: int, iteration: int, tour: bytes, length: int) -> None:
         """Move on to `iteration` without the work, and take this tour as a migrant and the best."""
-    def recombined(self, colony: int, tour: bytes, length: int) -> tuple[int, bytes] | None:
-        """The length and tour of the child with a migrant, if that is shorter than its own."""
+    def receive(
+        self, colony: int, tour: bytes, length: int, acceptance: Acceptance
+    ) -> tuple[int, bytes] | None:
+        """Apply the rule to a migrant at the iteration reached, and give what was accepted."""
     def forget(self, iteration: int) -> None:
         """Free the history before `iteration`. That one and later ones stay within reach."""
     def take_arc_counts(self, through: int) -> list[tuple[int, int, bytes]]:
@@ -356,20 +358,20 @@ class Solver:
         `target`, or the tour is optimal. It returns early while it is `waiting`. At exact pace, how
         the time is cut into calls never changes the result.
         """
-    def plan_for(self, seconds: float) -> None:
+    def set_horizon(self, seconds: float) -> None:
         """At free pace, have the last populations end within this time."""
     def apply(self, edit: Edit, shape: _Shape | None = None) -> None:
         """Edit the costs and repair the tour. Without a new `shape`, removing a fixed end is
         refused, unless the edit's k-th added city takes the place of that k-th removed. A refused
         edit changes nothing.
         """
-    def agree(self, following: bytes, surcharge: float) -> None:
+    def penalise_changes(self, following: bytes, surcharge: float) -> None:
         """Until the next edit, each leg counts `surcharge` more in the search, unless it leads from
         a city to the one `following` it. A number that is no city's stands for none.
         """
     def delegate(self, colonies: Sequence[int]) -> None:
         """Leave these colonies' populations to Breeders elsewhere, and breed all others here."""
-    def bookmark(self, colony: int) -> tuple[int, int]:
+    def breeding_progress(self, colony: int) -> tuple[int, int]:
         """The colony's finished populations, and the iterations that they took."""
     def deliver(self, colony: int, iteration: int, champion: bytes) -> None:
         """Take what `Breeders.advance` gave, for the problem as it stands."""
@@ -407,7 +409,7 @@ class Breeders:
     ) -> Self:
         """With a `horizon`, the last populations end within so many seconds."""
     def hold(self, colonies: Sequence[tuple[int, int, int]]) -> None:
-        """Breed these and no others. Each is a colony with its `Solver.bookmark`."""
+        """Breed these and no others. Each is a colony with its `Solver.breeding_progress`."""
     def advance(self, seconds: float) -> list[tuple[int, int, bytes]]:
         """(colony, iteration, champion) for each population that ended, and then each colony's
         last iteration with no champion.

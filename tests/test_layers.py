@@ -1,9 +1,12 @@
 """Imports point one way. import-linter checks the Python packages, and this what it cannot see."""
 
 import re
+import subprocess
+import sys
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
+import grimp
 import pytest
 
 ROOT = Path(__file__).parents[1]
@@ -172,3 +175,19 @@ def test_the_source_takes_nothing_but_the_core_from_the_top_of_the_package():
         for line in re.findall(imports, file.read_text("utf-8"), re.MULTILINE)
     }
     assert found == {"from pyaco import _core"}
+
+
+def test_no_python_modules_import_each_other_in_a_circle_even_lazily():
+    """import-linter has to pass over the lazy imports by which the model reaches its files."""
+    graph = grimp.build_graph("pyaco", cache_dir=None)
+    modules = graph.modules - {"pyaco"}
+    imports = {each: graph.find_modules_directly_imported_by(each) & modules for each in modules}
+    assert "pyaco.io.tours.formats" in imports["pyaco.model.solution"]
+    TopologicalSorter(imports).prepare()
+
+
+def test_the_model_loads_no_reader_or_writer_until_one_is_called():
+    modules = [f"pyaco.model.{file.stem}" for file in (ROOT / "pyaco/model").glob("[a-z]*.py")]
+    code = f"import sys, {', '.join(modules)}; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert [name for name in loaded if name.startswith("pyaco.io")] == []

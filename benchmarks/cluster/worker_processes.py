@@ -28,7 +28,7 @@ from pyaco.cluster.controller.launcher import Launcher
 from pyaco.cluster.transport.addresses import LOOPBACK
 from pyaco.cluster.transport.network import Network, new_key
 from pyaco.cluster.transport.secret import VARIABLE, derive_key
-from pyaco.search.topology import TOPOLOGIES
+from pyaco.colonies.topology import TOPOLOGIES
 from tests.cluster.hosts.commands import PYACO, substance
 
 

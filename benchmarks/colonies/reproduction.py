@@ -23,8 +23,8 @@ from matplotlib.figure import Figure
 import pyaco
 from benchmarks import harness
 from benchmarks.harness import print_head, print_row
+from pyaco.colonies.topology import TOPOLOGIES
 from pyaco.report.drawing import COLOURS, FAINT, INK, render_figure
-from pyaco.search.topology import TOPOLOGIES
 from pyaco.study import best_known
 from pyaco.study.comparison import CellResults, cells_of, grouped
 from pyaco.study.published import published_performance

@@ -9,8 +9,8 @@ import asyncio
 import pyaco
 from benchmarks import harness
 from benchmarks.harness import median_and_range, print_head, print_row
-from pyaco.search.topology import TOPOLOGIES
-from tests.search.strategies.rewritten import Rewritten
+from pyaco.colonies.topology import TOPOLOGIES
+from tests.colonies.strategies.rewritten import Rewritten
 
 SCHEDULES = ("automatic", "global", "short", "long")
 

@@ -15,7 +15,7 @@ import tempfile
 import pyaco
 from benchmarks import harness
 from benchmarks.harness import timed_command
-from pyaco.search.resources import usable_cores
+from pyaco.system.cores import usable_cores
 
 DEFAULT = ["table-2", "--instance", "random:200", "--runs", "1"]
 

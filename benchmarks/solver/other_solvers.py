@@ -16,7 +16,7 @@ import numpy as np
 
 import pyaco
 from benchmarks.harness import timed, timed_command
-from pyaco.problem.problem import CityId
+from pyaco.model.problem import CityId
 
 # Past this a full matrix, which fast-tsp needs, takes gigabytes.
 _MAX_MATRIX_CITIES = 10_000

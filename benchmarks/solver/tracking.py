@@ -23,7 +23,7 @@ import pyaco
 from benchmarks import harness
 from benchmarks.harness import Trial, gap, in_turns, mean_cells, print_head, print_row
 from benchmarks.solver import other_solvers
-from pyaco.problem.problem import CityId
+from pyaco.model.problem import CityId
 
 
 class Case(NamedTuple):

@@ -32,7 +32,6 @@ class DistributedSolver:
         self._solver, self._controller = solver, BreedingController(solver, worker_counts)
         self._router = RouterSocket.for_remote_workers(options.address, options.secret_file, count)
         self._next_tick = time.monotonic() + TICK_SECONDS
-        self.best, self.agree = solver.best, solver.agree
 
     @property
     def costs(self) -> _core.Costs:
@@ -46,14 +45,17 @@ class DistributedSolver:
     def optimal(self) -> bool:
         return self._solver.optimal
 
+    def best(self) -> tuple[float, bytes]:
+        return self._solver.best()
+
     def await_workers(self, stopped: Callable[[], bool]) -> None:
         controller = self._controller
         while len(controller.registry.joined) < controller.worker_counts.remote and not stopped():
             self._router.wait(_SLICE_SECONDS)
             self._exchange()
 
-    def plan_for(self, seconds: float) -> None:
-        self._solver.plan_for(seconds)
+    def set_horizon(self, seconds: float) -> None:
+        self._solver.set_horizon(seconds)
         if self._solver.free_pace:
             self._controller.horizon = time.monotonic() + seconds
 

@@ -113,9 +113,13 @@ class Job:
         return send_interval(self.settings.schedule, self.frequency)
 
     @cached_property
-    def schedule(self) -> _core.Schedule:
+    def schedule(self) -> _core.MigrationSchedule:
         is_global = self.settings.schedule == "global"
-        return _core.Schedule.of_records() if is_global else _core.Schedule(self.interval)
+        return (
+            _core.MigrationSchedule.of_records()
+            if is_global
+            else _core.MigrationSchedule(self.interval)
+        )
 
     @cached_property
     def acceptance(self) -> _core.Acceptance:

@@ -13,6 +13,18 @@ from pyaco.model.values import plain, unpack_tour
 
 PROGRESS_SECONDS = 0.1
 
+EnvironmentRecord = tuple[
+    int,
+    tuple[int, ...],
+    tuple[tuple[int, int, int], ...],
+    tuple[tuple[int, int, int, int], ...],
+    tuple[tuple[int, float], ...],
+    bytes,
+]
+"""One environment: its last iteration so far, the repaired lengths (none in the first), the
+improvements, migrations and diversity as the recorder takes them, and the best tour.
+Checkpoints store it, so to change it is a new format."""
+
 
 class Recorder:
     """Takes only final facts, in order. Lengths are the core's integers."""
@@ -22,7 +34,6 @@ class Recorder:
         self._on_progress = on_progress
         self._replaces_best = job.acceptance.replaces_best
         self._logs: list[_EnvironmentLog] = []
-        self._diversity: list[tuple[int, float]] = []
         self._branching: list[tuple[int, float]] = []
         self._iteration = 0
         self._migrations = 0
@@ -57,7 +68,7 @@ class Recorder:
     ) -> None:
         """What happened since the last call, up to and including `iteration`."""
         self._logs[-1].extend(iteration, improvements, migrations, self._replaces_best)
-        self._diversity.extend(diversity)
+        self._logs[-1].diversity.extend(diversity)
         self._iteration = iteration
         self._migrations += len(migrations)
         self._report()
@@ -77,6 +88,16 @@ class Recorder:
         """Takes the leader's tour. The environment may still go on, and be ended again."""
         self._logs[-1].tour = tour
         self._ended = time.perf_counter()
+
+    def records(self) -> tuple[EnvironmentRecord, ...]:
+        return tuple(log.record() for log in self._logs)
+
+    def replay(self, problem: Problem, record: EnvironmentRecord) -> None:
+        """Take the next environment from what `records` gave."""
+        end, lengths, improvements, migrations, diversity, tour = record
+        self.begin_environment(problem, lengths or [None] * self._job.mu)
+        self.record(end, improvements, migrations, diversity)
+        self.end_environment(tour)
 
     def result(self) -> Result:
         """Of the environments that were ended after at least one iteration."""
@@ -98,7 +119,7 @@ class Recorder:
             settings=job.settings,
             environments=tuple(map(_EnvironmentLog.environment, logs, changes)),
             migrations=migrations,
-            diversity=tuple(point for point in self._diversity if point[0] <= iterations),
+            diversity=tuple(point for log in logs for point in log.diversity),
             branching=self.branching(iterations),
             links=tuple(links),
             metric=job.scenario.start.costs.metric,
@@ -134,20 +155,17 @@ class _EnvironmentLog:
 
     def __init__(self, problem: Problem, start: int, lengths: Sequence[int | None]) -> None:
         self.tour: bytes | None = None
+        self.diversity: list[tuple[int, float]] = []
         self._costs: _core.Costs | None = problem.costs
         self._ids = problem.ids
         self._coordinates = problem.costs.coordinates()
         self._true_length = 0.0
         self._lengths = problem.costs.lengths()
         self._start = self._end = start
-        self._best_so_far = {
-            colony: best_so_far
-            for colony, best_so_far in enumerate(lengths)
-            if best_so_far is not None
-        }
-        self._points = [
-            (start, colony, best_so_far) for colony, best_so_far in self._best_so_far.items()
-        ]
+        self._best_so_far = {colony: x for colony, x in enumerate(lengths) if x is not None}
+        self._repaired = tuple(self._best_so_far.values())
+        self._points = [(start, colony, x) for colony, x in self._best_so_far.items()]
+        self._improvements: list[tuple[int, int, int]] = []
         self._migrations: list[tuple[int, int, int, int]] = []
         self._colonies = len(lengths)
 
@@ -167,8 +185,13 @@ class _EnvironmentLog:
         points = sorted([*improvements, *accepted], key=lambda point: point[0])
         self._best_so_far.update((colony, length) for _, colony, length in points)
         self._points.extend(points)
+        self._improvements.extend(improvements)
         self._migrations.extend(migrations)
         self._end = iteration
+
+    def record(self) -> EnvironmentRecord:
+        facts = tuple(self._improvements), tuple(self._migrations), tuple(self.diversity)
+        return self._end, self._repaired, *facts, self.tour or b""
 
     def close(self) -> None:
         """The tour is final. Lets go of the costs, which for a matrix are large."""

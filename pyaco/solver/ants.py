@@ -42,6 +42,9 @@ class AntSolver:
     def best(self) -> tuple[float, bytes]:
         return self._best
 
+    def set_horizon(self, seconds: float) -> None:
+        """Ants search alike, however long they have."""
+
     def search(
         self, seconds: float, iterations: int | None = None, target: float | None = None
     ) -> bool:
@@ -53,7 +56,8 @@ class AntSolver:
         step, self._step = self._step, None
         return step.result()
 
-    def apply(self, edit: _core.Edit) -> None:
+    def apply(self, edit: _core.Edit, shape: object = None) -> None:
+        assert shape is None, "ants find round trips only"
         if self._step is not None:
             self._step.result()
             self._step = None

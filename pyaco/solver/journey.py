@@ -16,7 +16,6 @@ from pyaco.model.places import Places
 from pyaco.model.problem import CityId, Problem
 from pyaco.model.slots import SlotMap
 from pyaco.model.values import shown
-from pyaco.solver.ants import AntSolver
 from pyaco.solver.revisits import Revisits
 from pyaco.solver.shape import TourShape
 from pyaco.solver.solution_builder import SlotTour
@@ -52,7 +51,7 @@ class Journey:
 
     def apply(self, solver: Solver, given: Change) -> None:
         """A bad change alters nothing."""
-        shape = self._shape_for(given, solver)
+        shape = self._shape_for(given)
         revisits, given = self.revisits.changed(given) if self.revisits else (None, given)
         given = self.whole.respelt(given)
         change = without_visits(given)
@@ -91,10 +90,8 @@ class Journey:
         )
         return tour._replace(visited=len(self._served), places=self.whole.places)
 
-    def _shape_for(self, change: Change, solver: Solver) -> TourShape:
+    def _shape_for(self, change: Change) -> TourShape:
         """The first visit fixes the start, where none was given."""
-        if change.visited and isinstance(solver, AntSolver):
-            raise InputError("without local search the colonies cannot keep to visited stops")
         if change.visited and self.shape.start is None and not self.shape.open_path:
             return self.shape._replace(start=self.whole.ids[0])
         return self.shape
@@ -124,7 +121,6 @@ class Journey:
         edit: _core.Edit,
         visits: list[CityId],
     ) -> None:
-        assert not isinstance(solver, AntSolver)
         if self._whole_costs is None:
             self._whole_costs, self.ahead = solver.costs, self.whole.copy()
             self.ahead.places = replace(self.ahead.places, names={})

@@ -16,7 +16,6 @@ from pyaco.limits import ITERATIONS, Range
 from pyaco.model.problem import CityId, Problem
 from pyaco.model.solution import Solution, Termination
 from pyaco.model.values import truth
-from pyaco.solver.ants import AntSolver
 from pyaco.solver.initial import InitialTour, initial_tour
 from pyaco.solver.revisits import Revisits
 from pyaco.solver.shape import TourShape
@@ -191,8 +190,8 @@ def _search(
     stopped: Callable[[], bool],
 ) -> bool:
     """Whether it ended because it was told to."""
-    if deadline < math.inf and not isinstance(solver, AntSolver):
-        solver.plan_for(deadline - time.perf_counter())
+    if deadline < math.inf:
+        solver.set_horizon(deadline - time.perf_counter())
     next_report = 0.0
     while not stopped():
         left = max(deadline - time.perf_counter(), 0)

@@ -4,7 +4,7 @@ import math
 import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
-from typing import TYPE_CHECKING, TypeAlias
+from typing import Protocol
 
 from pyaco import _core
 from pyaco.cluster.options import RemoteOptions
@@ -20,16 +20,37 @@ from pyaco.solver.initial import known_slots
 from pyaco.solver.shape import TourShape
 from pyaco.system.cores import resolve_threads
 
-if TYPE_CHECKING:
-    from pyaco.cluster.distributed_solver import DistributedSolver
-
-Solver: TypeAlias = "_core.Solver | DistributedSolver | AntSolver"
-
 _DEFAULT_MU = 4
 _MAX_MU = 1024
 # A way round is nearly always found in the first. The others are for sparse roads.
 _DETOUR_ITERATIONS = 20
 _DETOUR_SLICE_SECONDS = 0.002
+
+
+class Solver(Protocol):
+    """What `solve` and `Tracker` drive. The core's Solver documents each member."""
+
+    @property
+    def costs(self) -> _core.Costs: ...
+    @property
+    def iteration(self) -> int: ...
+    @property
+    def optimal(self) -> bool: ...
+    def best(self) -> tuple[float, bytes]: ...
+    def set_horizon(self, seconds: float) -> None: ...
+    def search(
+        self, seconds: float, iterations: int | None = None, target: float | None = None
+    ) -> bool: ...
+    def apply(
+        self, edit: _core.Edit, shape: tuple[bool, int | None, int | None] | None = None
+    ) -> None: ...
+
+
+def require_local_search(solver: Solver, refusal: str) -> _core.Solver:
+    """For what only the core's own solver can do, and the ant colonies cannot."""
+    if not isinstance(solver, _core.Solver):
+        raise InputError(f"without local search {refusal}")
+    return solver
 
 
 def load_stops(problem: Problem | str | os.PathLike[str], matrix: object) -> Problem:
@@ -50,7 +71,7 @@ def start_solver(
     threads: int | None,
     local_search: bool,
     by_time_alone: bool,
-) -> _core.Solver | AntSolver:
+) -> Solver:
     """The default μ follows the machine only where the clock decides the result anyway."""
     threads = resolve_threads(threads)
     seed = SEEDS.check("seed", seed)
@@ -87,17 +108,15 @@ def start_solver(
 
 @contextmanager
 def with_workers(
-    solver: _core.Solver | AntSolver, remote: RemoteOptions, stopped: Callable[[], bool]
+    solver: Solver, remote: RemoteOptions, stopped: Callable[[], bool]
 ) -> Iterator[Solver]:
     """Waits for the workers that are wanted, unless it is `stopped`, and dismisses them after."""
     if remote.address is None:
         yield solver
         return
-    if isinstance(solver, AntSolver):
-        raise InputError(
-            "without local search there are no remote workers; `orchestrate` spreads ant colonies "
-            "over machines"
-        )
+    solver = require_local_search(
+        solver, "there are no remote workers; `orchestrate` spreads ant colonies over machines"
+    )
     # Imported here, since it loads ZeroMQ.
     from pyaco.cluster.distributed_solver import DistributedSolver
 
@@ -106,7 +125,7 @@ def with_workers(
         yield distributed
 
 
-def avoid_closed_arcs(solver: _core.Solver | AntSolver) -> None:
+def avoid_closed_arcs(solver: Solver) -> None:
     """Search on, whatever the time, until the tour needs none or a few iterations find no way."""
     last, seconds = solver.iteration + _DETOUR_ITERATIONS, _DETOUR_SLICE_SECONDS
     while solver.best()[0] == math.inf and not solver.search(seconds, last):

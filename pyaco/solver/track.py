@@ -21,14 +21,20 @@ from pyaco.model.problem import CityId, Problem, with_places
 from pyaco.model.slots import SlotMap
 from pyaco.model.solution import Solution
 from pyaco.model.values import shown, truth
-from pyaco.solver.ants import AntSolver
 from pyaco.solver.background import BackgroundSearch
 from pyaco.solver.initial import InitialTour, initial_tour
 from pyaco.solver.journey import Journey
 from pyaco.solver.revisits import Revisits
 from pyaco.solver.shape import TourShape
 from pyaco.solver.solution_builder import SlotTour, SolutionBuilder
-from pyaco.solver.start import Solver, avoid_closed_arcs, load_stops, start_solver, with_workers
+from pyaco.solver.start import (
+    Solver,
+    avoid_closed_arcs,
+    load_stops,
+    require_local_search,
+    start_solver,
+    with_workers,
+)
 from pyaco.system.stopping import deferred_interrupt
 
 Slots = NDArray[np.int64]
@@ -114,8 +120,9 @@ class Tracker:
             local_search=local_search,
             by_time_alone=True,
         )
-        if self._stability and isinstance(local, AntSolver):
-            raise InputError("without local search the colonies cannot weigh changed legs")
+        self._penalised = None
+        if self._stability:
+            self._penalised = require_local_search(local, "the colonies cannot weigh changed legs")
         self._journey = journey = Journey(problem, shape, revisits)
         self._last = last = LastAnswer(closed=not shape.open_path)
         last.tour = initial
@@ -128,7 +135,7 @@ class Tracker:
             return tour._replace(revisits=journey.revisits)
 
         self._builder = SolutionBuilder(find_tour, began, bool(revisit))
-        self._agree(local)
+        self._penalise_changes()
         # Only to learn how long it takes, so that the first answer is on time too.
         self._builder.build(local)
         with ExitStack() as stack:
@@ -156,9 +163,11 @@ class Tracker:
                 raise RunError("the tracker is closed")
             if change.add:
                 self._notes.give(change, *self._journey.own_costs_and_places(solver))
+            if change.visited:
+                require_local_search(self._local, "the colonies cannot keep to visited stops")
             self._journey.apply(solver, change)
             self._may_have_detour = True
-            self._agree(solver)
+            self._penalise_changes()
         if pressed:
             raise KeyboardInterrupt
 
@@ -189,7 +198,7 @@ class Tracker:
             is_new = solution.changed_legs or self._last.tour is None
             self._last.tour = solution.tour.copy()
             if is_new:
-                self._agree(solver)
+                self._penalise_changes()
             self._next_reading = time.perf_counter() + _SECONDS_BETWEEN_READINGS
         return solution
 
@@ -213,10 +222,11 @@ class Tracker:
     def __exit__(self, *exception: object) -> None:
         self.close()
 
-    def _agree(self, solver: Solver) -> None:
-        if self._stability and self._last.tour is not None and not isinstance(solver, AntSolver):
+    def _penalise_changes(self) -> None:
+        """Only with the solver borrowed, or before its search begins."""
+        if self._penalised is not None and self._last.tour is not None:
             following = self._last.following(self._journey.ahead)
-            solver.agree(following.astype("<u4").tobytes(), self._stability)
+            self._penalised.penalise_changes(following.astype("<u4").tobytes(), self._stability)
 
 
 class LastAnswer:

@@ -85,6 +85,14 @@ class Controller(Membership, ABC):
     def _request_rebalance(self) -> None:
         """See to it that `_rebalance` is called soon."""
 
+    def _setup(
+        self, member: Member, iteration: int, costs: Costs, snapshots: dict[int, bytes]
+    ) -> m.Setup:
+        parameters, threads = self._job.parameters.to_bytes(), self.worker_counts.threads
+        states = tuple((colony, snapshots.get(colony, b"")) for colony in member.colonies)
+        rule = self._job.settings.on_migrant
+        return m.Setup(iteration, costs.to_bytes(), parameters, threads, states, rule)
+
     def _rebalance(self) -> None:
         movable = self.worker_counts.allows_remote and self._can_place()
         if movable and (placement := self.registry.propose()):

@@ -94,7 +94,7 @@ class BreedingController(Membership):
             edit,
             tuple(-1 if city is None else city for city in ends) if path else (),
             max(self.horizon - time.monotonic() - margin, 0.0),
-            tuple((colony, *solver.bookmark(colony)) for colony in owned),
+            tuple((colony, *solver.breeding_progress(colony)) for colony in owned),
         )
         self.registry.send(member, order)
 

@@ -104,7 +104,7 @@ class Checkpoint:
         if finished or head.get("written_by") == __version__:
             return state
         try:
-            return caught_up(state, self.job)
+            return _caught_up(state, self.job)
         except (ValueError, OverflowError) as error:
             raise self._refusal(f"is damaged ({error})") from None
 
@@ -257,13 +257,14 @@ def _is_coherent(state: State, job: Job) -> bool:
     )
 
 
-def caught_up(state: State, job: Job) -> State:
+def _caught_up(state: State, job: Job) -> State:
     """The same record, with snapshots of its last iteration, so that nothing is replayed.
 
+    Another version's ants drew otherwise, so their work cannot be done again.
     Each colony goes from its old snapshot through the changes since, and takes its best tour as a
     migrant. A ValueError means that the state is damaged.
     """
-    if state.base_iteration == state.iteration and not state.accepts:
+    if state.base_iteration == state.iteration and not state.migrants:
         return state
     # A snapshot at the end of an environment is from before the change.
     first = max(0, state.base_iteration - 1) // job.frequency
@@ -283,5 +284,5 @@ def caught_up(state: State, job: Job) -> State:
     return state._replace(
         base_iteration=state.iteration,
         snapshots=tuple((x, colonies.snapshot(x, state.iteration)) for x in range(job.mu)),
-        accepts=(),
+        migrants=(),
     )

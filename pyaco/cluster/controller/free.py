@@ -42,8 +42,8 @@ class FreeController(Controller):
         self._best_so_far: dict[int, tuple[int, bytes]] = {}
         self._updates: list[tuple[int, int, int]] = []
         self._snapshots: dict[int, bytes] = {}
-        self._offers: dict[int, m.Offer] = {}
-        self._older_offers: dict[int, m.Offer] = {}
+        self._offers: dict[int, m.Migrant] = {}
+        self._older_offers: dict[int, m.Migrant] = {}
         """Relayed at the next tick, to receivers that still lack them."""
 
     def result(self) -> Result:
@@ -75,32 +75,24 @@ class FreeController(Controller):
 
     def _send_setups(self, moved: list[Member]) -> None:
         for member in moved:
-            self.registry.send(member, self._setup(member))
+            setup = self._setup(member, 0, self._costs, self._snapshots)
+            self.registry.send(member, setup._replace(free_pace=self._pace(member)))
 
-    def _setup(self, member: Member) -> m.FreeSetup:
-        job, own = self._job, member.colonies
-        return m.FreeSetup(
+    def _pace(self, member: Member) -> m.FreePace:
+        job, own, known = self._job, member.colonies, self._best_so_far
+        return m.FreePace(
             environment=self._feed.number,
-            costs=self._costs.to_bytes(),
-            parameters=job.parameters.to_bytes(),
-            threads=self.worker_counts.threads,
-            snapshots=tuple((colony, self._snapshots.get(colony, b"")) for colony in own),
-            tours=tuple(
-                (colony, *self._best_so_far[colony])
-                for colony in own
-                if colony in self._best_so_far
-            ),
+            tours=tuple((colony, *known[colony]) for colony in own if colony in known),
             links=tuple(self.registry.links_into(member).items()),
             interval=job.interval,
             report_every=max(1, job.frequency // _REPORTS_PER_ENVIRONMENT),
-            on_migrant=job.settings.on_migrant,
         )
 
     def _note(self, member: Member, message: m.Message) -> None:
         if isinstance(message, m.FreeReport):
             if self._is_current(message.environment):
                 self._note_report(member, message)
-        elif isinstance(message, m.Offer) and message.sender in member.colonies:
+        elif isinstance(message, m.Migrant) and message.sender in member.colonies:
             if self._is_current(message.environment):
                 check_tour(self._costs, message.length, message.tour)
                 self._offers[message.sender] = message
@@ -115,7 +107,7 @@ class FreeController(Controller):
             raise m.ProtocolError("it speaks of an environment that has not begun")
         return environment == self._feed.number
 
-    def _would_take(self, colony: int, offer: m.Offer) -> bool:
+    def _would_take(self, colony: int, offer: m.Migrant) -> bool:
         best_so_far = self._best_so_far.get(colony)
         return best_so_far is None or self._acceptance.admits(offer.length, best_so_far[0])
 

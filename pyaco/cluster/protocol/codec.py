@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import msgpack
 
-from pyaco.cluster.protocol.messages import KINDS, Message, Migrant, Offer, ProtocolError
+from pyaco.cluster.protocol.messages import KINDS, Message, Migrant, ProtocolError
 from pyaco.schema import checker
 
 MAX_TEXT = 4096
@@ -43,13 +43,13 @@ def topic(colony: int) -> bytes:
     return colony.to_bytes(_TOPIC_BYTES, "little")
 
 
-def encode_migrant(migrant: Migrant | Offer) -> bytes:
+def encode_migrant(migrant: Migrant) -> bytes:
     return topic(migrant.sender) + encode([migrant])
 
 
-def decode_migrant(frame: bytes) -> Migrant | Offer:
+def decode_migrant(frame: bytes) -> Migrant:
     sender = int.from_bytes(frame[:_TOPIC_BYTES], "little")
     match decode(frame[_TOPIC_BYTES:]):
-        case [Migrant() | Offer() as migrant] if migrant.sender == sender:
+        case [Migrant() as migrant] if migrant.sender == sender:
             return migrant
     raise ProtocolError("a publication is not one migrant of its topic")

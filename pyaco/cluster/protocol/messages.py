@@ -46,19 +46,15 @@ class Ready(NamedTuple):
 
 
 class Report(NamedTuple):
-    """Provisional work, which knows of all migrants up to the iteration `revision`."""
+    """Provisional work, which knows of all migrants up to the iteration `revision`.
+
+    One with no work, where `reached` is `revision`, answers a Change with the repaired tour.
+    """
 
     colony: int
     revision: int
     reached: int
     discoveries: tuple[Discovery, ...]
-
-
-class Repaired(NamedTuple):
-    colony: int
-    iteration: int
-    length: int
-    tour: bytes
 
 
 class Counts(NamedTuple):
@@ -98,6 +94,16 @@ class Bred(NamedTuple):
 # From the controller to a worker. Each order's `iteration` is final.
 
 
+class FreePace(NamedTuple):
+    """`links` gives each sender's receivers among the worker's colonies."""
+
+    environment: int
+    tours: tuple[tuple[int, int, bytes], ...]
+    links: tuple[tuple[int, tuple[int, ...]], ...]
+    interval: int
+    report_every: int
+
+
 class Setup(NamedTuple):
     """Replaces all that the worker holds. An empty snapshot founds the colony."""
 
@@ -107,21 +113,7 @@ class Setup(NamedTuple):
     threads: int
     snapshots: tuple[tuple[int, bytes], ...]
     on_migrant: str
-
-
-class FreeSetup(NamedTuple):
-    """A Setup for free pace. `links` gives each sender's receivers among the colonies held."""
-
-    environment: int
-    costs: bytes
-    parameters: bytes
-    threads: int
-    snapshots: tuple[tuple[int, bytes], ...]
-    tours: tuple[tuple[int, int, bytes], ...]
-    links: tuple[tuple[int, tuple[int, ...]], ...]
-    interval: int
-    report_every: int
-    on_migrant: str
+    free_pace: FreePace | None = None
 
 
 class BreederSetup(NamedTuple):
@@ -191,19 +183,13 @@ class Subscribe(NamedTuple):
 
 
 class Migrant(NamedTuple):
+    """At exact pace the sender's `iteration` names it alone, and `environment` is 0."""
+
     iteration: int
-    sender: int
-    tour: bytes
-
-
-class Offer(NamedTuple):
-    """A migrant at free pace. The sender's `iteration` tells it from an earlier one."""
-
-    environment: int
     sender: int
     length: int
     tour: bytes
-    iteration: int
+    environment: int = 0
 
 
 Order = Advance | Publish | Accept | Change | Save
@@ -211,7 +197,6 @@ WorkerMessage = (
     Hello
     | Failed
     | Report
-    | Repaired
     | Counts
     | Snapshot
     | Missing
@@ -221,13 +206,13 @@ WorkerMessage = (
     | FreeReport
     | Bred
 )
-AnySetup = Setup | FreeSetup | BreederSetup
-Message = WorkerMessage | Order | AnySetup | Breed | Subscribe | Migrant | Offer
+AnySetup = Setup | BreederSetup
+Message = WorkerMessage | Order | AnySetup | Breed | Subscribe | Migrant
 
 KINDS: tuple[type[Message], ...] = (
-    *(Hello, Failed, Report, Repaired, Counts, Snapshot, Missing),
+    *(Hello, Failed, Report, Counts, Snapshot, Missing),
     *(Setup, Advance, Publish, Accept, Change, Save, Subscribe, Migrant),
-    *(SpeedReport, Notice, Ready, FreeSetup, FreeReport, Offer),
+    *(SpeedReport, Notice, Ready, FreeReport),
     *(BreederSetup, Breed, Bred),
 )
 """A message's tag is its place here. Hello and Failed keep tag and shape in every version."""

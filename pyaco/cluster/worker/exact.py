@@ -50,8 +50,8 @@ class ColonyHost:
         self._colonies.forget(final)
 
     def migrant(self, order: m.Publish) -> m.Migrant:
-        _, tour = self._colonies.tour_at(order.colony, order.iteration)
-        return m.Migrant(order.iteration, order.colony, tour)
+        best_so_far = self._colonies.tour_at(order.colony, order.iteration)
+        return m.Migrant(order.iteration, order.colony, *best_so_far)
 
     def accept(self, order: m.Accept, tour: bytes) -> None:
         iteration, colony = order.iteration, order.colony
@@ -64,8 +64,8 @@ class ColonyHost:
         self._unreported.clear()
         self._colonies.change(Edit.from_bytes(order.edit))
         for colony in self._reached:
-            length, tour = self._colonies.tour_at(colony, order.iteration)
-            self._outbox.append(m.Repaired(colony, order.iteration, length, tour))
+            repaired = order.iteration, *self._colonies.tour_at(colony, order.iteration)
+            self._outbox.append(m.Report(colony, order.iteration, order.iteration, (repaired,)))
 
     def save(self, order: m.Save) -> None:
         self.settle(order.iteration)
@@ -99,9 +99,9 @@ class ExactWorker(WorkerMode):
         else:
             super().take(message)
 
-    def receive_migrant(self, migrant: m.Migrant | m.Offer) -> None:
+    def receive_migrant(self, migrant: m.Migrant) -> None:
         latest = self._migrants.get(migrant.sender)
-        if isinstance(migrant, m.Migrant) and (not latest or migrant.iteration > latest.iteration):
+        if not latest or migrant.iteration > latest.iteration:
             self._migrants[migrant.sender] = migrant
             self._relayed_senders.discard(migrant.sender)
 

@@ -1,6 +1,6 @@
 """A worker at free pace: iterates without pause, and takes tours as they come."""
 
-from pyaco._core import Acceptance, Edit, Schedule
+from pyaco._core import Acceptance, Edit, MigrationSchedule
 from pyaco.cluster.protocol import messages as m
 from pyaco.cluster.protocol.codec import encode_migrant
 from pyaco.cluster.worker.mode import Links, WorkerMode, restore_colonies
@@ -13,22 +13,23 @@ _NEVER = 1 << 62
 class FreeWorker(WorkerMode):
     eager = True
 
-    def __init__(self, setup: m.FreeSetup, links: Links, outbox: list[m.Message]) -> None:
+    def __init__(
+        self, setup: m.Setup, pace: m.FreePace, links: Links, outbox: list[m.Message]
+    ) -> None:
         self._links, self._outbox = links, outbox
         self._colonies = restore_colonies(setup)
-        self._environment = setup.environment
-        self._schedule, self._report_every = Schedule(setup.interval), setup.report_every
+        self._environment = pace.environment
+        self._schedule, self._report_every = MigrationSchedule(pace.interval), pace.report_every
         self._acceptance = Acceptance(setup.on_migrant)
         self._repeats_count = setup.on_migrant != "replace"
         """Whether a tour can matter again to a colony that has already been offered it."""
-        self._latest: dict[int, m.Offer] = {}
-        self._receivers = dict(setup.links)
+        self._latest: dict[int, m.Migrant] = {}
+        self._receivers = dict(pace.links)
         self._reached = {colony: self._colonies.iteration(colony) for colony, _ in setup.snapshots}
-        self._inherited = setup.tours
-        self._lengths: dict[int, int] = {}
+        self._inherited = pace.tours
         self._offered: dict[int, int] = {}
-        self._offers: list[m.Offer] = []
-        self._unreported_offers: dict[int, m.Offer] = {}
+        self._offers: list[m.Migrant] = []
+        self._unreported_offers: dict[int, m.Migrant] = {}
         self._updates: list[m.BestUpdate] = []
         self._iterations = self._reported = self._ticks = 0
         self._seconds = 0.0
@@ -39,22 +40,20 @@ class FreeWorker(WorkerMode):
         return self._iterations
 
     def take(self, message: m.Message) -> None:
-        if isinstance(message, m.Offer):
+        if isinstance(message, m.Migrant):
             self.receive_migrant(message)
         elif isinstance(message, m.Change) and message.iteration == self._environment + 1:
             self._change(message)
         else:
             super().take(message)
 
-    def receive_migrant(self, migrant: m.Migrant | m.Offer) -> None:
-        if not isinstance(migrant, m.Offer):
-            return
+    def receive_migrant(self, migrant: m.Migrant) -> None:
         # A neighbour may hear of a change first.
         if 0 <= migrant.environment - self._environment <= 1 and self._is_news(migrant):
             self._offers.append(migrant)
             self._latest[migrant.sender] = migrant
 
-    def _is_news(self, offer: m.Offer) -> bool:
+    def _is_news(self, offer: m.Migrant) -> bool:
         """An offer may come both directly and by relay, in either order."""
         if not self._repeats_count or (known := self._latest.get(offer.sender)) is None:
             return True
@@ -75,13 +74,13 @@ class FreeWorker(WorkerMode):
         for colony, reached, improvements in self._colonies.run_ahead(_NEVER, self._seconds):
             earlier, self._reached[colony] = self._reached[colony], reached
             self._iterations += reached - earlier
-            if improvements or colony not in self._lengths:
-                self._note_own(colony)
+            if improvements or first:
+                self._updates.append((colony, colony, *self._best(colony)))
             if self._schedule.is_due(earlier, reached, bool(improvements)):
                 self._publish(colony)
         inherited, self._inherited = self._inherited, ()
         for colony, length, tour in inherited:
-            own = m.Offer(self._environment, colony, length, tour, 0)
+            own = m.Migrant(0, colony, length, tour, self._environment)
             self._accept(colony, own, Acceptance("replace"))
         if self._offers:
             self._take_offers()
@@ -100,14 +99,9 @@ class FreeWorker(WorkerMode):
         assert tour is not None
         return length, tour
 
-    def _note_own(self, colony: int) -> None:
-        length, tour = self._best(colony)
-        self._lengths[colony] = length
-        self._updates.append((colony, colony, length, tour))
-
     def _publish(self, colony: int) -> None:
-        if self._repeats_count or self._offered.get(colony) != self._lengths[colony]:
-            offer = m.Offer(self._environment, colony, *self._best(colony), self._reached[colony])
+        if self._repeats_count or self._offered.get(colony) != self._colonies.best_length(colony):
+            offer = m.Migrant(self._reached[colony], colony, *self._best(colony), self._environment)
             self._offered[colony] = offer.length
             self._unreported_offers[colony] = offer
             self.receive_migrant(offer)
@@ -122,29 +116,21 @@ class FreeWorker(WorkerMode):
                 if (rule.recombines or colony not in served) and self._accept(colony, offer, rule):
                     served.add(colony)
 
-    def _accept(self, colony: int, offer: m.Offer, rule: Acceptance) -> bool:
-        length, tour = offer.length, offer.tour
+    def _accept(self, colony: int, offer: m.Migrant, rule: Acceptance) -> bool:
         try:
-            if rule.recombines:
-                if not (child := self._colonies.recombined(colony, tour, length)):
-                    return False
-                length, tour = child
-            elif not rule.admits(length, self._lengths.get(colony, 0)):
-                return False
-            self._colonies.accept(colony, self._reached[colony], tour, length, rule)
+            accepted = self._colonies.receive(colony, offer.tour, offer.length, rule)
         except (ValueError, OverflowError) as error:
             self._links.warn(f"dropped a tour of colony {offer.sender}: {error}")
             return False
-        if rule.replaces_best:
-            self._lengths[colony] = length
-        self._updates.append((colony, offer.sender, length, tour))
-        return True
+        if accepted:
+            self._updates.append((colony, offer.sender, *accepted))
+        return bool(accepted)
 
     def _change(self, change: m.Change) -> None:
         self._colonies.change(Edit.from_bytes(change.edit))
         self._environment, self._reported, self._seconds = change.iteration, self._iterations, 0.0
         self._inherited, self._updates = (), []
-        self._lengths, self._offered, self._unreported_offers = {}, {}, {}
+        self._offered, self._unreported_offers = {}, {}
         self._send_snapshots()
 
     def _report(self) -> None:

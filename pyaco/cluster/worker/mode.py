@@ -30,7 +30,7 @@ class WorkerMode:
     def take(self, message: m.Message) -> None:
         raise m.ProtocolError(f"a {type(message).__name__} message is no order now")
 
-    def receive_migrant(self, migrant: m.Migrant | m.Offer) -> None:
+    def receive_migrant(self, migrant: m.Migrant) -> None:
         pass
 
     def request_relay(self) -> None:
@@ -44,7 +44,7 @@ class WorkerMode:
         return False
 
 
-def restore_colonies(setup: m.Setup | m.FreeSetup) -> Colonies:
+def restore_colonies(setup: m.Setup) -> Colonies:
     costs, parameters = Costs.from_bytes(setup.costs), Parameters.from_bytes(setup.parameters)
     colonies = Colonies(costs, parameters, setup.threads)
     for colony, snapshot in setup.snapshots:

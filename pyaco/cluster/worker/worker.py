@@ -82,12 +82,12 @@ class Worker:
         outbox = self._channel.outbox
         outbox.append(m.Ready())
         self.mode = WorkerMode()  # Frees the old colonies' memory first.
-        if isinstance(setup, m.Setup):
-            self.mode = ExactWorker(setup, self._links, outbox)
-        elif isinstance(setup, m.FreeSetup):
-            self.mode = FreeWorker(setup, self._links, outbox)
-        else:
+        if isinstance(setup, m.BreederSetup):
             self.mode = BreedingWorker(setup, outbox)
+        elif setup.free_pace is None:
+            self.mode = ExactWorker(setup, self._links, outbox)
+        else:
+            self.mode = FreeWorker(setup, m.FreePace(*setup.free_pace), self._links, outbox)
 
     def _flush(self) -> None:
         for frame in self._channel.flush():

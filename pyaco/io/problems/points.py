@@ -1,16 +1,16 @@
 """What the readers of points share: their ids, and the notes on a doubtful reading."""
 
 import re
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pyaco.errors import InputError
 from pyaco.io.context import ReadContext, listed, quoted
 from pyaco.io.tables.headings import (
     ID_HEADINGS,
+    Records,
     Roles,
     choice,
     describe_roles,
@@ -19,7 +19,7 @@ from pyaco.io.tables.headings import (
     words_of,
 )
 from pyaco.io.text.numerals import to_number
-from pyaco.model.arrays import ProblemData, coordinate_costs
+from pyaco.model.arrays import Matrix, ProblemData, coordinate_costs
 from pyaco.model.metrics import check_on_globe
 from pyaco.model.values import CityId, check_size, counted, located, other_spelling, plain, shown
 
@@ -78,26 +78,43 @@ def keep_names(ids: Iterable[CityId], names: Iterable[str], reading: ReadContext
     reading.names = {city: name for city, name in pairs if name and name != str(city)}
 
 
-def account_for_columns(
-    headings: Sequence[str],
+def points_problem(
+    records: Records,
     roles: Roles,
-    ids: Iterable[CityId],
+    points: Matrix,
+    ids: Iterable[CityId] | None,
     reading: ReadContext,
     *,
-    names: Callable[[int], Iterable[str]],
-    first_cells: Callable[[int], Sequence[str]],
-    margin: int = 0,
-) -> None:
-    """Keep the stops' names, say which column was taken for what, and warn of ignored hours.
+    headed_x: bool,
+) -> ProblemData:
+    """The stops of any table, once its coordinates and ids are read. It sees to all other columns.
 
-    `names` gives a whole column as names, and `first_cells` a sample of one.
+    `headed_x` is whether the table itself calls a coordinate x.
     """
+    headings, metric = records.headings, metric_of(roles)
+    problem = coordinate_costs(points, metric, ids)
     if (column := name_column(headings, roles)) is not None:
         roles = roles | {"name": column}
-        keep_names(ids, names(column), reading)
-    reading.facts += describe_roles(headings, roles, margin)
+        keep_names(problem.ids, records.texts(column), reading)
+    reading.facts += describe_roles(headings, roles, records.margin)
     unused = [k for k in range(min(len(headings), 1000)) if k not in roles.values()]
-    doubt_hours(((headings[k], first_cells(k)) for k in unused), reading)
+    doubt_hours(((headings[k], records.first_cells(k)) for k in unused), reading)
+    if metric == "plane" and not {"x", "y"} & {*reading.options.columns}:
+        numbers = [roles[axis] + records.margin + 1 for axis in "xy"]
+        doubt_degrees(points, numbers, headed_x, reading)
+        _doubt_height(records, roles, reading)
+    return problem
+
+
+def _doubt_height(records: Records, roles: Roles, reading: ReadContext) -> None:
+    x, y = (records.headings[roles[axis]] for axis in "xy")
+    for column, z in enumerate(records.headings):
+        if heading(z) == "z" and len({*records.texts(column)}) > 1:
+            reading.notes.append(
+                f"{quoted(z)} was ignored, so the stops lie in a plane; --columns {choice(z=z)} "
+                f"measures in space, and --columns {choice(x=x, y=y)} confirms the plane"
+            )
+            return
 
 
 def naming_keys(properties: Iterable[Mapping[str, object]]) -> list[str]:
@@ -139,7 +156,7 @@ def metric_of(roles: Collection[str]) -> str:
 
 
 def doubt_degrees(
-    points: NDArray[np.float64], numbers: Sequence[int], headed: bool, reading: ReadContext
+    points: Matrix, numbers: Sequence[int], headed: bool, reading: ReadContext
 ) -> None:
     """`numbers` are those of the columns that were taken for x and y."""
     if may_be_degrees(points, headed=headed):
@@ -151,15 +168,6 @@ def doubt_degrees(
             f"globe give --columns lat={lat},lon={lon} (or the reverse), and to confirm the plane "
             f"--columns x={x},y={y}"
         )
-
-
-def doubt_height(headings: Sequence[str], roles: Roles, z: int, reading: ReadContext) -> None:
-    x, y = (headings[roles[axis]] for axis in "xy")
-    reading.notes.append(
-        f"{quoted(headings[z])} was ignored, so the stops lie in a plane; --columns "
-        f"{choice(z=headings[z])} measures in space, and --columns {choice(x=x, y=y)} confirms the "
-        "plane"
-    )
 
 
 def doubt_hours(unused: Iterable[tuple[str, Sequence[str]]], reading: ReadContext) -> None:
@@ -188,7 +196,7 @@ def doubt_skipped(names: Sequence[CityId], noun: str, reading: ReadContext) -> N
         )
 
 
-def may_be_degrees(points: NDArray[np.float64], *, headed: bool) -> bool:
+def may_be_degrees(points: Matrix, *, headed: bool) -> bool:
     """Whether a plane's points look like latitudes and longitudes, in either order.
 
     Drawn points start near the origin, and places lie far from it or all round the globe. Under

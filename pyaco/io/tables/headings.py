@@ -1,7 +1,8 @@
 """What the headings of columns and the labels of rows mean."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import NamedTuple
 
 from pyaco.errors import InputError
 from pyaco.io.context import listed, quoted
@@ -47,6 +48,17 @@ _RARER = {
 } | {"level 0": "from", "level 1": "to"}
 _FILLERS = {*_QUALIFIERS, "id", "name", "index", "coordinates", "coords", "geometry"}
 _GENERATED = re.compile(r"(?:V|X|X\.|Var|col(?:umn)?[ _]?|Unnamed: |field_?|\[,)?([0-9]+)\]?", re.I)
+
+
+class Records(NamedTuple):
+    """A table's columns as text, alike for a file and for a data frame."""
+
+    headings: Sequence[str]
+    texts: Callable[[int], Iterable[str]]
+    """All the cells of a column."""
+    first_cells: Callable[[int], Sequence[str]]
+    margin: int = 0
+    """How many empty columns stand before the first, which count in a column's number."""
 
 
 def words_of(cell: str) -> set[str]:

@@ -197,16 +197,17 @@ impl Colonies {
         self.0.skip_to(colony, iteration, &best).or_raise()
     }
 
-    fn recombined(
-        &self,
+    fn receive(
+        &mut self,
         py: Python,
         colony: u32,
         tour: &[u8],
         length: Length,
+        acceptance: &Acceptance,
     ) -> PyResult<Option<(Length, Vec<u8>)>> {
         let migrant = Tour { cities: tour_from_bytes(tour)?.into(), length };
-        let child = py.detach(|| self.0.recombined(colony, &migrant)).or_raise()?;
-        Ok(child.map(|child| (child.length, tour_to_bytes(&child.cities))))
+        let accepted = py.detach(|| self.0.receive(colony, &migrant, acceptance.0)).or_raise()?;
+        Ok(accepted.map(|tour| (tour.length, tour_to_bytes(&tour.cities))))
     }
 
     fn forget(&mut self, iteration: u64) {

@@ -16,7 +16,7 @@ mod _core {
     #[pymodule_export]
     use crate::costs::{Costs, Edit, Lengths, Paths, reslot};
     #[pymodule_export]
-    use crate::migration::{Acceptance, MigrationPolicy, Schedule};
+    use crate::migration::{Acceptance, MigrationPolicy, MigrationSchedule};
     #[pymodule_export]
     use crate::solver::{Breeders, Solver};
     #[pymodule_export]

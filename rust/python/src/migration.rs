@@ -10,10 +10,10 @@ use crate::costs::Costs;
 use crate::strategy::{Callback, Raised};
 
 #[pyclass(frozen, module = "pyaco._core")]
-pub struct Schedule(migration::MigrationSchedule);
+pub struct MigrationSchedule(migration::MigrationSchedule);
 
 #[pymethods]
-impl Schedule {
+impl MigrationSchedule {
     #[new]
     fn new(interval: u64) -> Self {
         Self(migration::MigrationSchedule::of_interval(interval))
@@ -48,8 +48,8 @@ impl Acceptance {
         }
     }
 
-    fn admits(&self, migrant: Length, held: Length) -> bool {
-        self.0.admits(migrant, held)
+    fn admits(&self, migrant: Length, best_so_far: Length) -> bool {
+        self.0.admits(migrant, best_so_far)
     }
 
     #[getter]
@@ -85,7 +85,7 @@ impl MigrationPolicy {
     #[new]
     fn new(
         receivers: Vec<Vec<u32>>,
-        schedule: &Schedule,
+        schedule: &MigrationSchedule,
         acceptance: &Acceptance,
     ) -> PyResult<Self> {
         let strategy = Box::new(Topology::new(receivers, schedule.0).or_raise()?);
@@ -110,7 +110,7 @@ impl MigrationPolicy {
     fn first_migration(
         &self,
         costs: &Costs,
-        held: Vec<(Length, PyBackedBytes)>,
+        best_so_far: Vec<(Length, PyBackedBytes)>,
         discoveries: Vec<(u64, u32, Length, PyBackedBytes)>,
         after: u64,
         through: u64,
@@ -126,7 +126,7 @@ impl MigrationPolicy {
             check_permutation(&cities, costs.0.size()).or_raise()?;
             Ok(Tour { cities: cities.into(), length })
         };
-        let best_so_far = held.iter().map(|(length, bytes)| tour(*length, bytes));
+        let best_so_far = best_so_far.iter().map(|(length, bytes)| tour(*length, bytes));
         let best_so_far = best_so_far.collect::<PyResult<Vec<_>>>()?;
         let found = discoveries.iter().map(|x| Ok((x.0, x.1, tour(x.2, &x.3)?)));
         let found = found.collect::<PyResult<Vec<_>>>()?;

@@ -65,20 +65,20 @@ impl Solver {
         py.detach(|| self.inner.apply(&edit.0, shape.map(shape_of))).or_raise()
     }
 
-    fn agree(&mut self, py: Python, following: &[u8], surcharge: f64) -> PyResult<()> {
+    fn penalise_changes(&mut self, py: Python, following: &[u8], surcharge: f64) -> PyResult<()> {
         let following = tour_from_bytes(following)?;
         py.detach(|| self.inner.penalise_changes(following, surcharge)).or_raise()
     }
 
-    fn plan_for(&mut self, seconds: f64) {
-        self.inner.breeding.plan_for(duration(seconds));
+    fn set_horizon(&mut self, seconds: f64) {
+        self.inner.breeding.set_horizon(duration(seconds));
     }
 
     fn delegate(&mut self, colonies: Vec<u32>) {
         self.inner.breeding.delegate(&colonies);
     }
 
-    fn bookmark(&self, colony: u32) -> (u32, u64) {
+    fn breeding_progress(&self, colony: u32) -> (u32, u64) {
         let BreedingProgress { finished, iteration } = self.inner.breeding.progress(colony);
         (finished, iteration)
     }

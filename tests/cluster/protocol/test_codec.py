@@ -17,6 +17,7 @@ def test_messages_survive_the_round_trip():
         m.Report(1, 0, 9, ((3, 2**62, b"tour"),)),
         m.Subscribe((("tcp://127.0.0.1:1", "password"),), (0, 2)),
         m.Setup(0, b"costs", b"parameters", 1, ((4, b""),), "replace"),
+        m.Setup(0, b"", b"", 1, (), "deposit", m.FreePace(2, ((4, 9, b"t"),), ((1, (4,)),), 0, 8)),
     ]
     decoded = decode(encode(batch))
     assert decoded == batch
@@ -36,6 +37,7 @@ def test_messages_survive_the_round_trip():
         [[m.KINDS.index(m.Advance), [1, 2, 3.0]]],
         [[m.KINDS.index(m.Advance), {"iteration": 1, "until": 2}]],
         [[m.KINDS.index(m.Report), [0, 0, 1, [[1, 2, "text"]]]]],
+        [[m.KINDS.index(m.Setup), [0, b"", b"", 1, [], "replace", [2, [], [], 0]]]],
         [[m.KINDS.index(m.Failed), ["x" * 5000]]],
     ],
 )
@@ -52,7 +54,7 @@ def test_any_bytes_are_messages_or_a_protocol_error(payload):
 
 
 def test_a_migrant_must_match_its_topic():
-    migrant = m.Migrant(5, 2, b"tour")
+    migrant = m.Migrant(5, 2, 7, b"tour")
     assert decode_migrant(encode_migrant(migrant)) == migrant
     with pytest.raises(m.ProtocolError):
         decode_migrant(topic(3) + encode([migrant]))

@@ -2,31 +2,17 @@
 
 from collections import deque
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from typing import TypeVar
 
 from pyaco._core import diversity_and_branching
 from pyaco.cluster.controller.exact.frontier import Improvement
-from pyaco.cluster.controller.exact.replay import EnvironmentRecord
 from pyaco.cluster.protocol.messages import Accept, Counts, ProtocolError
 from pyaco.colonies.job import Job
-from pyaco.colonies.recorder import Recorder
+from pyaco.colonies.recorder import EnvironmentRecord, Recorder
 from pyaco.colonies.result import Curve, Result
 from pyaco.model.problem import Problem
 
 _Fact = TypeVar("_Fact", Improvement, Accept, tuple[int, float])
-
-
-@dataclass
-class _OpenRecord:
-    """What the recorder was told of one environment, kept for checkpoints."""
-
-    end: int
-    lengths: Sequence[int]
-    improvements: list[tuple[int, int, int]] = field(default_factory=list)
-    migrations: list[tuple[int, int, int, int]] = field(default_factory=list)
-    diversity: list[tuple[int, float]] = field(default_factory=list)
-    tour: bytes = b""
 
 
 class CommitBuffer:
@@ -44,19 +30,19 @@ class CommitBuffer:
         self._best_so_far: list[tuple[int, int, bytes]] = [(0, 0, b"")] * job.mu
         """Each colony's length and tour at `recorded`, after the iteration that brought them."""
         self._opening: tuple[Problem, list[int], list[bytes]] | None = None
-        self._records: list[_OpenRecord] = []
-        self._closed_at = 0
-        self._earlier_seconds = 0.0
+        self._closed_at, self._best_tour = 0, b""
+        self._earlier_seconds: float | None = None
+        """Of a run that was resumed."""
 
     @property
     def seconds(self) -> float:
         return self._recorder.seconds
 
     def start(self, problem: Problem) -> None:
-        if self._records:
-            self._recorder.set_clock(self._earlier_seconds)
+        if self._earlier_seconds is None:
+            self._recorder.begin_environment(problem, [None] * self._mu)
         else:
-            self._begin(problem, ())
+            self._recorder.set_clock(self._earlier_seconds)
 
     def open_environment(self, problem: Problem, lengths: list[int], tours: list[bytes]) -> None:
         """It enters the record with its first iteration, so an interruption leaves none empty."""
@@ -66,16 +52,13 @@ class CommitBuffer:
         """Gives the best tour. The environment may still go on, and be closed again."""
         if self.recorded > self._closed_at:
             self._closed_at = self.recorded
-            self._records[-1].tour = self._best_so_far[self._recorder.leader()][2]
-            self._recorder.end_environment(self._records[-1].tour)
-        return self._records[-1].tour if self._records else b""
+            self._best_tour = self._best_so_far[self._recorder.leader()][2]
+            self._recorder.end_environment(self._best_tour)
+        return self._best_tour
 
     def records(self) -> tuple[EnvironmentRecord, ...]:
         self.close_environment()
-        return tuple(
-            (x.end, (*x.lengths,), (*x.improvements,), (*x.migrations,), (*x.diversity,), x.tour)
-            for x in self._records
-        )
+        return self._recorder.records()
 
     def best_so_far(self) -> tuple[tuple[int, bytes], ...]:
         return tuple((length, tour) for _, length, tour in self._best_so_far)
@@ -84,11 +67,9 @@ class CommitBuffer:
         return self._recorder.branching(self.recorded)
 
     def replay(self, problem: Problem, record: EnvironmentRecord) -> None:
-        end, lengths, improvements, migrations, diversity, tour = record
-        self._begin(problem, lengths)
-        self._enter(end, improvements, migrations, diversity)
-        self._records[-1].tour, self._closed_at = tour, end
-        self._recorder.end_environment(tour)
+        self._recorder.replay(problem, record)
+        self.recorded = self._closed_at = record[0]
+        self._best_tour = record[-1]
 
     def resume(
         self, best_so_far: Sequence[tuple[int, bytes]], branching: Curve, seconds: float
@@ -131,14 +112,15 @@ class CommitBuffer:
             self._best_so_far = [
                 (self.recorded, *best_so_far) for best_so_far in zip(lengths, tours, strict=True)
             ]
-            self._begin(problem, lengths)
+            self._recorder.begin_environment(problem, lengths)
         improvements, accepts = _take(self._improvements, through), _take(self._accepts, through)
         for iteration, colony, length, tour in improvements:
             self._best_so_far[colony] = (iteration, length, tour)
         for iteration, colony, _, length, tour in accepts:
             if self._replaces_best and iteration >= self._best_so_far[colony][0]:
                 self._best_so_far[colony] = (iteration, length, tour)
-        self._enter(
+        self.recorded = through
+        self._recorder.record(
             through,
             [improvement[:3] for improvement in improvements],
             [(when, sender, receiver, length) for when, receiver, sender, length, _ in accepts],
@@ -148,24 +130,6 @@ class CommitBuffer:
     def result(self) -> Result:
         self.close_environment()
         return self._recorder.result()
-
-    def _begin(self, problem: Problem, lengths: Sequence[int]) -> None:
-        self._records.append(_OpenRecord(self.recorded, lengths))
-        self._recorder.begin_environment(problem, lengths or [None] * self._mu)
-
-    def _enter(
-        self,
-        through: int,
-        improvements: Sequence[tuple[int, int, int]],
-        migrations: Sequence[tuple[int, int, int, int]],
-        diversity: Sequence[tuple[int, float]],
-    ) -> None:
-        record = self._records[-1]
-        self.recorded = record.end = through
-        record.improvements += improvements
-        record.migrations += migrations
-        record.diversity += diversity
-        self._recorder.record(through, improvements, migrations, diversity)
 
 
 def _take(facts: deque[_Fact], through: int) -> list[_Fact]:

@@ -8,7 +8,7 @@ from pyaco.cluster.controller.base import Controller
 from pyaco.cluster.controller.exact.commit import CommitBuffer
 from pyaco.cluster.controller.exact.frontier import Frontier
 from pyaco.cluster.controller.exact.pacing import Pacing
-from pyaco.cluster.controller.exact.replay import ReplayLog, SnapshotSet, State
+from pyaco.cluster.controller.exact.replay import AcceptedMigrant, ReplayLog, SnapshotSet, State
 from pyaco.cluster.controller.feed import EnvironmentFeed
 from pyaco.cluster.controller.membership import Member
 from pyaco.cluster.controller.worker_counts import WorkerCounts
@@ -30,7 +30,7 @@ class ExactController(Controller):
         self.on_base: Callable[[], None] | None = None
         """Called when there are new snapshots of all colonies: the time for a checkpoint."""
         self._frontier = Frontier(job, feed.problem)
-        self._replay_log = ReplayLog(SnapshotSet(0, 0, feed.problem.costs), job)
+        self._replay_log = ReplayLog(SnapshotSet(0, 0, feed.problem.costs), job.mu)
         self._carries_tours = job.strategy is not None or job.acceptance.recombines
         """A strategy has no fixed links to subscribe along, and a child is made here."""
         self._pacing = Pacing(job, self.registry, self._frontier, worker_counts.allows_remote)
@@ -41,7 +41,6 @@ class ExactController(Controller):
     def state(self) -> State:
         """All that is recorded, and all that it takes to go on from there."""
         base, iteration = self._replay_log.base, self.commits.recorded
-        accepts = (x for x in self._replay_log.orders if isinstance(x, m.Accept))
         return State(
             iteration=iteration,
             seconds=self.commits.seconds,
@@ -49,14 +48,21 @@ class ExactController(Controller):
             best_so_far=self.commits.best_so_far(),
             base_iteration=base.iteration,
             snapshots=tuple(base.snapshots.items()),
-            accepts=tuple(accept for accept in accepts if accept.iteration <= iteration),
+            migrants=tuple(
+                AcceptedMigrant(x.iteration, x.colony, x.sender, x.length, x.tour)
+                for x in self._replay_log.orders
+                if isinstance(x, m.Accept) and x.iteration <= iteration
+            ),
             branching=self.commits.branching(),
         )
 
     def resume(self, state: State) -> None:
         feed, log, frequency = self._feed, self._replay_log, self._job.frequency
         log.base = SnapshotSet(0, state.base_iteration, log.base.costs, dict(state.snapshots))
-        orders: list[m.Accept | m.Change] = [m.Accept(*accept) for accept in state.accepts]
+        orders: list[m.Accept | m.Change] = [
+            m.Accept(iteration=at, colony=receiver, sender=sender, length=length, tour=tour)
+            for at, receiver, sender, length, tour in state.migrants
+        ]
         for number, record in enumerate(state.environments):
             if number:
                 feed.conclude(b"")
@@ -101,23 +107,22 @@ class ExactController(Controller):
             self._frontier.note_report(message)
         elif isinstance(message, m.Counts):
             self.commits.note_counts(message, self._frontier.final)
-        elif isinstance(message, m.Repaired):
-            self._frontier.note_repair(message)
         elif isinstance(message, m.Snapshot):
             self._new_base |= self._replay_log.note_snapshot(message)
         elif isinstance(message, m.Missing):
             accept = self._migrants.get(message.colony)
             if accept and accept.iteration == message.iteration:
                 _log.debug("Worker %s missed a tour of colony %d.", member.name, accept.sender)
-                self.registry.send(member, m.Migrant(accept.iteration, accept.sender, accept.tour))
+                migrant = m.Migrant(accept.iteration, accept.sender, accept.length, accept.tour)
+                self.registry.send(member, migrant)
         else:
             raise m.ProtocolError(f"a {type(message).__name__} message is not a worker's to send")
 
     def _send_setups(self, moved: list[Member]) -> None:
+        base = self._replay_log.base
         for member in moved:
-            self.registry.send(
-                member, *self._replay_log.replay(member.colonies, self.worker_counts.threads)
-            )
+            setup = self._setup(member, base.iteration, base.costs, base.snapshots)
+            self.registry.send(member, setup, *self._replay_log.orders_for(member.colonies))
         self._pacing.open_windows(moved)
 
     def _proceed(self) -> None:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from pyaco._core import Costs, MigrationPolicy
 from pyaco.cluster.controller.base import check_tour
 from pyaco.cluster.controller.exact.replay import State
-from pyaco.cluster.protocol.messages import Accept, Discovery, ProtocolError, Repaired, Report
+from pyaco.cluster.protocol.messages import Accept, Discovery, ProtocolError, Report
 from pyaco.colonies.job import Job
 from pyaco.colonies.strategies.interruption import StrategyInterrupted
 from pyaco.model.problem import Problem
@@ -85,6 +85,9 @@ class Frontier:
 
     def note_report(self, report: Report) -> None:
         colony, revision, reached, discoveries = report
+        if reached == revision:
+            self._note_repair(colony, discoveries)
+            return
         known = self._reached[colony]
         if revision < self._accepted_at[colony] or reached <= known:
             return
@@ -108,11 +111,11 @@ class Frontier:
         earlier.extend(fresh)
         self._reached[colony] = reached
 
-    def note_repair(self, repair: Repaired) -> None:
-        colony, iteration, length, tour = repair
-        if iteration == self.final > 0 and not self.tours[colony]:
-            check_tour(self.costs, length, tour)
-            self.lengths[colony], self.tours[colony] = length, tour
+    def _note_repair(self, colony: int, repaired: Iterable[Discovery]) -> None:
+        for iteration, length, tour in repaired:
+            if iteration == self.final > 0 and not self.tours[colony]:
+                check_tour(self.costs, length, tour)
+                self.lengths[colony], self.tours[colony] = length, tour
 
     def advance(self) -> tuple[list[Improvement], list[Accept]] | None:
         """Move `final` as far as the reports allow, and give what happened on the way."""

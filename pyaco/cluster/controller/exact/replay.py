@@ -5,27 +5,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from pyaco._core import Costs
-from pyaco.cluster.protocol.messages import (
-    Accept,
-    Change,
-    Message,
-    ProtocolError,
-    Save,
-    Setup,
-    Snapshot,
-)
-from pyaco.colonies.job import Job
-
-EnvironmentRecord = tuple[
-    int,
-    tuple[int, ...],
-    tuple[tuple[int, int, int], ...],
-    tuple[tuple[int, int, int, int], ...],
-    tuple[tuple[int, float], ...],
-    bytes,
-]
-"""One environment: its last iteration so far, the repaired lengths (none in the first), the
-improvements, migrations and diversity as the recorder takes them, and the best tour."""
+from pyaco.cluster.protocol.messages import Accept, Change, ProtocolError, Save, Snapshot
+from pyaco.colonies.recorder import EnvironmentRecord
 
 
 @dataclass
@@ -41,10 +22,9 @@ class SnapshotSet:
 class ReplayLog:
     """The latest complete snapshots, called the base, and the orders since."""
 
-    def __init__(self, base: SnapshotSet, job: Job) -> None:
+    def __init__(self, base: SnapshotSet, mu: int) -> None:
         self.orders: list[Accept | Change | Save] = []
-        self._parameters = job.parameters.to_bytes()
-        self._mu, self._on_migrant = job.mu, job.settings.on_migrant
+        self._mu = mu
         self.base = base
         self._partial: SnapshotSet | None = None
 
@@ -71,15 +51,19 @@ class ReplayLog:
             self.base, self._partial = partial, None
         return self._partial is None
 
-    def replay(self, colonies: Collection[int], threads: int) -> list[Message]:
-        """The orders that make any worker the owner of `colonies`."""
-        base = self.base
-        snapshots = tuple((colony, base.snapshots.get(colony, b"")) for colony in colonies)
-        costs = base.costs.to_bytes()
-        return [
-            Setup(base.iteration, costs, self._parameters, threads, snapshots, self._on_migrant),
-            *(o for o in self.orders if not isinstance(o, Accept) or o.colony in colonies),
-        ]
+    def orders_for(self, colonies: Collection[int]) -> list[Accept | Change | Save]:
+        """Those that bring `colonies` from the base up to date."""
+        return [x for x in self.orders if not isinstance(x, Accept) or x.colony in colonies]
+
+
+class AcceptedMigrant(NamedTuple):
+    """As a checkpoint stores it, whatever form the protocol's Accept takes."""
+
+    iteration: int
+    receiver: int
+    sender: int
+    length: int
+    tour: bytes
 
 
 class State(NamedTuple):
@@ -92,6 +76,6 @@ class State(NamedTuple):
     """Each colony's length and tour at `iteration`."""
     base_iteration: int
     snapshots: tuple[tuple[int, bytes], ...]
-    accepts: tuple[tuple[int, int, int, int, bytes], ...]
-    """The Accept orders since the snapshots."""
+    migrants: tuple[AcceptedMigrant, ...]
+    """Those accepted since the snapshots."""
     branching: tuple[tuple[int, float], ...]

@@ -21,16 +21,15 @@ from pyaco.io.problems.matrices import (
     has_even_diagonal,
 )
 from pyaco.io.problems.points import (
-    account_for_columns,
     as_name,
-    doubt_degrees,
-    doubt_height,
     metric_of,
+    points_problem,
     unique_ids,
 )
 from pyaco.io.tables.frames import Frame, frame_of, label_text
 from pyaco.io.tables.headings import (
     NO_IDS,
+    Records,
     Roles,
     are_generated,
     describe_roles,
@@ -40,7 +39,7 @@ from pyaco.io.tables.headings import (
     label_key,
     matching_columns,
 )
-from pyaco.model.arrays import Matrix, ProblemData, coordinate_costs, is_missing
+from pyaco.model.arrays import Matrix, ProblemData, is_missing
 from pyaco.model.metrics import AXES, GEOGRAPHIC, GLOBE
 from pyaco.model.values import CityId, check_size, city_id, other_spelling, plain, shown
 
@@ -205,25 +204,15 @@ def _unknown_headings(frame: Frame) -> InputError:
 
 
 def _read_points(frame: Frame, roles: Roles, reading: ReadContext, labels: bool) -> ProblemData:
-    metric = metric_of(roles)
     check_size(frame.rows, matrix=False)
-    points = frame.numbers(roles[axis] for axis in AXES[metric])
+    points = frame.numbers(roles[axis] for axis in AXES[metric_of(roles)])
     column, ids = _point_ids(frame, roles, reading, labels)
-    problem = coordinate_costs(points, metric, ids)
-    roles = roles | {"id": column}
 
-    def names(column: int) -> Iterable[str]:
+    def texts(column: int) -> Iterable[str]:
         return ("" if is_missing(v) else as_name(v) for v in frame.columns[column].tolist())
 
-    account_for_columns(
-        frame.headings, roles, problem.ids, reading, names=names, first_cells=frame.first_cells
-    )
-    if metric == "plane" and not {"x", "y"} & {*reading.options.columns}:
-        doubt_degrees(points, [roles[axis] + 1 for axis in "xy"], True, reading)
-        heights = [k for k, title in enumerate(frame.headings) if heading(title) == "z"]
-        if heights and len({*map(str, frame.columns[heights[0]])}) > 1:
-            doubt_height(frame.headings, roles, heights[0], reading)
-    return problem
+    records = Records(frame.headings, texts, frame.first_cells)
+    return points_problem(records, roles | {"id": column}, points, ids, reading, headed_x=True)
 
 
 def _point_ids(

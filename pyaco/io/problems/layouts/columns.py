@@ -15,10 +15,8 @@ from pyaco.io.options import PAIR, ReadOptions
 from pyaco.io.problems.cost_column import cost_column
 from pyaco.io.problems.matrices import arc_problem
 from pyaco.io.problems.points import (
-    account_for_columns,
-    doubt_degrees,
-    doubt_height,
     metric_of,
+    points_problem,
     unique_ids,
 )
 from pyaco.io.tables.cells import (
@@ -35,6 +33,7 @@ from pyaco.io.tables.cells import (
 )
 from pyaco.io.tables.headings import (
     NO_IDS,
+    Records,
     Roles,
     are_generated,
     chosen_roles,
@@ -47,7 +46,7 @@ from pyaco.io.tables.headings import (
 )
 from pyaco.io.text.numerals import is_numeral, is_plain, to_number
 from pyaco.io.text.quantities import is_amount
-from pyaco.model.arrays import ProblemData, coordinate_costs
+from pyaco.model.arrays import ProblemData
 from pyaco.model.metrics import AXES, check_on_globe
 from pyaco.model.values import CityId, check_size, counted, located, shown, tidy, too_many_cities
 
@@ -202,29 +201,19 @@ def read_points(table: Table, columns: Columns, reading: ReadContext) -> Problem
         points.append(point)
     _check_not_a_total(table, rows[-1], points)
     id_column, ids = _point_ids(table, rows, columns, reading)
-    roles = columns.roles | {"id": id_column}
 
     def first_cells(column: int) -> list[str]:
         """Empty past the header, since a note names a column by its heading."""
         return [cells[column] for _, cells in rows[:100]] if column < len(columns.header) else []
 
-    account_for_columns(
-        columns.headings,
-        roles,
-        ids,
-        reading,
-        names=lambda column: (cells[column] for _, cells in rows),
-        first_cells=first_cells,
-        margin=table.margin,
+    records = Records(
+        columns.headings, lambda k: (x[k] for _, x in rows), first_cells, table.margin
     )
+    roles, headed_x = columns.roles | {"id": id_column}, "x" in map(heading, columns.header)
+    problem = points_problem(records, roles, np.array(points), ids, reading, headed_x=headed_x)
     if id_column == NO_IDS:
         reading.facts.append("numbered from 1")
-    array = np.array(points)
-    if metric == "plane" and not {"x", "y"} & {*reading.options.columns}:
-        numbers = [roles[axis] + table.margin + 1 for axis in axes]
-        doubt_degrees(array, numbers, "x" in map(heading, columns.header), reading)
-        _doubt_height(rows, columns, reading)
-    return coordinate_costs(array, metric, ids)
+    return problem
 
 
 def split_position(cell: str) -> list[str]:
@@ -337,13 +326,6 @@ def _positions(table: Table, rows: list[Row], columns: Columns, axes: tuple[str,
             )
         positions.append((number, [parts[order.index(axis)] for axis in axes]))
     return positions
-
-
-def _doubt_height(rows: list[Row], columns: Columns, reading: ReadContext) -> None:
-    for column, title in enumerate(columns.header):
-        if heading(title) == "z" and len({cells[column] for _, cells in rows}) > 1:
-            doubt_height(columns.header, columns.roles, column, reading)
-            return
 
 
 def _check_not_a_total(table: Table, last: Row, points: list[list[float]]) -> None:

@@ -11,7 +11,6 @@ use super::migration::{Acceptance, Policy};
 use super::parameters::Parameters;
 use super::timeline::Timeline;
 use crate::model::costs::{Edit, Length};
-use crate::model::recombination::recombine;
 use crate::model::tour::Tour;
 use crate::support::error::{Error, Result, ensure};
 use crate::support::threads::Threads;
@@ -43,7 +42,7 @@ pub trait Colonies: Send + Sync {
     fn tour_at(&self, colony: u32, iteration: u64) -> Result<&Tour>;
     fn accept(&mut self, colony: u32, at: u64, migrant: &Tour, rule: Acceptance) -> Result<()>;
     fn skip_to(&mut self, colony: u32, iteration: u64, best: &Tour) -> Result<()>;
-    fn recombined(&self, colony: u32, migrant: &Tour) -> Result<Option<Tour>>;
+    fn receive(&mut self, colony: u32, migrant: &Tour, rule: Acceptance) -> Result<Option<Tour>>;
     fn forget(&mut self, iteration: u64);
     fn take_arc_counts(&mut self, through: u64) -> Vec<(u64, u32, ArcCounts)>;
 }
@@ -184,10 +183,17 @@ impl<C: Colony> Colonies for Islands<C> {
         Ok(())
     }
 
-    fn recombined(&self, colony: u32, migrant: &Tour) -> Result<Option<Tour>> {
+    fn receive(&mut self, colony: u32, migrant: &Tour, rule: Acceptance) -> Result<Option<Tour>> {
         let costs = self.environment.costs();
+        let best_so_far =
+            self.best(colony)?.filter(|best| rule.admits(migrant.length, best.length));
+        let Some(best_so_far) = best_so_far else { return Ok(None) };
         migrant.check(costs)?;
-        Ok(self.best(colony)?.and_then(|best_so_far| recombine(costs, best_so_far, migrant)))
+        let accepted = rule.accepted(costs, best_so_far, migrant);
+        if let Some(tour) = &accepted {
+            self.accept(colony, self.iteration(colony)?, tour, rule)?;
+        }
+        Ok(accepted)
     }
 
     fn forget(&mut self, iteration: u64) {

@@ -155,6 +155,16 @@ impl Acceptance {
         migrant < best_so_far || self == Self::Recombine
     }
 
+    /// What the receiver accepts of one migrant: that tour, their child, or nothing.
+    pub fn accepted(self, costs: &Costs, best_so_far: &Tour, migrant: &Tour) -> Option<Tour> {
+        if self != Self::Recombine {
+            return self.admits(migrant.length, best_so_far.length).then(|| migrant.clone());
+        }
+        // A guess at the future may be made before each colony has a tour.
+        let known = !(best_so_far.cities.is_empty() || migrant.cities.is_empty());
+        known.then(|| recombine(costs, best_so_far, migrant))?
+    }
+
     pub fn replaces_best(self) -> bool {
         self != Self::Deposit
     }
@@ -182,22 +192,17 @@ impl Inboxes<'_> {
         let tour_of = |colony: u32| self.tours[colony as usize];
         let mut migrations = Vec::new();
         for (receiver, mut senders) in (0..).zip(self.senders) {
-            if self.acceptance != Acceptance::Recombine {
-                let shortest = senders.into_iter().min_by_key(|&from| (tour_of(from).length, from));
-                migrations.extend(shortest.map(|sender| Migration {
-                    sender,
-                    receiver,
-                    tour: tour_of(sender).clone(),
-                }));
-                continue;
+            if self.acceptance == Acceptance::Recombine {
+                senders.sort_unstable();
+                senders.dedup();
+            } else {
+                let shortest = senders.iter().copied().min_by_key(|&x| (tour_of(x).length, x));
+                senders.clear();
+                senders.extend(shortest);
             }
-            senders.sort_unstable();
-            senders.dedup();
             let mut best_so_far = tour_of(receiver).clone();
             for sender in senders {
-                // A guess at the future may be made before each colony has a tour.
-                let known = !(best_so_far.cities.is_empty() || tour_of(sender).cities.is_empty());
-                if known && let Some(tour) = recombine(costs, &best_so_far, tour_of(sender)) {
+                if let Some(tour) = self.acceptance.accepted(costs, &best_so_far, tour_of(sender)) {
                     best_so_far = tour.clone();
                     migrations.push(Migration { sender, receiver, tour });
                 }

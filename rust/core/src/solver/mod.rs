@@ -278,7 +278,7 @@ impl Solver {
             let Shape { start, end, .. } = self.shape();
             let fits = start.is_none_or(|start| cities[0] == start)
                 && end.is_none_or(|end| cities[cities.len() - 1] == end);
-            ensure!(fits, "a tour has other ends than the route");
+            ensure!(fits, "a tour has other ends than the path");
         }
         self.breeding.deliver(delivery);
         Ok(())

@@ -2,7 +2,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pyaco import Problem
-from pyaco._core import Acceptance, MigrationPolicy, Schedule
+from pyaco._core import Acceptance, MigrationPolicy, MigrationSchedule
 from pyaco.cluster.controller.exact.frontier import final_prefix
 
 MU, FINAL = 4, 10
@@ -18,7 +18,7 @@ MU, FINAL = 4, 10
 def test_the_prefix_is_that_of_trying_every_iteration(
     receivers, interval, lengths, moments, reached
 ):
-    schedule = Schedule(interval) if interval >= 0 else Schedule.of_records()
+    schedule = MigrationSchedule(interval) if interval >= 0 else MigrationSchedule.of_records()
     policy = MigrationPolicy(list(map(sorted, receivers)), schedule, Acceptance("replace"))
     discoveries = [
         [(when, length - 1 - count, b"tour") for count, when in enumerate(sorted(own))]

@@ -63,6 +63,9 @@ fn orient<const GREEDY: bool>(ant: &mut Ant) -> bool {
 }
 
 /// Takes the ants `under_way` to their last cities.
+///
+/// Every ant finishes: a tour shows itself to be long only near its end, so a lower bound would
+/// spare few jumps (8% to 14% on u1060, and under 2% on 10,000 cities).
 #[inline(always)]
 pub fn walk<const GREEDY: bool>(
     lanes: impl Lanes,

@@ -120,7 +120,7 @@ impl Breeding {
     }
 
     /// At free pace, populations that begin from now on will end within `time`.
-    pub fn plan_for(&mut self, time: Duration) {
+    pub fn set_horizon(&mut self, time: Duration) {
         self.horizon = (!self.exact).then(|| Deadline::after(time));
     }
 
