@@ -2,15 +2,13 @@
 
 import pytest
 
-from tests.docs.examples import run_examples
+from tests.docs.examples import ROOT, run_examples
+
+PAGES = ["tutorials/delivery.md"] + [
+    f"planners/{page.name}" for page in sorted((ROOT / "docs/planners").glob("*.md"))
+]
 
 
-@pytest.mark.parametrize(
-    "page", ["tutorials/delivery", "planners/roads", "planners/solver", "planners/inputs"]
-)
+@pytest.mark.parametrize("page", PAGES)
 def test_the_examples_run_and_print_what_the_page_says(page, tmp_path):
-    run_examples(f"docs/{page}.md", tmp_path)
-
-
-def test_the_python_examples_run(tmp_path):
-    run_examples("docs/planners/python.md", tmp_path, ["python"])
+    run_examples(f"docs/{page}", tmp_path)
