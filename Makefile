@@ -25,7 +25,7 @@ test-networkx3: build
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --upgrade --no-deps \
 		--target "$(NEWER)" "networkx>=3,<4" "tabulate>=0.9"
 	PYTHONPATH="$(NEWER)" $(BIN)/python -c 'import networkx; assert networkx.__version__[0] == "3"'
-	PYTHONPATH="$(NEWER)" $(BIN)/pytest tests/problem/io/formats/test_tsplib.py \
+	PYTHONPATH="$(NEWER)" $(BIN)/pytest tests/io/problems/formats/test_tsplib.py \
 		$$(grep -rl --include='test_*.py' networkx tests)
 
 lint: build
