@@ -3,6 +3,9 @@
 import sys
 import warnings
 
+INTERRUPTED = 130
+"""The exit status after Ctrl-C."""
+
 
 class InputError(ValueError):
     """A bad option, file or change. The command line exits with status 2.

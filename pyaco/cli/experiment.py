@@ -7,12 +7,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pyaco.cli import INTERRUPTED, terminal
+from pyaco.cli import terminal
 from pyaco.cli.display import ProgressLine, duration, live_display
-from pyaco.cli.options import (
-    option,
-)
-from pyaco.errors import InputError, RunError
+from pyaco.cli.options import option
+from pyaco.errors import INTERRUPTED, InputError, RunError
 from pyaco.system.stopping import TerminationSignals
 
 if TYPE_CHECKING:
