@@ -16,7 +16,7 @@ run: build
 	$(BIN)/pyaco orchestrate $(ARGS)
 
 test: build
-	cargo test --locked
+	cargo test --locked --lib
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
 # docs/operators/installing.md overrules tsplib95's requirements. Here newer versions shadow those in .venv.

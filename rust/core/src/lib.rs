@@ -13,4 +13,12 @@ pub mod support;
 #[cfg(test)]
 mod testing;
 
+// Run with the unit tests, because a program of its own would compile the crate a second time.
+// Clippy still checks it as one, so it can use public names alone.
+#[cfg(test)]
+extern crate self as pyaco_core;
+#[cfg(test)]
+#[path = "../tests/seams.rs"]
+mod seams;
+
 pub use support::error::{Error, Result};
