@@ -5,7 +5,7 @@ import math
 import re
 from typing import Any
 
-_NUMBER = r"[0-9]{1,15}+(?:\.[0-9]++|,(?![0-9]{3}\b)[0-9]++)?+"
+_NUMBER = r"[0-9]{1,15}+(?>\.[0-9]++|,(?![0-9]{3}\b)[0-9]++|)"
 # One capital letter is too often part of a name, such as 3M or flat 4D.
 _UNITS = {
     86_400: r"(?i:days?)|d",

@@ -20,7 +20,8 @@ if TYPE_CHECKING:
 _NPY_MARK = b"\x93NUMPY"
 _ZIP_MARK = b"PK\x03\x04"
 _OLD_OFFICE_MARK = b"\xd0\xcf\x11\xe0"
-_JSON_START = re.compile(r'\s*+(?://.*+\s*+)*+(?:\{\s*+["}]|\[\s*+[\[{\]])')
+# Before Python 3.11.5, a possessive group keeps a failed try's text unless it ends in `|(?!)`.
+_JSON_START = re.compile(r'\s*+(?://.*+\s*+|(?!))*+(?:\{\s*+["}]|\[\s*+[\[{\]])')
 _FENCE = re.compile(r"\s*+```\w*+\s*+")
 _XML_START = re.compile(r"\s*+<(?:\?xml|!--|!DOCTYPE|(?:\w+:)?(?:gpx|kml|Document)\b)", re.I)
 _TSPLIB_MARK = re.compile(

@@ -10,8 +10,9 @@ _NUMBER = re.compile(r"[+-]?(?:[0-9]++(?:\.[0-9]*+)?|\.[0-9]++)(?:[eE][+-]?[0-9]
 # The minus sign, and the full-width forms of East Asian keyboards.
 _TO_ASCII = {0x2212: ord("-")} | {0xFEE0 + code: code for code in b"+,-.0123456789"}
 _GROUPS = " '\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{THIN SPACE}\u2019"
+# Before Python 3.11.5, a possessive group keeps a failed try's text unless it ends in `|(?!)`.
 _GROUPED = {
-    mark: re.compile(rf"[+-]?[1-9][0-9]{{0,2}}(?:[{other}{_GROUPS}][0-9]{{3}})++(?=\{mark}|$)")
+    mark: re.compile(rf"[+-]?[1-9][0-9]{{0,2}}(?:[{other}{_GROUPS}][0-9]{{3}}|(?!))++(?=\{mark}|$)")
     for mark, other in (".,", ",.")
 }
 

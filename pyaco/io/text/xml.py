@@ -11,7 +11,8 @@ from pyaco.errors import InputError
 # Twenty for each stop of the largest problem, opened and closed. Each takes memory of its own.
 MAX_TAGS = 10_000_000
 
-_ROOT_TAG = re.compile(r"(?:[^<]++|<\?.*?\?>|<!--.*?-->)*+<[^\s/>]++([^>]*+)", re.DOTALL)
+# Before Python 3.11.5, a possessive group keeps a failed try's text unless it ends in `|(?!)`.
+_ROOT_TAG = re.compile(r"(?:[^<]++|<\?.*?\?>|<!--.*?-->|(?!))*+<[^\s/>]++([^>]*+)", re.DOTALL)
 _PREFIX = re.compile(r"[<\s]([A-Za-z_][\w.-]{0,40}+):[A-Za-z_]")
 
 

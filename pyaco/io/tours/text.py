@@ -38,7 +38,7 @@ _TOTAL = re.compile(
 
 # `pyaco solve` labels its tour with no colon. numpy wraps a long list, so brackets may span lines.
 _LIST = re.compile(
-    r"^(?P<label>[^:=\[\n]{1,60}+[:=]|Tour {2})?+[^\S\n]*+"
+    r"^(?>(?P<label>[^:=\[\n]{1,60}+[:=]|Tour {2})?)[^\S\n]*+"
     r"(?:(?:array|c)?[\[(]++(?P<bracketed>[^\[\]()]*+|.*?)[\])]{1,3}+[^\S\n]*+$|(?P<line>.*+))",
     re.MULTILINE,
 )
