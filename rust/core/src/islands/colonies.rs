@@ -185,10 +185,11 @@ impl<C: Colony> Colonies for Islands<C> {
 
     fn receive(&mut self, colony: u32, migrant: &Tour, rule: Acceptance) -> Result<Option<Tour>> {
         let costs = self.environment.costs();
-        let best_so_far =
-            self.best(colony)?.filter(|best| rule.admits(migrant.length, best.length));
-        let Some(best_so_far) = best_so_far else { return Ok(None) };
-        migrant.check(costs)?;
+        let Some(best_so_far) = self.best(colony)? else { return Ok(None) };
+        // `accept` checks what it is given, but a crossover reads the migrant before that.
+        if rule == Acceptance::Recombine {
+            migrant.check(costs)?;
+        }
         let accepted = rule.accepted(costs, best_so_far, migrant);
         if let Some(tour) = &accepted {
             self.accept(colony, self.iteration(colony)?, tour, rule)?;
