@@ -24,6 +24,7 @@ _NOT_SQUARE = (
 )
 # Between two stops on one stretch of road, OSRM's rounding can fall this far below 0.
 _MOST_NEGATIVE = -10
+_WHOLE_NUMBER = re.compile(r"([0-9]{1,9})(?:\.0)?")
 _TIMES = ("duration", "durations", "time", "times")
 _DISTANCES = ("distance", "distances", "distanceMeters", "distance_meters")
 
@@ -241,7 +242,7 @@ def _read_route_elements(
 
 
 def _index(value: object) -> int:
-    if not (whole := re.fullmatch(r"([0-9]{1,9})(?:\.0)?", str(value))):
+    if not (whole := _WHOLE_NUMBER.fullmatch(str(value))):
         raise InputError(f"a stop's index is a whole number from 0, not {shown(value)}")
     return int(whole[1])
 
@@ -260,7 +261,7 @@ def _route_exists(element: dict[str, Any], keys: Sequence[str]) -> bool | None:
 def _protobuf_seconds(duration: dict[str, Any]) -> float | None:
     """None unless both parts are whole numbers, which may be written as text."""
     seconds = re.fullmatch(r"[0-9]{1,15}", str(duration.get("seconds", 0)))
-    nanos = re.fullmatch(r"([0-9]{1,9})(?:\.0)?", str(duration.get("nanos") or 0))
+    nanos = _WHOLE_NUMBER.fullmatch(str(duration.get("nanos") or 0))
     return int(seconds[0]) + int(nanos[1]) / 1e9 if seconds and nanos else None
 
 
