@@ -11,7 +11,7 @@ from pyaco.cli import terminal
 from pyaco.cli.display import ProgressLine, duration, live_display
 from pyaco.cli.options import option
 from pyaco.errors import INTERRUPTED, InputError, RunError
-from pyaco.system.stopping import TerminationSignals
+from pyaco.system.signals import TerminationSignals
 
 if TYPE_CHECKING:
     from pyaco.study.plan import ExperimentPlan

@@ -23,7 +23,7 @@ from pyaco.cli.options import (
 from pyaco.cli.run import OnProgress, search_and_show
 from pyaco.colonies.settings import DEFAULT_INSTANCE, LIVE, Settings
 from pyaco.errors import InputError, RunError
-from pyaco.system.stopping import TerminationSignals
+from pyaco.system.signals import TerminationSignals
 
 if TYPE_CHECKING:
     from pyaco.cluster.live import Answer

@@ -21,7 +21,7 @@ from pyaco.cli.options import (
     with_settings,
 )
 from pyaco.colonies.settings import DEFAULT_INSTANCE, Settings, exchange_names, shown_values
-from pyaco.system.stopping import TerminationSignals
+from pyaco.system.signals import TerminationSignals
 
 if TYPE_CHECKING:
     from pyaco.colonies.job import Job

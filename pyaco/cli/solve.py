@@ -32,7 +32,7 @@ from pyaco.cli.options import (
     with_reading,
 )
 from pyaco.errors import RunError
-from pyaco.system.stopping import TerminationSignals
+from pyaco.system.signals import TerminationSignals
 
 if TYPE_CHECKING:
     from pyaco.model.problem import Problem

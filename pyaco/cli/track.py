@@ -30,7 +30,7 @@ from pyaco.cli.options import (
     with_reading,
 )
 from pyaco.errors import InputError, RunError
-from pyaco.system.stopping import TerminationSignals
+from pyaco.system.signals import TerminationSignals
 
 if TYPE_CHECKING:
     from pyaco.model.solution import Solution

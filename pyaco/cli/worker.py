@@ -7,7 +7,7 @@ import typer
 
 from pyaco.cli import terminal
 from pyaco.cli.options import SecretFileOption, option
-from pyaco.system.stopping import TerminationSignals
+from pyaco.system.signals import TerminationSignals
 
 
 def worker(

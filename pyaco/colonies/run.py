@@ -16,7 +16,8 @@ from pyaco.colonies.result import Interrupted, Progress, Result
 from pyaco.colonies.settings import DEFAULT_INSTANCE, Settings
 from pyaco.colonies.strategies.interruption import StrategyCalls
 from pyaco.system.cores import resolve_threads
-from pyaco.system.stopping import AbandonedError, deferred_interrupt, unless_stopped
+from pyaco.system.signals import deferred_interrupt
+from pyaco.system.stopping import AbandonedError, unless_stopped
 
 # Progress is reported, and a request to stop honoured, between slices.
 _SLICE_SECONDS = 0.05

@@ -21,7 +21,7 @@ from pyaco.solver.revisits import Revisits
 from pyaco.solver.shape import TourShape
 from pyaco.solver.solution_builder import SlotTour, SolutionBuilder
 from pyaco.solver.start import Solver, avoid_closed_arcs, load_stops, start_solver, with_workers
-from pyaco.system.stopping import deferred_interrupt
+from pyaco.system.signals import deferred_interrupt
 
 _SLICE_SECONDS = 0.05
 # Spaces the reports on a huge problem so that they take a small share of the time.

@@ -35,7 +35,7 @@ from pyaco.solver.start import (
     start_solver,
     with_workers,
 )
-from pyaco.system.stopping import deferred_interrupt
+from pyaco.system.signals import deferred_interrupt
 
 Slots = NDArray[np.int64]
 WAIT_SECONDS = Range(float, 0, 1_000_000)
